@@ -7,12 +7,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from emulator.api import build, run, run_async
     from emulator.common.errors import EmulatorError, InputError, TooLargeError
-    from emulator.experiments.api import build, run, run_async
-    from emulator.experiments.result import Result, read_result
     from emulator.pda.array import PDA, STAR
     from emulator.pda.formats import read_pda, write_pda
     from emulator.pda.verify import InvalidPDAError, verify
+    from emulator.results.result import Result, read_result
 
 __all__ = [
     "PDA",
@@ -34,8 +34,8 @@ __all__ = [
 # Loaded on first use: user processes import this package too, and must stay small.
 _HOMES = {
     "common.errors": ("EmulatorError", "InputError", "TooLargeError"),
-    "experiments.api": ("build", "run", "run_async"),
-    "experiments.result": ("Result", "read_result"),
+    "api": ("build", "run", "run_async"),
+    "results.result": ("Result", "read_result"),
     "pda.array": ("PDA", "STAR"),
     "pda.formats": ("read_pda", "write_pda"),
     "pda.verify": ("InvalidPDAError", "verify"),

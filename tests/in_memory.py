@@ -2,14 +2,14 @@
 
 from emulator.common.errors import ProtocolError, RunError
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.result import compile_result
-from emulator.experiments.settings import Settings
+from emulator.experiments.measurement import compile_result
 from emulator.protocol.actions import Keep, Publish, Send, Wait
 from emulator.protocol.admission import seats
 from emulator.protocol.messages import Kind, decode, encode_fields, encode_text
 from emulator.protocol.meter import Meter
 from emulator.protocol.server import Server
 from emulator.protocol.user import UserProcess
+from emulator.settings.run import Settings
 
 
 def untouched(frame):

@@ -8,8 +8,8 @@ import pytest
 
 import emulator
 from emulator.common.yaml_text import load_yaml
-from emulator.experiments import settings
 from tests.processes import ROOT
+from tests.settings.models import SETTINGS_MODELS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -40,8 +40,7 @@ def test_the_example_settings_run_and_every_key_and_field_is_described():
     assert result["ok"]
     fields = [*result, *result["bytes"], *result["load"], *result["rounds"][0], *result["users"][0]]
     assert [field for field in fields if not re.search(rf"[`.]{field}\b", page("results.md"))] == []
-    models = [model for name, model in vars(settings).items() if name.endswith("Settings")]
-    keys = [key for model in models for key in model.model_fields]
+    keys = [key for model in SETTINGS_MODELS.values() for key in model.model_fields]
     described = page("configuration.md") + page("link.md")
     assert [key for key in keys if not re.search(rf"[`.]{key}\b", described)] == []
     assert [name for name in emulator.__all__ if f"`{name}" not in page("tutorial.md")] == []

@@ -10,7 +10,7 @@ import typer
 from emulator.cli.emulation import KeepFiles, Out, emulate_and_print, parse_wait
 from emulator.cli.options import AsJson, Force, Overrides
 from emulator.common.errors import EmulatorError, InputError, RunError
-from emulator.network.nursery import Nursery
+from emulator.network.user_processes import UserProcesses
 
 if TYPE_CHECKING:
     from emulator.experiments.running import Saving
@@ -32,17 +32,17 @@ def command(
 ) -> None:
     """Under mpiexec or srun: rank 0 serves and the others share the users, or all share a sweep's runs."""
     from emulator.experiments.cluster import follow, listening_for
-    from emulator.experiments.configuration import SWEEP_KEYS, Configuration
     from emulator.experiments.running import Saving
     from emulator.network.host import ReportedFailure
     from emulator.network.mpi import World
+    from emulator.settings.configuration import SWEEP_KEYS, Configuration
 
     # Before MPI starts, because some MPI libraries do not survive a fork.
-    with Nursery() as nursery:
+    with UserProcesses() as user_processes:
         world = World(parse_wait(wait))
         if world.rank:
             try:
-                follow(world, nursery, config, overrides)
+                follow(world, user_processes, config, overrides)
             except ReportedFailure:
                 raise typer.Exit(RunError.exit_status) from None  # Rank 0 says why, once.
             except EmulatorError as error:
@@ -56,7 +56,7 @@ def command(
             elif len(world.hosts) == 1:
                 world.announce({})
                 print("There is only one rank, so the users run beside the server.", file=sys.stderr)
-                emulate_and_print(configuration.settings(), saving, as_json, nursery=nursery)
+                emulate_and_print(configuration.settings(), saving, as_json, user_processes=user_processes)
             else:
                 settings = configuration.settings()
                 emulate_and_print(settings, saving, as_json, listening_for(world, settings, listen))

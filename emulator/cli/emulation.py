@@ -10,10 +10,10 @@ from emulator.common.errors import InputError, RunError
 from emulator.common.units import parse_duration
 
 if TYPE_CHECKING:
-    from emulator.experiments.result import Result
     from emulator.experiments.running import Listening, Saving
-    from emulator.experiments.settings import Settings
-    from emulator.network.nursery import Nursery
+    from emulator.network.user_processes import UserProcesses
+    from emulator.results.result import Result
+    from emulator.settings.run import Settings
 
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to save. By default, a new folder under results/.")
@@ -36,14 +36,14 @@ def emulate_and_print(
     saving: "Saving",
     as_json: bool,
     listening: "Listening | None" = None,
-    nursery: "Nursery | None" = None,
+    user_processes: "UserProcesses | None" = None,
 ) -> None:
     """Run with progress and print the result, raising `RunError` if it is not ok."""
-    from emulator.experiments.api import complete
-    from emulator.experiments.output import UnsavedError
     from emulator.experiments.running import emulate
+    from emulator.network.waiting import complete
     from emulator.reports.progress import TerminalObserver
     from emulator.reports.summary import summarise
+    from emulator.results.output import UnsavedError
 
     def show(result: "Result") -> None:
         if as_json:
@@ -53,7 +53,7 @@ def emulate_and_print(
 
     try:
         with TerminalObserver() as observer:
-            result = complete(emulate(settings, saving, observer, listening, nursery))
+            result = complete(emulate(settings, saving, observer, listening, user_processes))
     except UnsavedError as error:
         show(error.result)
         raise

@@ -7,7 +7,7 @@ import typer
 
 from emulator.cli.emulation import DEFAULT_WAIT, Wait, parse_wait
 from emulator.common.errors import InputError
-from emulator.network.nursery import Nursery
+from emulator.network.user_processes import UserProcesses
 
 
 def command(
@@ -23,13 +23,13 @@ def command(
     ] = None,
 ) -> None:
     """Bring users to a `ccemu serve`, which may start before or after this."""
-    with Nursery() as nursery:
-        from emulator.experiments.api import complete
+    with UserProcesses() as user_processes:
         from emulator.experiments.joining import join
-        from emulator.experiments.settings import CacheSettings
         from emulator.network.endpoints import Endpoint
         from emulator.network.keys import read_client_keys
+        from emulator.network.waiting import complete
         from emulator.reports.progress import TerminalObserver
+        from emulator.settings.run import CacheSettings
 
         server = Endpoint.parse(endpoint)
         if server.place == "*" or server.port == 0:
@@ -39,6 +39,14 @@ def command(
         patience, observer = parse_wait(wait), TerminalObserver()
         observer.notice(f"Connecting to {server}...")
         complete(
-            join(server, users, nursery, keys=client_keys, cache=cache, patience=patience, observer=observer)
+            join(
+                server,
+                users,
+                user_processes,
+                keys=client_keys,
+                cache=cache,
+                patience=patience,
+                observer=observer,
+            )
         )
     observer.notice("Every user decoded its file. The server has the result.")

@@ -1,57 +1,18 @@
 """The entry point: finds the command, and turns errors into messages and exit statuses."""
 
 import gc
-import importlib
 import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from types import FrameType
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
+from emulator.cli.application import COMMANDS, application
 from emulator.common.errors import EmulatorError
 
-if TYPE_CHECKING:
-    from typer import Typer
-
-# Each is a module here with `command`, a function or a `typer.Typer` group. Only the one used is imported.
-COMMANDS = (
-    "run",
-    "sweep",
-    "report",
-    "plan",
-    "search",
-    "pda",
-    "schemes",
-    "design",
-    "reproduce",
-    "serve",
-    "join",
-    "cluster",
-    "keys",
-    "bench",
-)
 INTERRUPTED = 130
-
-
-def application(names: Sequence[str] = COMMANDS) -> "Typer":
-    """`ccemu`, with only these commands."""
-    import typer
-
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-
-    @app.callback()
-    def ccemu() -> None:
-        """Run coded caching schemes over real sockets and measure what they save."""
-
-    for name in names:
-        command = importlib.import_module(f"emulator.cli.{name}").command
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name, no_args_is_help=True)
-        else:
-            app.command(name)(command)
-    return app
 
 
 def _interrupt(_number: int, frame: FrameType | None) -> None:

@@ -7,7 +7,7 @@ import typer
 
 from emulator.cli.emulation import KeepFiles, Out, emulate_and_print
 from emulator.cli.options import AsJson, Force, Overrides
-from emulator.network.nursery import Nursery
+from emulator.network.user_processes import UserProcesses
 
 
 def command(
@@ -20,9 +20,9 @@ def command(
 ) -> None:
     """Emulate one scheme: a server and K user processes on this machine."""
     # First, so that the users' interpreter loads on another core while this one does.
-    with Nursery() as nursery:
-        from emulator.experiments.configuration import Configuration
+    with UserProcesses() as user_processes:
         from emulator.experiments.running import Saving
+        from emulator.settings.configuration import Configuration
 
         settings = Configuration.load(config, overrides).settings()
-        emulate_and_print(settings, Saving(out, keep_files, force), as_json, nursery=nursery)
+        emulate_and_print(settings, Saving(out, keep_files, force), as_json, user_processes=user_processes)

@@ -32,11 +32,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Wait for K users from `ccemu join`, then run the experiment."""
-    from emulator.experiments.configuration import Configuration
     from emulator.experiments.running import Listening, Saving
     from emulator.network.endpoints import Endpoint
     from emulator.network.keys import read_server_keys
-    from emulator.network.station import Station
+    from emulator.network.server_loop import ServerLoop
+    from emulator.settings.configuration import Configuration
 
     endpoint = Endpoint.parse(listen).numeric()
     if keys and insecure:
@@ -47,10 +47,10 @@ def command(
             "or --insecure on a network that you trust"
         )
 
-    def announce(station: Station) -> None:
+    def announce(server_loop: ServerLoop) -> None:
         protection = "with CURVE" if keys else "without keys"
-        print(f"Listening on {station.endpoint} {protection}", file=sys.stderr)
-        print(f"Broadcasting on {station.broadcast}", file=sys.stderr, flush=True)
+        print(f"Listening on {server_loop.endpoint} {protection}", file=sys.stderr)
+        print(f"Broadcasting on {server_loop.broadcast}", file=sys.stderr, flush=True)
 
     server_keys = read_server_keys(keys) if keys else None
     listening = Listening(endpoint, server_keys, broadcast_port, parse_wait(wait), announce)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.coding.xor import Indices, starts_of
+from emulator.common.arrays import Indices, starts_of
 from emulator.pda.array import SymbolCells
 
 # Every user process repeats the elimination, whose memory grows with symbols x cells.

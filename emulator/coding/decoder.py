@@ -8,7 +8,8 @@ from emulator.coding.basis import Basis
 from emulator.coding.plan import Plan
 from emulator.coding.spans import BATCH_BYTES, Block, batch_size, blocks, spans
 from emulator.coding.store import Bytes, PacketStore
-from emulator.coding.xor import Indices, gather, starts_of, xor_into
+from emulator.coding.xor import gather, xor_into
+from emulator.common.arrays import Indices, starts_of
 from emulator.common.errors import ProtocolError
 
 _TERMS_AT_ONCE = 1 << 13

@@ -5,7 +5,8 @@ import numpy as np
 from emulator.coding.library import Library
 from emulator.coding.spans import blocks
 from emulator.coding.store import Bytes
-from emulator.coding.xor import Indices, gather, select_lists, xor_into
+from emulator.coding.xor import gather, xor_into
+from emulator.common.arrays import Indices, select_lists
 from emulator.pda.array import SymbolCells
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.coding.xor import Indices, select_lists
+from emulator.common.arrays import Indices, select_lists
 from emulator.pda.array import PDA, STAR
 
 

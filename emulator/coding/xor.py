@@ -1,13 +1,9 @@
 """Gathering packets and XORing them, a batch at a time."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.coding.store import Bytes, PacketStore
-
-Indices = NDArray[np.integer[Any]]
+from emulator.common.arrays import Indices
 
 WHOLE = slice(None)
 # From this width, XORing a packet where it lies beats copying it into a batch first.
@@ -38,18 +34,3 @@ def xor_into(out: Bytes, store: PacketStore, terms: Indices, starts: Indices, co
             rows = np.flatnonzero(degrees > depth)
             out[rows] ^= store.packets.take(terms[starts[rows] - starts[0] + depth], axis=0)
     store.touched(len(terms), width)
-
-
-def starts_of(degrees: Indices) -> NDArray[np.int64]:
-    """Where each of some lists begins when they are laid end to end, and where the last one ends."""
-    starts = np.zeros(len(degrees) + 1, np.int64)
-    np.cumsum(degrees, out=starts[1:])
-    return starts
-
-
-def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
-    """The positions of the entries of the `chosen` lists, and those lists' new `starts`."""
-    first = starts[chosen]
-    degrees = starts[chosen + 1] - first
-    new_starts = starts_of(degrees)
-    return (first - new_starts[:-1]).repeat(degrees) + np.arange(new_starts[-1]), new_starts

@@ -36,6 +36,10 @@ def _whole_number(value: Any) -> Any:
     return value
 
 
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 def _path_text(value: Any) -> Any:
     if value == "" or not isinstance(value, str | os.PathLike):
         raise InputError(f"must be a path, in quotes if it looks like a number or a list; got {value!r}")
@@ -56,6 +60,7 @@ def _beside_settings(path: Path, info: ValidationInfo) -> Path:
         raise InputError(f"cannot find the home folder in {path}") from None
 
 
+AnyCase = BeforeValidator(_lower_case)
 Integer = Annotated[int, BeforeValidator(_whole_number)]
 Positive = Annotated[int, Field(ge=1), BeforeValidator(_whole_number)]
 NonNegative = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]

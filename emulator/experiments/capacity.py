@@ -8,9 +8,9 @@ from emulator.coding.store import RESIDENT_BYTES
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_size
 from emulator.experiments.footprint import Footprint, users_memory
-from emulator.experiments.settings import CacheSettings
 from emulator.network import machine
 from emulator.protocol.admission import Terms
+from emulator.settings.run import CacheSettings
 
 # Past these, `storage: auto` uses the disk even with memory to spare, so that large files stay out of it.
 LARGEST_USER_IN_MEMORY = 500_000_000

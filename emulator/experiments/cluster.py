@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from emulator.common.errors import InputError
-from emulator.experiments.api import complete
 from emulator.experiments.joining import join
 from emulator.experiments.ranks import run_share
 from emulator.experiments.running import Listening
-from emulator.experiments.settings import CacheSettings, Settings
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.network.endpoints import Endpoint
 from emulator.network.keys import fresh_keys
 from emulator.network.mpi import World
-from emulator.network.nursery import Nursery
+from emulator.network.server_loop import Observer, ServerLoop
 from emulator.network.sockets import ClientKeys
-from emulator.network.station import Observer, Station
+from emulator.network.user_processes import UserProcesses
+from emulator.network.waiting import complete
+from emulator.settings.run import CacheSettings, Settings
 
 
 def listening_for(world: World, settings: Settings, listen: str | None) -> Listening:
@@ -26,8 +26,8 @@ def listening_for(world: World, settings: Settings, listen: str | None) -> Liste
     endpoint = Endpoint.parse(listen or ("127.0.0.1:*" if one_machine else "*:*")).numeric()
     server_keys, client_keys = fresh_keys()
 
-    def announce(station: Station) -> None:
-        bound = station.endpoint
+    def announce(server_loop: ServerLoop) -> None:
+        bound = server_loop.endpoint
         address = Endpoint(world.hosts[0], bound.port) if bound.place in ("*", "0.0.0.0") else bound
         access = {"address": str(address), "keys": dataclasses.asdict(client_keys)}
         share = {"users": settings.scheme.parameters().K, "cache": settings.cache.model_dump(mode="json")}
@@ -36,7 +36,7 @@ def listening_for(world: World, settings: Settings, listen: str | None) -> Liste
     return Listening(endpoint, server_keys, 0, world.patience, announce)
 
 
-def follow(world: World, nursery: Nursery, config: Path, overrides: list[str] | None) -> None:
+def follow(world: World, user_processes: UserProcesses, config: Path, overrides: list[str] | None) -> None:
     """The part of every rank but 0. An empty announcement means that there is nothing to do."""
     announcement = world.announce()
     if "sweep" in announcement:
@@ -45,10 +45,10 @@ def follow(world: World, nursery: Nursery, config: Path, overrides: list[str] | 
         folder = SweepFolder.prepare(Path(path), Sweep.load(config, overrides))
         run_share(folder, world.rank, len(world.hosts))
     elif announcement:
-        _bring_users(world, nursery, announcement)
+        _bring_users(world, user_processes, announcement)
 
 
-def _bring_users(world: World, nursery: Nursery, announcement: dict[str, Any]) -> None:
+def _bring_users(world: World, user_processes: UserProcesses, announcement: dict[str, Any]) -> None:
     each, extra = divmod(announcement["users"], len(world.hosts) - 1)
     shares = {rank: each + (rank <= extra) for rank in range(1, len(world.hosts))}
     here = sum(share for rank, share in shares.items() if world.hosts[rank] == world.hosts[world.rank])
@@ -56,7 +56,7 @@ def _bring_users(world: World, nursery: Nursery, announcement: dict[str, Any]) -
         joining = join(
             Endpoint.parse(announcement["address"]),
             users,
-            nursery,
+            user_processes,
             keys=ClientKeys(**announcement["keys"]),
             cache=CacheSettings.parse(announcement["cache"]),
             patience=world.patience,

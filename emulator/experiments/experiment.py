@@ -11,7 +11,6 @@ from emulator.common.errors import TooLargeError
 from emulator.common.units import format_count
 from emulator.experiments import capacity
 from emulator.experiments.footprint import Footprint
-from emulator.experiments.settings import LibrarySettings, Settings
 from emulator.network import machine
 from emulator.network.pacing import Pacer
 from emulator.pda.parameters import Parameters, require_buildable
@@ -20,6 +19,7 @@ from emulator.protocol.delivery import RepairPolicy
 from emulator.protocol.repair import MAX_FRAMES
 from emulator.protocol.server import Job
 from emulator.protocol.setup import Setup
+from emulator.settings.run import LibrarySettings, Settings
 
 DEFAULT_FILE_BYTES = 64 << 10
 # Fixed, not read from the machine, so that one configuration gives the same counts everywhere.

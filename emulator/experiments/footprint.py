@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from emulator.coding.spans import BATCH_BYTES
 from emulator.coding.store import RESIDENT_BYTES
+from emulator.network.server_loop import SEND_QUEUE_BYTES
 from emulator.network.sockets import receive_queue_bytes
-from emulator.network.station import SEND_QUEUE_BYTES
 from emulator.pda.parameters import Parameters
 from emulator.protocol.admission import Terms
 from emulator.protocol.placement import WINDOW_BYTES

@@ -2,19 +2,19 @@
 
 from emulator.common.units import name_users
 from emulator.experiments import capacity
-from emulator.experiments.settings import CacheSettings
 from emulator.network.endpoints import Endpoint
 from emulator.network.host import Host
-from emulator.network.nursery import Nursery
+from emulator.network.server_loop import Observer
 from emulator.network.sockets import ClientKeys
-from emulator.network.station import Observer
+from emulator.network.user_processes import UserProcesses
 from emulator.protocol.admission import Terms
+from emulator.settings.run import CacheSettings
 
 
 async def join(
     endpoint: Endpoint,
     users: int,
-    nursery: Nursery,
+    user_processes: UserProcesses,
     *,
     keys: ClientKeys | None,
     cache: CacheSettings,
@@ -30,4 +30,4 @@ async def join(
     def admitted(numbers: range) -> None:
         observer.notice(f"Joined as {name_users(numbers)}")
 
-    await Host(endpoint, keys).bring(users, nursery, accept, patience, admitted)
+    await Host(endpoint, keys).bring(users, user_processes, accept, patience, admitted)

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING
 
 from emulator.common.errors import EmulatorError, RunError
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.output import Output
-from emulator.experiments.result import Result, compile_result
-from emulator.experiments.settings import Settings
+from emulator.experiments.measurement import compile_result
 from emulator.network.endpoints import Endpoint, private_endpoint
 from emulator.network.host import Host
-from emulator.network.nursery import Nursery
-from emulator.network.station import Observer, Station
+from emulator.network.server_loop import Observer, ServerLoop
+from emulator.network.user_processes import UserProcesses
 from emulator.network.waiting import in_background
 from emulator.protocol.server import Server
+from emulator.results.output import Output
+from emulator.results.result import Result
+from emulator.settings.run import Settings
 
 if TYPE_CHECKING:
     from emulator.network.keys import ServerKeys
@@ -41,7 +42,7 @@ class Listening:
     keys: "ServerKeys | None" = None
     broadcast_port: int = 0
     patience: float = 600.0
-    announce: Callable[[Station], None] = field(default=lambda _: None)
+    announce: Callable[[ServerLoop], None] = field(default=lambda _: None)
 
 
 async def emulate(
@@ -49,11 +50,11 @@ async def emulate(
     saving: Saving | None = None,
     observer: Observer | None = None,
     listening: Listening | None = None,
-    nursery: Nursery | None = None,
+    user_processes: UserProcesses | None = None,
 ) -> Result:
     """Run the experiment. Bad input raises; a run that begins gives a result, even if it fails.
 
-    Without `listening` the users start here, from `nursery` if one is already warming up.
+    Without `listening` the users start here, from `user_processes` if one is already warming up.
     """
     observer = observer or Observer()
     experiment = Experiment(settings, local_users=0 if listening else None)
@@ -65,27 +66,31 @@ async def emulate(
             kept = files_each * experiment.size.K * max(experiment.source.sizes)
             output = cleanup.enter_context(Output(saving.folder, experiment.settings, saving.force, kept))
         if listening is None:
-            nursery = cleanup.enter_context(nursery or Nursery())
+            user_processes = cleanup.enter_context(user_processes or UserProcesses())
             endpoint, folder = cleanup.enter_context(private_endpoint(settings.network.transport))
-            nursery.adopt(folder)
+            user_processes.adopt(folder)
             listening = Listening(endpoint, patience=max(settings.network.timeout, 30))
         server = Server(await in_background(lambda: experiment.job(keep_files)), time.monotonic)
-        station = Station(server, listening.endpoint, observer, listening.keys, listening.broadcast_port)
-        cleanup.enter_context(station)
+        server_loop = ServerLoop(
+            server, listening.endpoint, observer, listening.keys, listening.broadcast_port
+        )
+        cleanup.enter_context(server_loop)
         verdict: str | None = "the server was stopped"
-        if nursery is None:
-            cleanup.callback(lambda: station.dismiss(verdict))
-        listening.announce(station)
+        if user_processes is None:
+            cleanup.callback(lambda: server_loop.dismiss(verdict))
+        listening.announce(server_loop)
         keep = output.keep if output else lambda _: None
         async with (
-            _local_users(experiment, station, nursery, listening.patience) if nursery else nullcontext()
+            _local_users(experiment, server_loop, user_processes, listening.patience)
+            if user_processes
+            else nullcontext()
         ):
             try:
-                await station.run(experiment.pacer(), listening.patience, keep)
+                await server_loop.run(experiment.pacer(), listening.patience, keep)
                 error = None
             except RunError as failure:
                 error = str(failure)
-        result = compile_result(experiment, server, station.meter, error)
+        result = compile_result(experiment, server, server_loop.meter, error)
         if output:
             verdict = "the server could not save the result"
             output.save(result)
@@ -96,17 +101,17 @@ async def emulate(
 
 @asynccontextmanager
 async def _local_users(
-    experiment: Experiment, station: Station, nursery: Nursery, patience: float
+    experiment: Experiment, server_loop: ServerLoop, user_processes: UserProcesses, patience: float
 ) -> AsyncIterator[None]:
     """Join all K users from this process, and end them on leaving."""
-    bringing = Host(station.endpoint).bring(
-        experiment.size.K, nursery, lambda _: experiment.storage.users, patience
+    bringing = Host(server_loop.endpoint).bring(
+        experiment.size.K, user_processes, lambda _: experiment.storage.users, patience
     )
     host = asyncio.create_task(bringing)
     try:
         yield
     finally:
         host.cancel()
-        nursery.stop()
+        user_processes.stop()
         with suppress(asyncio.CancelledError, EmulatorError):
             await host

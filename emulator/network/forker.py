@@ -18,9 +18,9 @@ from typing import NoReturn
 
 from zmq.backend import Context
 
-from emulator.network.rehearsal import rehearse
 from emulator.network.sockets import ClientKeys
 from emulator.network.user_loop import Directions, UserLoop
+from emulator.network.warm_up import warm_up
 
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
@@ -38,7 +38,7 @@ def main(launcher: int) -> NoReturn:
         with suppress(AttributeError, OSError):
             # Users then finish a batch before yielding the core, instead of pre-empting each other.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-        rehearse()
+        warm_up()
         while line := sys.stdin.buffer.readline().strip():
             order = json.loads(line)
             if not isinstance(order, dict):

@@ -12,8 +12,8 @@ from zmq.utils.monitor import parse_monitor_message
 from emulator.common.errors import InputError, RunError
 from emulator.common.units import name_users
 from emulator.network.endpoints import Endpoint
-from emulator.network.nursery import Nursery
 from emulator.network.sockets import ClientKeys, Socket, configure
+from emulator.network.user_processes import UserProcesses
 from emulator.network.waiting import readable, stirring
 from emulator.protocol.admission import Terms, seats
 from emulator.protocol.messages import Kind, Message, decode, encode, encode_fields, encode_text
@@ -41,7 +41,7 @@ class Host:
     async def bring(
         self,
         users: int,
-        nursery: Nursery,
+        user_processes: UserProcesses,
         accept: Callable[[Terms], str | None],
         patience: float,
         admitted: Callable[[range], None] = lambda _: None,
@@ -65,7 +65,7 @@ class Host:
             request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())
             admission = (await self._ask(request, Kind.ADMIT, patience)).fields(first=int, secret=str)
             places = seats(admission["first"], users, terms.users_per_process, admission["secret"])
-            nursery.start(
+            user_processes.start(
                 {
                     "control": str(self._endpoint),
                     "broadcast": str(self._endpoint.broadcast(terms.broadcast_port)),
@@ -76,7 +76,7 @@ class Host:
                 }
             )
             admitted(range(admission["first"], admission["first"] + users))
-            await self._attend(nursery, [members for _, members in places], terms.timeout)
+            await self._attend(user_processes, [members for _, members in places], terms.timeout)
         finally:
             self._socket.disable_monitor()
             context.destroy(linger=0)
@@ -93,11 +93,11 @@ class Host:
             raise message.unexpected()
         return message
 
-    async def _attend(self, nursery: Nursery, processes: list[range], timeout: float) -> None:
+    async def _attend(self, user_processes: UserProcesses, processes: list[range], timeout: float) -> None:
         # Counting empty polls, not reading the clock, forgives the time that this process was held up.
         empty_polls, death = 0, None
         while empty_polls * _POLL_SECONDS <= max(timeout, 2.0):
-            if death is None and (death := nursery.first_death()):
+            if death is None and (death := user_processes.first_death()):
                 index, cause = death
                 lost = range(processes[0].start, processes[-1].stop) if index is None else processes[index]
                 self._socket.send(encode_text(Kind.LOST, f"{name_users(lost)} died: {cause}"))

@@ -6,9 +6,10 @@ sockets are used without blocking, and only the idle time goes to the event loop
 
 import asyncio
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future
-from typing import TypeVar
+from collections.abc import Callable, Coroutine, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
 
 import zmq
 
@@ -56,3 +57,32 @@ async def in_background(compute: Callable[[], T]) -> T:
 
     threading.Thread(target=work, daemon=True).start()
     return await asyncio.wrap_future(outcome)
+
+
+def complete(coroutine: Coroutine[Any, Any, T]) -> T:
+    """`asyncio.run`, on another thread if this one already has a running loop, as in a notebook."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        pass
+    else:
+        return _complete_elsewhere(coroutine)
+    return asyncio.run(coroutine)
+
+
+def _complete_elsewhere(coroutine: Coroutine[Any, Any, T]) -> T:
+    started: Future[asyncio.Task[T]] = Future()
+
+    async def main() -> T:
+        started.set_result(task := asyncio.create_task(coroutine))
+        return await task
+
+    with ThreadPoolExecutor(1) as pool:
+        outcome = pool.submit(asyncio.run, main())
+        try:
+            return outcome.result()
+        finally:
+            # After an interrupt, leaving the pool waits for the cancelled run to end its processes.
+            task = started.result()
+            with suppress(RuntimeError):  # The loop has closed if the run is over.
+                task.get_loop().call_soon_threadsafe(task.cancel)

@@ -10,7 +10,7 @@ from emulator.coding.basis import find_basis
 from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
 from emulator.coding.store import PacketStore
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
 from emulator.pda.array import PDA

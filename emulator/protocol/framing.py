@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from emulator.coding.spans import BATCH_BYTES, spans
 from emulator.coding.store import Bytes
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from emulator.coding.store import Bytes
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 
 MAGIC = b"CC"

@@ -9,7 +9,7 @@ from emulator.coding.encoder import fill_cache
 from emulator.coding.library import Library
 from emulator.coding.plan import Planner
 from emulator.coding.spans import BATCH_BYTES, batch_size, spans
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.array import PDA
 from emulator.protocol.actions import Action, Progress, Send

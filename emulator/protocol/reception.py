@@ -7,7 +7,7 @@ import numpy as np
 
 from emulator.coding.basis import Basis
 from emulator.coding.decoder import Cache, Decoder
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.protocol.framing import spread
 from emulator.protocol.loss import LossPattern

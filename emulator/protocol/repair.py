@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.coding.store import Bytes, PacketStore
-from emulator.coding.xor import Indices, select_lists, starts_of, xor_into
+from emulator.coding.xor import xor_into
+from emulator.common.arrays import Indices, select_lists, starts_of
 from emulator.common.errors import ProtocolError
 from emulator.protocol.framing import Framing, spread, squeeze
 from emulator.protocol.loss import LossPattern

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from emulator.coding.library import Library
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.pda.array import PDA
 from emulator.protocol.actions import Action, Progress, Wait
 from emulator.protocol.admission import Terms

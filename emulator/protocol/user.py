@@ -9,7 +9,7 @@ from emulator.coding.basis import eliminate
 from emulator.coding.decoder import Cache
 from emulator.coding.plan import Plan
 from emulator.coding.store import Bytes
-from emulator.coding.xor import Indices, starts_of
+from emulator.common.arrays import Indices, starts_of
 from emulator.common.errors import ProtocolError
 from emulator.pda.array import SymbolCells
 from emulator.protocol import messages

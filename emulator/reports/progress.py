@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from emulator.network.station import Observer
+from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Progress
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from emulator.common.units import format_size, name_users
-from emulator.experiments.result import Result
+from emulator.results.result import Result
 
 
 def summarise(result: Result) -> str:

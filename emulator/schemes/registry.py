@@ -10,6 +10,7 @@ from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 from emulator.common.errors import InputError
 from emulator.common.models import suggest
 from emulator.schemes.base import Scheme
+from emulator.schemes.derived import DERIVED
 
 # Each is imported when first used, so a run pays only for its own scheme.
 SCHEMES = {
@@ -33,12 +34,7 @@ SCHEMES = {
     "xxgl": "emulator.schemes.xxgl:XXGL",
     "ast": "emulator.schemes.ast:AST",
     "uncoded": "emulator.schemes.uncoded:Uncoded",
-    "conjugate": "emulator.schemes.conjugate:Conjugate",
-    "grouping": "emulator.schemes.grouping:Grouping",
-    "subset": "emulator.schemes.subset:Subset",
-    "product": "emulator.schemes.product:Product",
-    "sharing": "emulator.schemes.sharing:Sharing",
-    "best": "emulator.schemes.best:Best",
+    **DERIVED,
 }
 
 

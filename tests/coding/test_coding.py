@@ -12,7 +12,8 @@ from emulator.coding.encoder import Encoder, fill_cache
 from emulator.coding.library import Folder, Library, RandomFiles
 from emulator.coding.spans import blocks
 from emulator.coding.store import PacketStore
-from emulator.coding.xor import starts_of, xor_into
+from emulator.coding.xor import xor_into
+from emulator.common.arrays import starts_of
 from emulator.common.errors import RunError
 
 PAPER = emulator.PDA.from_array([list("*1*4"), list("1*2*"), list("*2*3"), list("4*3*")])

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from emulator.experiments.configuration import Configuration
 from emulator.experiments.ranks import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
+from emulator.settings.configuration import Configuration
 from tests.network.test_hosts import CONFIG, assert_like_run
 from tests.processes import Command, until
 

@@ -7,12 +7,12 @@ import psutil
 import pytest
 
 from emulator.experiments.running import emulate
-from emulator.experiments.settings import Settings
-from emulator.network import station
-from emulator.network.station import Observer
+from emulator.network import server_loop
+from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Publish, Send
 from emulator.protocol.messages import MAX_BODY_BYTES, Kind, encode
 from emulator.protocol.server import Server
+from emulator.settings.run import Settings
 from tests.in_memory import corrupted, dropped, once, repeated, whole
 from tests.processes import ROOT, Command, is_gone
 
@@ -66,7 +66,7 @@ async def test_a_late_or_paused_user_loses_nothing(phase, transport):
 
 
 async def test_the_server_queues_only_so_much_for_a_paused_user(monkeypatch):
-    monkeypatch.setattr(station, "SEND_QUEUE_BYTES", 1 << 20)
+    monkeypatch.setattr(server_loop, "SEND_QUEUE_BYTES", 1 << 20)
     pauser = Signaller("delivery", signal.SIGSTOP)
     run = start(pauser, scheme={"name": "mn", "users": 3, "t": 1}, library={"files": 1, "file_size": "30 MB"})
     await pauser.standstill()

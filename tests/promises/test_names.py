@@ -9,9 +9,9 @@ from pathlib import Path
 import typer
 
 import emulator
-from emulator.cli.main import application
-from emulator.experiments import settings
+from emulator.cli.application import application
 from emulator.schemes.registry import SCHEMES, scheme_class
+from tests.settings.models import SETTINGS_MODELS
 
 RELEASED = Path(__file__).with_name("released_names.txt")
 
@@ -39,11 +39,10 @@ def python_names():
 
 
 def current_names():
-    models = {name: model for name, model in vars(settings).items() if name.endswith("Settings")}
     return {
         *command_names(typer.main.get_command(application())),
         *python_names(),
-        *(f"{name}: {key}" for name, model in models.items() for key in model.model_fields),
+        *(f"{name}: {key}" for name, model in SETTINGS_MODELS.items() for key in model.model_fields),
         *(f"scheme {name}: {key}" for name in SCHEMES for key in scheme_class(name).model_fields),
     }
 

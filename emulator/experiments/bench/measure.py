@@ -17,7 +17,7 @@ import psutil
 
 from emulator.common.errors import RunError
 from emulator.common.yaml_text import dump_yaml
-from emulator.experiments.result import Result
+from emulator.results.result import Result
 
 _SAMPLE_SECONDS = 0.02
 _USERS_SAMPLED = 12

@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.common.errors import InputError
 from emulator.common.units import parse_duration, parse_rate, parse_ratio, parse_size
-from emulator.experiments.configuration import SWEEP_KEYS
+from emulator.settings.configuration import SWEEP_KEYS
 
 Axes = Mapping[str, list[Any]]
 

@@ -12,9 +12,9 @@ from typing import Any, Literal, TypeVar
 from emulator.common.errors import InputError
 from emulator.common.files import read_text, write_atomically
 from emulator.common.models import StrictModel
-from emulator.experiments.output import MANIFEST, RESULT
 from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.results.output import MANIFEST, RESULT
 
 FORMAT = 1
 RUNS, TABLE = "runs", "results.csv"

@@ -14,10 +14,10 @@ from typing import Any
 from emulator.common.errors import EmulatorError, InputError, TooLargeError
 from emulator.common.models import Positive, StrictModel
 from emulator.common.units import format_count
-from emulator.experiments.configuration import SWEEP_KEYS, Configuration
-from emulator.experiments.settings import Settings
 from emulator.experiments.sweeps.axes import Axes, parse_axes
 from emulator.experiments.sweeps.inputs import digest_inputs
+from emulator.settings.configuration import SWEEP_KEYS, Configuration
+from emulator.settings.run import Settings
 
 MAX_RUNS = 10_000
 _SEED_BYTES = 6  # Few enough digits for a float or a spreadsheet to keep them all.

@@ -1,10 +1,10 @@
 """Running one point of a sweep."""
 
 from emulator.common.errors import EmulatorError, RunError
-from emulator.experiments.api import complete
 from emulator.experiments.running import emulate
 from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Point
+from emulator.network.waiting import complete
 
 
 def run_point(point: Point, folder: SweepFolder) -> Record:

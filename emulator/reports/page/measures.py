@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from emulator.common.errors import InputError
 from emulator.common.models import NonNegative, Positive, StrictModel
-from emulator.experiments.settings import LinkSettings
+from emulator.settings.network import LinkSettings
 
 _MOST_REPEATS_OF_A_FRAME = 10_000
 

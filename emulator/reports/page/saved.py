@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from emulator.common.errors import InputError
-from emulator.experiments.configuration import Configuration
-from emulator.experiments.output import CONFIG, MANIFEST, RESULT
-from emulator.experiments.result import read_result
-from emulator.experiments.settings import LinkSettings
 from emulator.experiments.sweeps import SweepFolder
 from emulator.experiments.sweeps.axes import Axes
 from emulator.reports.labels import point_label
 from emulator.reports.page.intervals import Estimate
 from emulator.reports.page.measures import Counts, Measures
+from emulator.results.output import CONFIG, MANIFEST, RESULT
+from emulator.results.result import read_result
+from emulator.settings.configuration import Configuration
+from emulator.settings.network import LinkSettings
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import numpy as np
 
 from emulator.coding.basis import find_basis
 from emulator.common.errors import EmulatorError, InputError
-from emulator.experiments.configuration import Configuration
 from emulator.pda.array import PDA, STAR
 from emulator.reports.page.measures import Counts
 from emulator.schemes.registry import parse_scheme
+from emulator.settings.configuration import Configuration
 
 MOST_USERS, MOST_ROWS, MOST_SYMBOLS = 32, 72, 500
 

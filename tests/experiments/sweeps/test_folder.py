@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from emulator.common.errors import InputError
-from emulator.experiments.configuration import Configuration
 from emulator.experiments.sweeps import Sweep, SweepFolder, run_point, running, write_table
+from emulator.settings.configuration import Configuration
 
 # Points 0 and 1 are impossible, and so are saved without starting any process.
 VALUES = {"scheme": {"name": "mn", "users": 3}, "sweep": {"scheme.t": [8, 9, 1]}}

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.experiments.configuration import Configuration
 from emulator.experiments.sweeps import Sweep
+from emulator.settings.configuration import Configuration
 
 MN = {"name": "mn", "users": 4, "t": 1}
 

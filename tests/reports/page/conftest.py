@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 import emulator
-from emulator.experiments.configuration import Configuration
 from emulator.experiments.sweeps import Sweep, SweepFolder, run_point
+from emulator.settings.configuration import Configuration
 
 
 @pytest.fixture(scope="session")

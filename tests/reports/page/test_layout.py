@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from emulator.common.errors import InputError
-from emulator.experiments.configuration import Configuration
 from emulator.experiments.sweeps import Sweep
 from emulator.reports.page.curves import GAIN, curve_figure, dot_figure
 from emulator.reports.page.layout import choose_layout
 from emulator.reports.page.measures import Measures
 from emulator.reports.page.saved import Group, Saved, read_saved
+from emulator.settings.configuration import Configuration
 
 MN = {"name": "mn", "users": 9, "t": 1}
 NHSDP = {"name": "nhsdp", "users": 9, "n": 2}

@@ -1,60 +1,20 @@
-"""The result of a run: what was measured, beside what theory says. docs/results.md describes each field."""
+"""Setting what a run measured beside what theory says."""
 
 import json
-import os
 import time
 from fractions import Fraction
-from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import Any
 
 import numpy as np
 
 from emulator.coding.basis import find_basis
-from emulator.common.errors import InputError
-from emulator.common.files import read_text
 from emulator.common.units import format_size, name_users
 from emulator.experiments.experiment import Experiment
 from emulator.protocol.delivery import Delivery
 from emulator.protocol.meter import LinkCount, Meter
 from emulator.protocol.server import Server
+from emulator.results.result import FORMAT, Result
 from emulator.schemes.base import Scheme
-
-FORMAT = 1
-_LARGEST_RESULT_BYTES = 1_000_000_000
-
-
-class Result(TypedDict):
-    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads."""
-
-    format: int
-    ok: bool
-    error: str | None
-    name: str | None
-    seed: int
-    scheme: dict[str, Any]
-    files: int
-    bytes: dict[str, int]
-    load: dict[str, Any]
-    gain: dict[str, str | None]
-    frames: dict[str, int]
-    seconds: dict[str, float]
-    estimate: dict[str, int]
-    notes: list[str]
-    rounds: list[dict[str, Any]]
-    users: list[dict[str, Any]]
-
-
-def read_result(path: str | os.PathLike[str]) -> Result:
-    """A saved result.json, of this or an earlier release."""
-    try:
-        result = json.loads(read_text(Path(path), _LARGEST_RESULT_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
-    if isinstance(result, dict) and isinstance(result.get("format"), int) and result["format"] > FORMAT:
-        raise InputError(f"{path} has format {result['format']}, from a later ccemu; this one reads {FORMAT}")
-    if not isinstance(result, dict) or not result.keys() >= Result.__required_keys__:
-        raise InputError(f"{path} is not the result of a run")
-    return cast(Result, result)
 
 
 def compile_result(experiment: Experiment, server: Server, meter: Meter, error: str | None) -> Result:

@@ -46,7 +46,7 @@ class Observer:
     def saved(self, folder: Path) -> None: ...
 
 
-class Station:
+class ServerLoop:
     """Binds on entry. Both sockets get the same protection: CURVE with `keys`, or none."""
 
     def __init__(

@@ -17,7 +17,7 @@ from emulator.protocol.setup import Setup
 _TIMES = 10  # Python specialises a function after about eight calls.
 
 
-def rehearse() -> None:
+def warm_up() -> None:
     """Be user 0 of the (3,3,1,3) array, with files of zeros, inside this process."""
     plan = [np.array(each, np.uint16) for each in ([1, 2], [0, 1], [1, 1], [1, 0, 2, 0])]
     control = [

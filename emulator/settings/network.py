@@ -1,29 +1,16 @@
-"""The settings of an experiment. docs/configuration.md describes each key."""
+"""The settings of the sockets and of the shared link."""
 
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from emulator.coding.limits import MAX_FILES
 from emulator.common.errors import InputError
-from emulator.common.models import LocalPath, NonNegative, Positive, PositiveSize, Size, StrictModel
+from emulator.common.models import AnyCase, NonNegative, Positive, Size, StrictModel
 from emulator.common.units import parse_duration, parse_rate, parse_ratio
-from emulator.experiments.demands import Demands, parse_demands
 from emulator.protocol.admission import MAX_USERS_A_PROCESS
-from emulator.schemes.registry import AnyScheme
 
-MAX_ROUNDS = 10_000
 _YEAR = 365 * 86_400
-
-
-def _text(value: Any) -> Any:
-    """`name: 2025` is a name."""
-    return str(value).lower() if isinstance(value, int | float) else value
-
-
-def _lower_case(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _timeout(value: Any) -> float:
@@ -38,41 +25,16 @@ def _spell_losses(value: Fraction | tuple[Fraction, ...]) -> str | list[str]:
     return list(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
-_AnyCase = BeforeValidator(_lower_case)
 _InSeconds = PlainSerializer(lambda seconds: f"{seconds:.15g} s")
 Rate = Annotated[
     float, Field(ge=1), BeforeValidator(parse_rate), PlainSerializer(lambda rate: f"{rate:.15g} bit/s")
 ]
 
 
-class LibrarySettings(StrictModel):
-    files: Annotated[Positive, Field(le=MAX_FILES)] | None = None
-    file_size: PositiveSize | None = None
-    path: LocalPath | None = None
-
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        if self.path and (self.files or self.file_size):
-            raise InputError(
-                "give either path, or files and file_size: a folder's files have their own sizes"
-            )
-        return self
-
-
-class DeliverySettings(StrictModel):
-    mode: Annotated[Literal["broadcast", "multicast"], _AnyCase] = "broadcast"
-    drop_redundant: bool = False
-
-
 class NetworkSettings(StrictModel):
-    transport: Annotated[Literal["ipc", "tcp"], _AnyCase] = "ipc"
+    transport: Annotated[Literal["ipc", "tcp"], AnyCase] = "ipc"
     users_per_process: Annotated[Positive, Field(le=MAX_USERS_A_PROCESS)] = 1
     timeout: Annotated[float, Field(gt=0, le=_YEAR), BeforeValidator(_timeout), _InSeconds] = 30.0
-
-
-class CacheSettings(StrictModel):
-    storage: Annotated[Literal["auto", "memory", "disk"], _AnyCase] = "auto"
-    path: LocalPath | None = None
 
 
 class LinkSettings(StrictModel):
@@ -85,7 +47,7 @@ class LinkSettings(StrictModel):
         Fraction | tuple[Fraction, ...], PlainValidator(_losses), PlainSerializer(_spell_losses)
     ] = Fraction(0)
     burst: Annotated[float, Field(ge=1, le=1e9)] | None = None
-    repair: Annotated[Literal["coded", "plain"], _AnyCase] = "coded"
+    repair: Annotated[Literal["coded", "plain"], AnyCase] = "coded"
     max_repair_passes: NonNegative = 200
 
     @model_validator(mode="after")
@@ -110,22 +72,3 @@ class LinkSettings(StrictModel):
             raise InputError(f"link.loss lists {len(self.loss)} rates, but there are K = {users} users")
         rates = [float(rate) for rate in self._rates()]
         return rates if isinstance(self.loss, tuple) else rates * users
-
-
-class Settings(StrictModel):
-    """One run. `Settings.parse(mapping, folder)` validates, and `as_mapping` gives the mapping back."""
-
-    name: Annotated[str, BeforeValidator(_text)] | None = None
-    seed: Annotated[NonNegative, Field(lt=2**64)] = 1
-    scheme: AnyScheme
-    library: LibrarySettings = Field(default_factory=LibrarySettings)
-    demands: Annotated[Demands, PlainValidator(parse_demands), PlainSerializer(Demands.spec)] = Demands()
-    rounds: Annotated[Positive, Field(le=MAX_ROUNDS)] = 1
-    delivery: DeliverySettings = Field(default_factory=DeliverySettings)
-    network: NetworkSettings = Field(default_factory=NetworkSettings)
-    cache: CacheSettings = Field(default_factory=CacheSettings)
-    link: LinkSettings | None = None
-
-    def as_mapping(self) -> dict[str, Any]:
-        """Every setting, defaults included, as plain values that `parse` accepts."""
-        return self.model_dump(mode="json", exclude_none=True)

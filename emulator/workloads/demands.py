@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.coding.xor import Indices
+from emulator.common.arrays import Indices
 from emulator.common.errors import InputError
 from emulator.common.models import suggest
 

@@ -15,10 +15,10 @@ from emulator.common.errors import InputError, RunError, TooLargeError
 from emulator.common.files import publish_new, refuse_existing, write_atomically
 from emulator.common.units import format_size
 from emulator.common.yaml_text import dump_yaml
-from emulator.experiments.result import Result
-from emulator.experiments.settings import Settings
 from emulator.protocol.actions import Keep
+from emulator.results.result import Result
 from emulator.schemes.given import GivenArray
+from emulator.settings.run import Settings
 
 RESULT, CONFIG, DECODED, ARRAY = "result.json", "config.yaml", "decoded", "array.csv"
 MANIFEST = "sweep.json"

@@ -1,24 +1,21 @@
 """`emulator.run` and `emulator.run_async`."""
 
-import asyncio
 import os
-from collections.abc import Coroutine, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from emulator.common.errors import InputError
-from emulator.experiments.configuration import Configuration, from_working_folder
-from emulator.experiments.result import Result
 from emulator.experiments.running import Saving, emulate
+from emulator.network.waiting import complete
 from emulator.pda.array import PDA, as_pda
+from emulator.results.result import Result
 from emulator.schemes.given import GivenArray
 from emulator.schemes.registry import parse_scheme
+from emulator.settings.configuration import Configuration, from_working_folder
 
-T = TypeVar("T")
 PathLike = str | os.PathLike[str]
 
 
@@ -80,32 +77,3 @@ def run(
 def build(name: str, **keys: Any) -> PDA:
     """A scheme's array, as in `build("nhsdp", users=25, n=2)`."""
     return parse_scheme({"name": name, **keys}).build()
-
-
-def complete(coroutine: Coroutine[Any, Any, T]) -> T:
-    """`asyncio.run`, on another thread if this one already has a running loop, as in a notebook."""
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        pass
-    else:
-        return _complete_elsewhere(coroutine)
-    return asyncio.run(coroutine)
-
-
-def _complete_elsewhere(coroutine: Coroutine[Any, Any, T]) -> T:
-    started: Future[asyncio.Task[T]] = Future()
-
-    async def main() -> T:
-        started.set_result(task := asyncio.create_task(coroutine))
-        return await task
-
-    with ThreadPoolExecutor(1) as pool:
-        outcome = pool.submit(asyncio.run, main())
-        try:
-            return outcome.result()
-        finally:
-            # After an interrupt, leaving the pool waits for the cancelled run to end its processes.
-            task = started.result()
-            with suppress(RuntimeError):  # The loop has closed if the run is over.
-                task.get_loop().call_soon_threadsafe(task.cancel)

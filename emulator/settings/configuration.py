@@ -8,7 +8,7 @@ from typing import Any
 from emulator.common.errors import InputError
 from emulator.common.files import read_text
 from emulator.common.yaml_text import load_yaml, parse_assignments
-from emulator.experiments.settings import Settings
+from emulator.settings.run import Settings
 
 MAX_CONFIGURATION_BYTES = 1_000_000
 SWEEP_KEYS = ("sweep", "repeats")

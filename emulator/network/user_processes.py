@@ -34,7 +34,7 @@ _ENVIRONMENT = {
 _GRACE_SECONDS = 4.0
 
 
-class Nursery:
+class UserProcesses:
     """Starts `forker` at once, so that its imports overlap the launcher's work. Leaving ends all of it."""
 
     def __init__(self) -> None:

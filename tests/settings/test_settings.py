@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.experiments.configuration import Configuration
-from emulator.experiments.demands import parse_demands
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.settings import Settings
 from emulator.network import machine
+from emulator.settings.configuration import Configuration
+from emulator.settings.run import Settings
+from emulator.workloads.demands import parse_demands
 
 SCHEME = "scheme: {name: nhsdp, users: 25, n: 2}\n"
 

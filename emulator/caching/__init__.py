@@ -1,0 +1,1 @@
+"""Placements, schedules and ordinary caches, as integers: no bytes of any file, and no sockets."""

@@ -1,0 +1,10 @@
+"""The schemes that are made from other arrays, or chosen among them."""
+
+DERIVED = {
+    "conjugate": "emulator.schemes.conjugate:Conjugate",
+    "grouping": "emulator.schemes.grouping:Grouping",
+    "subset": "emulator.schemes.subset:Subset",
+    "product": "emulator.schemes.product:Product",
+    "sharing": "emulator.schemes.sharing:Sharing",
+    "best": "emulator.schemes.best:Best",
+}

@@ -1,0 +1,1 @@
+"""Configuration: loading, overrides and validation."""

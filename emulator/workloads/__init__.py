@@ -1,0 +1,1 @@
+"""Which files exist, and who asks for them when."""
