@@ -4,6 +4,7 @@ It polls rather than runs asyncio, on pyzmq's base classes and with plain intege
 object that a forked process touches costs it a copied page, and there may be thousands of processes.
 """
 
+import importlib
 import os
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +31,14 @@ class Directions:
     broadcast: str
     keys: ClientKeys | None
     scratch: str | None
+
+    @classmethod
+    def prepare(cls, order: dict[str, Any]) -> "Directions":
+        """Read a host's order, and load what it calls for once, before the fork."""
+        if order["lossy"]:
+            importlib.import_module("numpy.random")
+        keys = order["keys"] and ClientKeys(**order["keys"])
+        return cls(order["control"], order["broadcast"], keys, order["scratch"])
 
 
 class UserLoop:
