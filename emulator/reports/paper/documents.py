@@ -7,6 +7,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 
 from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.reports.latex_table import latex_table
 from emulator.reports.paper.findings import Finding
 from emulator.reports.paper.tables import QUANTITIES, NumericalTable, TableRow
 from emulator.reports.paper.tradeoffs import Tradeoff
@@ -69,19 +70,14 @@ def table_csv(table: NumericalTable) -> str:
 
 
 def table_latex(table: NumericalTable) -> str:
-    """A `tabular` that needs no package."""
-    lines = [
-        r"\begin{tabular}{llrrrr}",
-        r"\hline",
-        r"Scheme & Parameters & $K$ & $M/N$ & $R$ & $F$ \\ \hline",
-    ]
-    for comparison in table:
-        for row in comparison:
-            keys = row.keys.replace("users", "v").replace(" ", r",\ ")
-            values = _values(row, r"\textbf{{{value}}} (printed {printed})")
-            lines.append(" & ".join([row.name.upper(), f"${keys}$", *values]) + r" \\")
-        lines.append(r"\hline")
-    return "\n".join([*lines, r"\end{tabular}", ""])
+    """For one column of an IEEE page."""
+    heading = ["Scheme", "Parameters", "$K$", "$M/N$", "$R$", "$F$"]
+    return latex_table(heading, [list(map(_latex_row, comparison)) for comparison in table], "llrrrr")
+
+
+def _latex_row(row: TableRow) -> list[str]:
+    keys = ", ".join(f"${key.replace('=', '{=}')}$" for key in row.keys.replace("users", "v").split())
+    return [row.name.upper(), keys, *_values(row, r"\textbf{{{value}}} (printed {printed})")]
 
 
 def tradeoff_csv(tradeoff: Tradeoff) -> str:
