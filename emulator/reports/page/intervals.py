@@ -4,20 +4,15 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
-import numpy as np
+from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
 
 
-@cache
 def student_t(freedom: int) -> float:
-    """The t that |T| stays below with probability `CONFIDENCE`. SciPy would be a large import for this."""
-    # With t = sqrt(freedom) · tan(angle), the density is proportional to cos(angle) ** (freedom - 1).
-    angles = np.linspace(0, math.pi / 2, 20_001)
-    area = np.cumsum(np.cos((angles[:-1] + angles[1:]) / 2) ** (freedom - 1))
-    return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * area[-1], area, angles[1:]))
+    """The t that |T| stays below with probability `CONFIDENCE`."""
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
 
 
 def figures(value: float) -> str:
