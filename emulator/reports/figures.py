@@ -22,6 +22,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
 from emulator.common.files import refuse_existing, write_atomically
+from emulator.reports.fonts import fallback_families, is_truetype
 
 # The Okabe-Ito palette, without its yellow, which is too faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -98,11 +99,17 @@ def render_figure(figure: Figure, file_format: str) -> bytes:
                 axis.set_major_formatter(_PlainLogFormatter())
             if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
                 axis.set_minor_formatter(_PlainLogFormatter())
-    for text in figure.findobj(Text):
+            axis.get_ticklabels()  # Until they are asked for, they have no text.
+    texts = figure.findobj(Text)
+    fallbacks = fallback_families("".join(text.get_text() for text in texts))
+    for text in texts:
         text.set_parse_math(False)
+        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *fallbacks])))
     stream = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # It is drawn as a box.
+    # Matplotlib would embed any font as TrueType, which makes an invalid PDF of one that is not.
+    embedding: dict[Any, Any] = {} if all(map(is_truetype, fallbacks)) else {"pdf.fonttype": 3}
+    with warnings.catch_warnings(), matplotlib.rc_context(embedding):
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fallback_families` has said so.
         figure.savefig(stream, format=file_format, metadata=_METADATA.get(file_format))
     return stream.getvalue()
 

@@ -1,7 +1,10 @@
 import matplotlib
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 from emulator.common.errors import InputError
+from emulator.reports import fonts
 from emulator.reports.figures import new_figure, render_figure, save_figure, series_style
 
 
@@ -23,3 +26,31 @@ def test_both_files_are_written_or_neither(tmp_path):
     with pytest.raises(InputError, match="already exists"):
         save_figure(figure, tmp_path / "load.v1")
     assert not png.exists()
+
+
+@pytest.fixture
+def installed(monkeypatch, tmp_path):
+    """The machine's only font has one letter, 配."""
+    builder = FontBuilder(1000)
+    builder.setupGlyphOrder([".notdef", "letter"])
+    builder.setupCharacterMap({ord("配"): "letter"})
+    builder.setupGlyf({name: TTGlyphPen(None).glyph() for name in (".notdef", "letter")})
+    builder.setupHorizontalMetrics(dict.fromkeys([".notdef", "letter"], (1000, 0)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "One Letter", "styleName": "Regular", "psName": "OneLetter"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "one.ttf")
+    (tmp_path / "broken.ttf").write_text("not a font")
+    monkeypatch.setattr(fonts, "findSystemFonts", lambda: list(map(str, tmp_path.glob("*.ttf"))))
+
+
+def test_an_installed_font_draws_what_the_default_lacks_and_the_rest_is_reported(installed, capsys):
+    figure, axes = new_figure()
+    axes.barh(["配 é"], [1])
+    assert b"OneLetter" in render_figure(figure, "pdf")
+    assert capsys.readouterr().err == ""
+    axes.set_title("配信")
+    render_figure(figure, "png")
+    render_figure(figure, "pdf")
+    assert capsys.readouterr().err.count("no installed font has 信, so") == 1
