@@ -2,7 +2,6 @@
 
 import shlex
 import sys
-import time
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,9 +15,6 @@ if TYPE_CHECKING:
     from emulator.experiments.sweeps import SweepFolder
     from emulator.experiments.sweeps.table import Row
 
-# results.csv is rewritten whole, so a long sweep does it only as often as this share of its time allows.
-_TABLE_SHARE = 0.03
-
 
 def command(
     config: Annotated[Path, typer.Argument(help="A YAML file with `sweep`, `repeats` or both.")],
@@ -28,26 +24,12 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run every combination of the lists under `sweep`, and write results.csv."""
-    from emulator.experiments.sweeps import Sweep, SweepFolder, run_point, write_table
-    from emulator.reports.sweep_progress import SweepProgress
+    from emulator.experiments.sweeps import Sweep, SweepFolder, run_sweep
+    from emulator.reports.sweep_progress import watch_sweep
 
-    folder = SweepFolder.prepare(out, Sweep.load(config, overrides))
-    with folder.exclusive():
-        write_table(folder)  # A damaged run is reported now, not after hours of others.
-        pending, table_due = folder.pending(retry), 0.0
-        try:
-            with SweepProgress(folder.sweep, len(pending)) as progress:
-                for point in pending:
-                    progress.ended(run_point(point, folder))
-                    if (began := time.monotonic()) >= table_due:
-                        write_table(folder)
-                        table_due = began + (time.monotonic() - began) / _TABLE_SHARE
-        except KeyboardInterrupt:
-            saved = len(write_table(folder))
-            print(f"Interrupted with {saved} runs saved; the same command resumes", file=sys.stderr)
-            raise
-        rows = write_table(folder)
-    print_outcome(folder, rows, as_json)
+    sweep = Sweep.load(config, overrides)
+    rows = run_sweep(sweep, out, retry, watch_sweep)
+    print_outcome(SweepFolder(out, sweep), rows, as_json)
 
 
 def print_outcome(folder: "SweepFolder", rows: "list[Row]", as_json: bool) -> None:

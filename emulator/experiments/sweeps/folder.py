@@ -1,17 +1,18 @@
 """The folder that a sweep is saved in: sweep.json, and one file under runs/ for each run that has ended."""
 
-import fcntl
 import json
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, BinaryIO, Literal, TypeVar
 
 from emulator.common.errors import InputError
 from emulator.common.files import read_text, write_atomically
 from emulator.common.models import StrictModel
+from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Point, Sweep
 from emulator.results.output import MANIFEST, RESULT
@@ -72,6 +73,8 @@ class SweepFolder:
                     raise
         if difference := _difference(cls.open(path).sweep, sweep):
             raise InputError(f"{path} holds a different sweep: {difference}; choose another folder")
+        for point in sweep.first_repeats:
+            OwnArray(path, point).check()
         return cls(path, sweep)
 
     @classmethod
@@ -91,14 +94,10 @@ class SweepFolder:
         except OSError as error:
             raise InputError(f"cannot save a sweep in {self.path}: {error.strerror}") from None
         with lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if _is_held_elsewhere(lock):
                 raise InputError(
                     f"another sweep is running in {self.path}; wait for it, or choose another folder"
-                ) from None
-            except OSError:
-                pass  # Some cluster file systems have no locks. At worst, a point is then run twice.
+                )
             yield
 
     def pending(self, retry: bool = False) -> list[Point]:
@@ -128,6 +127,24 @@ class SweepFolder:
 
     def file_of(self, run: int) -> Path:
         return self.path / RUNS / f"{run:04}.json"
+
+
+def _is_held_elsewhere(lock: BinaryIO) -> bool:
+    """Takes the lock if it is free."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return True
+    except (OSError, ImportError):
+        pass  # Some cluster file systems have no locks. At worst, a point is then run twice.
+    return False
 
 
 def _spelling(value: object) -> str:

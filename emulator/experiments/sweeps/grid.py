@@ -1,11 +1,9 @@
 """From a configuration to the ordered list of its runs."""
 
 import hashlib
-import json
 import math
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -15,7 +13,9 @@ from emulator.common.errors import EmulatorError, InputError, TooLargeError
 from emulator.common.models import Positive, StrictModel
 from emulator.common.units import format_count
 from emulator.experiments.sweeps.axes import Axes, parse_axes
-from emulator.experiments.sweeps.inputs import digest_inputs
+from emulator.experiments.sweeps.inputs import Input, inputs_of
+from emulator.experiments.sweeps.plain import to_plain, with_arrays
+from emulator.pda.array import PDA
 from emulator.settings.configuration import SWEEP_KEYS, Configuration
 from emulator.settings.run import Settings
 
@@ -35,14 +35,26 @@ class Point:
     repeat: int
     values: Mapping[str, Any]
     base: Configuration
+    arrays: Mapping[str, PDA]
 
-    def settings(self) -> Settings:
-        """Raises `InputError` for an impossible point. The first repeat keeps the seed as it was given."""
+    def configuration(self) -> Configuration:
+        """As plain values. Raises `InputError` if a swept key has no place in them."""
         configuration = self.base
         # Shallow keys first, so that `scheme.users` changes a swept `scheme` whichever was listed first.
         for key in sorted(self.values, key=lambda key: key.count(".")):
             configuration = configuration.changed(key, self.values[key])
-        settings = configuration.settings()
+        return configuration
+
+    def inputs(self) -> list[Input]:
+        try:
+            return inputs_of(self.configuration())
+        except InputError:
+            return []
+
+    def settings(self) -> Settings:
+        """Raises `InputError` for an impossible point. The first repeat keeps the seed as it was given."""
+        values = with_arrays(self.configuration().values, self.arrays)
+        settings = Configuration(values, self.base.folder).settings()
         if not self.repeat:
             return settings
         # A digest, since seed + repeat would share runs with the sweep whose seed is one higher.
@@ -58,6 +70,7 @@ class Sweep:
     axes: Axes
     repeats: int
     inputs: Mapping[str, str | None]
+    arrays: Mapping[str, PDA] = field(default_factory=dict)
 
     @classmethod
     def load(cls, path: Path, assignments: Sequence[str] | None = None) -> "Sweep":
@@ -74,12 +87,12 @@ class Sweep:
     @classmethod
     def of(cls, configuration: Configuration) -> "Sweep":
         """Raises `InputError` for a sweep that is malformed or too large, or has a misspelt key."""
-        try:  # Through JSON, so that the sweep equals its saved form.
-            values = json.loads(json.dumps(dict(configuration.values), default=os.fspath))
-        except (TypeError, ValueError):
-            raise InputError("a sweep takes only text, numbers, lists and mappings as settings") from None
-        sweep = cls.unchecked(values, configuration.folder, digest_inputs(values, configuration.folder))
-        first_repeats = sweep.points[:: sweep.repeats]
+        arrays: dict[str, PDA] = {}
+        sweep = cls.unchecked(to_plain(configuration.values, arrays), configuration.folder, {})
+        inputs = {one for point in sweep.first_repeats for one in point.inputs()}
+        digests = {one.name: one.digest() for one in inputs}
+        sweep = replace(sweep, inputs=dict(sorted(digests.items())), arrays=arrays)
+        first_repeats = sweep.first_repeats
         for key in sweep.axes:
             _require_any_valid(f" of {key}", (one for one in first_repeats if one.values[key] is not None))
         _require_any_valid("", first_repeats)
@@ -105,9 +118,25 @@ class Sweep:
         """Repeats vary fastest, then the last key."""
         runs = product(product(*self.axes.values()), range(self.repeats))
         return [
-            Point(index, repeat, dict(zip(self.axes, values, strict=True)), self.base)
+            Point(index, repeat, dict(zip(self.axes, values, strict=True)), self.base, self.arrays)
             for index, (values, repeat) in enumerate(runs)
         ]
+
+    @property
+    def first_repeats(self) -> list[Point]:
+        return self.points[:: self.repeats]
+
+    def check_inputs(self, point: Point) -> dict[str, object]:
+        """Raise if a file that `point` reads is not as it was. Returns a stamp of each, by name."""
+        stamps: dict[str, object] = {}
+        for one in point.inputs():
+            stamps[one.name] = one.stamp()
+            if one.digest() != self.inputs.get(one.name):
+                raise InputError(
+                    f"{one.name} has changed since the sweep began, so it stopped at run {point.index}. The "
+                    "saved runs all used it as it was: put it back to resume, or choose another folder"
+                )
+        return stamps
 
     def as_mapping(self) -> dict[str, Any]:
         """The configuration that describes this sweep."""

@@ -1,19 +1,95 @@
-"""Running one point of a sweep."""
+"""Running the points of a sweep."""
 
-from emulator.common.errors import EmulatorError, RunError
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
+from pathlib import Path
+
+from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.experiments.running import emulate
+from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
-from emulator.experiments.sweeps.grid import Point
+from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.experiments.sweeps.table import Row, write_table
 from emulator.network.waiting import complete
+from emulator.schemes.base import Scheme
+
+# Given the folder and the number of runs to do, it gives the function that hears of each run's end.
+Watch = Callable[[SweepFolder, int], AbstractContextManager[Callable[[Record], None]]]
+
+# results.csv is rewritten whole, so a long sweep does it only as often as this share of its time allows.
+_TABLE_SHARE = 0.03
+_ATTEMPTS = 3
+_LOST_PROCESS = re.compile(r"\bdied\b|the connection closed")
+
+
+def run_sweep(
+    sweep: Sweep, out: Path | None = None, retry: bool = False, watch: Watch | None = None
+) -> list[Row]:
+    """Do the runs that `out` lacks, and return the rows of results.csv. Without `out`, nothing is kept."""
+    if out is None:
+        with tempfile.TemporaryDirectory(prefix="ccemu-sweep-") as scratch:
+            return run_sweep(sweep, Path(scratch), retry, watch)
+    folder = SweepFolder.prepare(out, sweep)
+    with folder.exclusive():
+        write_table(folder)  # A damaged run is reported now, not after hours of others.
+        pending, table_due = folder.pending(retry), 0.0
+        try:
+            with watch(folder, len(pending)) if watch else nullcontext(lambda _: None) as ended:
+                for point in pending:
+                    ended(run_point(point, folder))
+                    if (began := time.monotonic()) >= table_due:
+                        with suppress(InputError):  # On Windows, a spreadsheet that shows the file locks it.
+                            write_table(folder)
+                        table_due = began + (time.monotonic() - began) / _TABLE_SHARE
+        except BaseException:
+            with suppress(InputError):
+                write_table(folder)
+            raise
+        return write_table(folder)
 
 
 def run_point(point: Point, folder: SweepFolder) -> Record:
-    """Run `point` here and save how it ended. Only an interrupt, or a folder that cannot take it, raises."""
+    """Run `point` here and save how it ended. An interrupt, a changed input or a full folder raises.
+
+    A run that lost a process is begun again, as that says nothing about the point: a scheduler that ends a
+    job may reach the users before it reaches this process.
+    """
+    losses: list[str] = []
+    while True:
+        before = folder.sweep.check_inputs(point)
+        record, scheme = _attempt(point, losses)
+        rewritten = [
+            name for name, stamp in folder.sweep.check_inputs(point).items() if stamp != before[name]
+        ]
+        lost = record.status == "failed" and _LOST_PROCESS.search(record.error or "")
+        if not (lost or rewritten) or len(losses) + 1 == _ATTEMPTS:
+            break
+        losses.append(f"{rewritten[0]} was written to" if rewritten else str(record.error))
+    if rewritten:
+        raise InputError(
+            f"{rewritten[0]} is written to whenever run {point.index} reads it; sweep a copy of it"
+        )
+    if (
+        record.status == "ok"
+        and record.settings
+        and scheme
+        and (kept := OwnArray(folder.path, point).keep(scheme))
+    ):
+        record.settings["scheme"] = kept
+    folder.save(record)
+    return record
+
+
+def _attempt(point: Point, losses: list[str]) -> tuple[Record, Scheme | None]:
     settings = result = None
     status: Status
     try:
         settings = point.settings()
         result = complete(emulate(settings))
+        result["notes"] += [f"An earlier attempt was discarded: {loss}." for loss in losses]
         status, reason = "ok" if result["ok"] else "failed", result["error"]
     except EmulatorError as error:
         status, reason = "failed" if isinstance(error, RunError) else "refused", str(error)
@@ -28,5 +104,4 @@ def run_point(point: Point, folder: SweepFolder) -> Record:
         settings=settings.as_mapping() if settings else None,
         result=dict(result) if result else None,
     )
-    folder.save(record)
-    return record
+    return record, settings.scheme if settings else None

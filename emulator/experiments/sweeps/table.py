@@ -44,7 +44,7 @@ def _column(key: str) -> str:
 def _row(record: Record, folder: SweepFolder) -> Row:
     ok = record.status == "ok"
     try:
-        row = _result_columns(record.result or {}, ok)
+        row = result_columns(record.result or {}, ok)
     except (KeyError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"{folder.file_of(record.run)} has a damaged result: {error}") from None
     for key, value in record.values.items():
@@ -55,7 +55,8 @@ def _row(record: Record, folder: SweepFolder) -> Row:
     return row | dict(zip(_OWN_COLUMNS, own, strict=True))
 
 
-def _result_columns(result: Mapping[str, Any], ok: bool) -> Row:
+def result_columns(result: Mapping[str, Any], ok: bool) -> Row:
+    """A result's fields by dotted name, with its ratios as numbers."""
     row: Row = {}
     for key, value in flatten({key: value for key, value in result.items() if key not in _NOT_COLUMNS}):
         if not ok and not key.startswith(_KNOWN_BEFOREHAND):

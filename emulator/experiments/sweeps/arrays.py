@@ -1,0 +1,74 @@
+"""The arrays that came from a user's code. A sweep keeps each, since no setting can build it again."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from emulator.common.errors import EmulatorError, InputError
+from emulator.common.files import read_bytes, write_atomically
+from emulator.experiments.sweeps.axes import as_text
+from emulator.experiments.sweeps.grid import Point
+from emulator.pda.formats import npy
+from emulator.pda.formats.read import MAX_FILE_BYTES
+from emulator.schemes.base import Scheme
+from emulator.schemes.given import GivenArray
+
+
+@dataclass(frozen=True)
+class OwnArray:
+    """The place in a sweep's `folder` that all points with the scheme of `point` share.
+
+    Comparing arrays, not source files, also notices a change in what the code imports, reads or draws.
+    """
+
+    folder: Path
+    point: Point
+
+    @property
+    def _typed(self) -> Any:
+        try:
+            return self.point.configuration().values.get("scheme")
+        except InputError:
+            return None
+
+    @property
+    def name(self) -> str:
+        digest = hashlib.sha256(json.dumps(self._typed, sort_keys=True).encode()).hexdigest()
+        return f"arrays/{digest[:16]}.npy"
+
+    def check(self) -> None:
+        """If an array is kept, raise unless the point's scheme still gives it."""
+        if os.path.lexists(self.folder / self.name):
+            try:
+                scheme = self.point.settings().scheme
+            except EmulatorError as error:
+                raise InputError(
+                    f"{self.folder} has runs whose scheme cannot be built now: {error}"
+                ) from None
+            self.keep(scheme)
+
+    def keep(self, scheme: Scheme) -> dict[str, Any] | None:
+        """The settings of `scheme` as a kept file, or None for a built-in one."""
+        if not any(_own_parts(scheme)):
+            return None
+        path, content = self.folder / self.name, npy.dump(scheme.build())
+        if not os.path.lexists(path):
+            write_atomically(path, content, overwrite=True)  # Ranks may race, and the next run compares.
+        elif read_bytes(path, MAX_FILE_BYTES) != content:
+            raise InputError(
+                f"{as_text(self._typed):.200} no longer gives the array that earlier runs used, {path}. "
+                "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
+            )
+        return {"name": "file", "path": self.name}
+
+
+def _own_parts(value: object) -> Iterator[Scheme]:
+    if isinstance(value, GivenArray):
+        yield value
+    elif isinstance(value, Scheme | tuple):
+        for part in dict(value).values() if isinstance(value, Scheme) else value:
+            yield from _own_parts(part)
