@@ -1,15 +1,14 @@
 """The small parent that user processes are forked from.
 
 It is a fresh interpreter that has never seen the settings or the library, and has no ZeroMQ context. It
-reads one order from standard input, reports the first death on standard output, and ends its children
-when anything more happens on standard input, as it does when the launcher is killed.
+reads one order from standard input, reports each death on standard output, and ends its children when
+anything more happens on standard input, as it does when the launcher is killed.
 """
 
-import ctypes
 import gc
-import importlib
 import json
 import os
+import resource
 import select
 import signal
 import sys
@@ -18,15 +17,12 @@ from typing import NoReturn
 
 from zmq.backend import Context
 
-from emulator.network.sockets import ClientKeys
 from emulator.network.user_loop import Directions, UserLoop
 from emulator.network.warm_up import warm_up
 
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
-# `os.fork` also runs Python's after-fork hooks, which cost each child 600 kB of copied pages. They repair
-# the state of other threads, and this process has none.
-_fork = ctypes.PyDLL(None, use_errno=True).fork
+_unsent = bytearray()
 
 
 def main(launcher: int) -> NoReturn:
@@ -35,6 +31,7 @@ def main(launcher: int) -> NoReturn:
     try:
         # A group that is orphaned with a paused member gets SIGHUP, and there is cleaning up to do first.
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        os.set_blocking(_REPORTS, False)
         with suppress(AttributeError, OSError):
             # Users then finish a batch before yielding the core, instead of pre-empting each other.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
@@ -44,16 +41,12 @@ def main(launcher: int) -> NoReturn:
             if not isinstance(order, dict):
                 folder = order
                 continue
+            resource.setrlimit(resource.RLIMIT_NOFILE, order.pop("descriptors"))
             tickets = [bytes.fromhex(ticket) for ticket in order.pop("tickets")]
-            keys = order.pop("keys")
-            if order.pop("lossy"):
-                importlib.import_module("numpy.random")  # Once here, not in every child.
-            _supervise(Directions(keys=keys and ClientKeys(**keys), **order), tickets, children, launcher)
+            _supervise(Directions.prepare(order), tickets, children, launcher)
             break
-    except BrokenPipeError:
-        pass
     except Exception as error:
-        _report(0, f"its parent process failed: {error!r}")
+        _report(None, f"their parent process failed: {error!r}")
     finally:
         for pid in children:
             os.kill(pid, signal.SIGKILL)
@@ -75,15 +68,17 @@ def _supervise(directions: Directions, tickets: list[bytes], children: dict[int,
             code = os.waitstatus_to_exitcode(ended[1])
             cause = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else "exited"
             _report(children.pop(ended[0]), f"process {ended[0]} {cause}")
+        _send_reports()
         return bool(select.select([_ORDERS], [], [], wait)[0]) or os.getppid() != launcher
 
     for index, ticket in enumerate(tickets):
         if index % 16 == 0 and dismissed(0):
             return
-        if (pid := _fork()) < 0:
-            cause = os.strerror(ctypes.get_errno())
-            _report(index, f"no process could be started: {cause}; raise network.users_per_process")
-            break
+        try:
+            pid = os.fork()
+        except OSError as error:
+            _report(index, f"no process could be started: {error.strerror}; raise network.users_per_process")
+            continue
         if pid == 0:
             try:
                 for descriptor in (_ORDERS, _REPORTS, held_end):
@@ -103,7 +98,13 @@ def _remove_sockets(folder: str) -> None:
         os.rmdir(folder)
 
 
-def _report(index: int, cause: str) -> None:
-    os.set_blocking(_REPORTS, False)
-    with suppress(BlockingIOError):  # Only the first reports are read.
-        os.write(_REPORTS, f"{index} {cause}\n".encode())
+def _report(index: int | None, cause: str) -> None:
+    _unsent.extend(json.dumps([index, cause]).encode() + b"\n")
+    _send_reports()
+
+
+def _send_reports() -> None:
+    """Never blocks, since a launcher that does not read must still be noticed when it goes."""
+    if _unsent:
+        with suppress(BlockingIOError, BrokenPipeError):
+            del _unsent[: os.write(_REPORTS, _unsent)]

@@ -12,10 +12,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from emulator.common.errors import RunError
+from emulator.common.errors import InputError, RunError
 
 _BOOT = """\
-import gc, sys
+import gc, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+signal.pthread_sigmask(signal.SIG_SETMASK, [])
 gc.disable()
 sys.path[:] = sys.argv[2:]
 from emulator.network.forker import main
@@ -34,11 +36,26 @@ _ENVIRONMENT = {
 _GRACE_SECONDS = 4.0
 
 
+def can_fork() -> bool:
+    return hasattr(os, "fork")
+
+
+def require_fork() -> None:
+    if not can_fork():
+        raise InputError(
+            "user processes are forked, which Windows cannot do; use WSL, "
+            "or count the bytes without sending them (engine: count)"
+        )
+
+
 class UserProcesses:
     """Starts `forker` at once, so that its imports overlap the launcher's work. Leaving ends all of it."""
 
     def __init__(self) -> None:
+        require_fork()
         paths = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])]
+        # The forker inherits the mask, and lifts it once SIGINT no longer gives Python's traceback.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             self._forker = subprocess.Popen(
                 [sys.executable, "-S", "-c", _BOOT, str(os.getpid()), *paths],
@@ -49,9 +66,12 @@ class UserProcesses:
             )
         except OSError as error:
             raise RunError(f"cannot start the user processes: {error.strerror}") from None
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         assert self._forker.stdin and self._forker.stdout
         self._orders, self._reports = self._forker.stdin, self._forker.stdout.fileno()
         os.set_blocking(self._reports, False)
+        self._unread, self._ended = b"", False
 
     def adopt(self, folder: str | None) -> None:
         """Have `folder` removed if this process is killed."""
@@ -59,20 +79,29 @@ class UserProcesses:
 
     def start(self, order: Mapping[str, object]) -> None:
         """Fork a user process for each of the order's tickets."""
-        self._tell(order)
+        import resource
+
+        # The check of capacity may have raised this limit since the forker started.
+        self._tell({**order, "descriptors": resource.getrlimit(resource.RLIMIT_NOFILE)})
 
     def _tell(self, order: object) -> None:
-        with suppress(BrokenPipeError):  # `first_death` will tell.
+        with suppress(BrokenPipeError):  # `deaths` will tell.
             self._orders.write(json.dumps(order).encode() + b"\n")
             self._orders.flush()
 
+    def deaths(self) -> list[tuple[int | None, str]]:
+        """The index of each process that has ended since the last call (None for all of them), and how."""
+        had_ended = self._ended
+        with suppress(BlockingIOError):
+            while not self._ended:
+                self._unread += (news := os.read(self._reports, 1 << 16))
+                self._ended = not news
+        *lines, self._unread = self._unread.split(b"\n")
+        deaths = [(index, cause) for index, cause in map(json.loads, lines)]
+        return [*deaths, (None, "their parent process ended")] if self._ended > had_ended else deaths
+
     def first_death(self) -> tuple[int | None, str] | None:
-        """The index of a process that has ended (None for all of them) and how, if any has."""
-        try:
-            index, _, cause = os.read(self._reports, 4096).decode().partition("\n")[0].partition(" ")
-        except BlockingIOError:
-            return None
-        return (int(index), cause) if index else (None, "their parent process ended")
+        return next(iter(self.deaths()), None)
 
     def __enter__(self) -> Self:
         return self
