@@ -7,6 +7,7 @@ import typer
 
 from emulator.cli.options import print_json
 from emulator.common.errors import InputError, RunError
+from emulator.common.terminal import printable_lines
 from emulator.common.units import parse_duration
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ def emulate_and_print(
         if as_json:
             print_json(result)
         else:
-            print(summarise(result), flush=True)
+            print(printable_lines(summarise(result)), flush=True)
 
     try:
         with TerminalObserver() as observer:

@@ -1,9 +1,12 @@
 """`ccemu keys`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from emulator.common.terminal import printable
 
 
 def command(
@@ -15,4 +18,4 @@ def command(
 
     for made in write_keys(folder, clients):
         use = "ccemu serve CONFIG --listen ENDPOINT" if made.name == "server" else "ccemu join ENDPOINT"
-        print(f"{made}: for {use} --keys {made}")
+        print(printable(f"{made}: for {use} --keys {shlex.quote(str(made))}"))

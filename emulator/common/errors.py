@@ -27,3 +27,7 @@ class RunError(EmulatorError):
 
 class ProtocolError(RunError):
     """The peer erred: a message is malformed, or wrong for this moment."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, but by a guess that the caller should know of."""

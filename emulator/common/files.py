@@ -1,13 +1,16 @@
 """Reading text as people save it, and writing files so that nothing is lost."""
 
 import codecs
+import errno
 import os
 import re
 import secrets
 import stat
+import sys
+import warnings
 from pathlib import Path
 
-from emulator.common.errors import InputError, TooLargeError
+from emulator.common.errors import InputError, InputWarning, TooLargeError
 from emulator.common.units import format_size
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -17,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Bytes that Windows-1252 lacks, or more accented letters in a row than its languages have.
+_NOT_WESTERN = re.compile(rb"[\0\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}")
+_FENCE = re.compile(r"(?m)^[ \t]*(?:```+|~~~(?!~))[ \t]*(\w*).*$")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -34,7 +40,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode_text(data: bytes, source: str) -> str:
-    """UTF-8, UTF-16 or UTF-32 text with any line ends. A legacy code page is refused, not guessed."""
+    """UTF-8, UTF-16 or UTF-32 text with any line ends, or else Windows-1252 with a warning."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
@@ -43,19 +49,42 @@ def decode_text(data: bytes, source: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{source}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text; "
-            "save the file as UTF-8"
-        ) from None
+        line, byte = data.count(b"\n", 0, error.start) + 1, data[error.start]
+        problem = f"{source}, line {line}: byte 0x{byte:02x} is not {encoding.upper()} text"
+        if encoding != "utf-8" or not could_be_windows_1252(data):
+            raise InputError(f"{problem}; save the file as UTF-8") from None
+        text = data.decode("cp1252")
+        guess = f"the file is read as Windows-1252, where that is {text[error.start]!r}"
+        warnings.warn(f"{problem}, so {guess}", InputWarning, stacklevel=1)
     if "\0" in text:
         raise InputError(f"{source} is not a text file")
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
+def could_be_windows_1252(data: bytes) -> bool:
+    """For bytes that are not UTF-8: false for damaged UTF-8, for other alphabets and for what is not text."""
+    return data.decode("utf-8", "ignore").isascii() and not _NOT_WESTERN.search(data)
+
+
 def read_text(path: Path, limit: int) -> str:
-    """The file's text with `\\n` line ends, whatever Unicode encoding it was saved in."""
+    """The file's text with `\\n` line ends, as `decode_text` reads it."""
     return decode_text(read_bytes(path, limit), str(path))
+
+
+def without_fences(text: str, languages: tuple[str, ...] = ()) -> str:
+    """What stands inside Markdown code fences, on the same line numbers.
+
+    If some fences are marked with one of `languages`, the others are left out.
+    """
+    if "```" not in text and "~~~" not in text:
+        return text
+    pieces = _FENCE.split(text)
+    parts, marks = pieces[::2], [mark.lower() for mark in pieces[1::2]]
+    if len(parts) < 3:
+        return "".join(parts)
+    inside = range(1, len(parts), 2)
+    kept = {index for index in inside if marks[index - 1] in languages} or inside
+    return "".join(part if index in kept else "\n" * part.count("\n") for index, part in enumerate(parts))
 
 
 def refuse_existing(path: Path) -> None:
@@ -69,7 +98,7 @@ def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = Fals
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     draft = path.parent / f".{secrets.token_hex(8)}.part"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         try:
             with draft.open("xb") as stream:
                 stream.write(data)
@@ -81,6 +110,7 @@ def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = Fals
                 publish_new(draft, path)
         finally:
             draft.unlink(missing_ok=True)
+        sync_folder(path.parent)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
@@ -92,3 +122,54 @@ def publish_new(draft: Path, path: Path) -> None:
     except OSError:
         refuse_existing(path)
         draft.replace(path)  # The file system has no hard links.
+
+
+def make_folder(folder: Path) -> None:
+    """Make `folder` and its parents, so that they outlast a power cut."""
+    missing = [each for each in (folder, *folder.parents) if not each.is_dir()]
+    folder.mkdir(parents=True, exist_ok=True)
+    for made in missing:
+        sync_folder(made.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Put the folder's names on the disk. Windows and some file systems have no way to."""
+    try:
+        _sync(folder, os.O_RDONLY)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EINVAL, errno.ENOTSUP, errno.EBADF):
+            raise
+
+
+def sync_tree(folder: Path) -> None:
+    """Put every file and folder under `folder` on the disk."""
+    for parent, _, names in os.walk(folder, topdown=False):
+        for name in names:
+            _sync(Path(parent, name), os.O_RDWR)
+        sync_folder(Path(parent))
+
+
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def lock_file(descriptor: int) -> bool:
+    """Hold an open file's lock until it is closed. False if another holds it."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except OSError:
+        pass  # Some network file systems have no locks.
+    return True

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from numbers import Real
+from typing import Any
 
 from emulator.common.errors import InputError
 
@@ -61,7 +63,7 @@ def parse_duration(value: object) -> float:
 
 
 def parse_ratio(value: object) -> Fraction:
-    """An exact ratio from 0 to 1, from `1/2`, `0.5` or `50%`."""
+    """An exact ratio from 0 to 1, from `1/2`, `0.5` or `50%`. The float `2/6` is 1/3."""
     accepted = "a ratio from 0 to 1 such as 1/2, 0.5 or 50%"
     parts = re.fullmatch(r"\s*(\d{1,2000})\s*/\s*(0*[1-9]\d{0,2000})\s*", str(value))
     if parts:
@@ -70,9 +72,20 @@ def parse_ratio(value: object) -> Fraction:
         raise InputError(f"cannot read {value!r}; write {accepted}")
     else:
         ratio = _quantity(value, {"": 1, "%": Fraction(1, 100)}, accepted)
+        ratio = _simple_fraction(value, ratio)
     if ratio > 1:
         raise InputError(f"{value!r} is more than 1; write {accepted}")
     return ratio
+
+
+def _simple_fraction(value: Any, decimal: Fraction) -> Fraction:
+    """The simple fraction that `value` is the nearest float to, if it is a float or is spelled like one."""
+    as_float: Any = type(value) if isinstance(value, Real) else float  # numpy has shorter floats.
+    for digits in range(1, 8):  # With more, fractions are so dense that one would match by chance.
+        simple = decimal.limit_denominator(10**digits)
+        if simple == decimal or str(as_float(float(simple))) == str(value).strip():
+            return simple
+    return decimal
 
 
 def format_count(count: int) -> str:

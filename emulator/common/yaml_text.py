@@ -11,8 +11,11 @@ from ruamel.yaml.constructor import DuplicateKeyError, SafeConstructor
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from emulator.common.errors import InputError, TooLargeError
+from emulator.common.files import without_fences
 
 MAX_VALUES = 1_000_000
+_PATH_KEYS = ("path", "trace")
+_TEXT_KEYS = ("name", "label", *_PATH_KEYS)
 
 
 class _Constructor(SafeConstructor):
@@ -26,6 +29,7 @@ def load_yaml(text: str, source: str) -> Any:
     """Plain Python values. Errors name `source` and the line."""
     yaml = YAML(typ="safe", pure=True)
     yaml.Constructor = _Constructor
+    text = without_fences(text, ("yaml", "yml"))
     # A 1.1 directive would turn `no` into false and `010` into 8; pasted text brings no-break spaces.
     text = re.sub(r"(?m)^%YAML .*$", "", text).replace("\u00a0", " ")
     # YAML forbids only indenting with tabs, but the parser also trips on tabs that trail or separate.
@@ -77,7 +81,7 @@ def dump_yaml(value: Any) -> str:
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`["users=25", "m=[2, 2]"]` as a mapping; what follows each `=` is YAML, or a path as typed."""
+    """`["users=25", "m=[2, 2]"]` as a mapping; what follows each `=` is YAML, or text as typed."""
     values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
@@ -90,7 +94,17 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
         if not text.strip():  # Most likely an unset shell variable.
             raise InputError(f"{key} has no value; to remove it, write {key}=null")
-        is_path = key.rpartition(".")[2] == "path" and not key.startswith("sweep.")
-        as_typed = is_path and text != "null" and text[0] not in "'\""
-        values[key] = text if as_typed else load_yaml(text, f"the value of {key}")
+        values[key] = _assigned(key, text)
     return values
+
+
+def _assigned(key: str, text: str) -> Any:
+    """YAML would cut `run #3` short and read `007` as 7, so what is text stays as it was typed."""
+    last, bare = "" if key.startswith("sweep.") else key.rpartition(".")[2], text.strip()
+    if bare == "null" or (bare in ("~", "Null", "NULL") and last not in _PATH_KEYS):
+        return None
+    is_quoted = len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "'\""
+    if last in _TEXT_KEYS and not is_quoted:
+        return text if last in _PATH_KEYS else bare
+    value = load_yaml(text, f"the value of {key}")
+    return bare if isinstance(value, str | None) and not is_quoted else value

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import zmq
 
+from emulator.common.interrupts import stopping_gently
 from emulator.network.sockets import Socket
 
 T = TypeVar("T")
@@ -61,28 +62,36 @@ async def in_background(compute: Callable[[], T]) -> T:
 
 def complete(coroutine: Coroutine[Any, Any, T]) -> T:
     """`asyncio.run`, on another thread if this one already has a running loop, as in a notebook."""
+    stop: Future[None] = Future()
+    # Cancelling lets the run finish whatever it is writing, which an exception would cut short.
+    with stopping_gently(stop.cancel):
+        if not _has_running_loop():
+            return _run_until(stop, coroutine)
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                return pool.submit(_run_until, stop, coroutine).result()
+            finally:
+                stop.cancel()  # Leaving the pool then waits for the run to end its processes.
+
+
+def _has_running_loop() -> bool:
     try:
-        asyncio.get_running_loop()
+        return asyncio.get_running_loop().is_running()
     except RuntimeError:
-        pass
-    else:
-        return _complete_elsewhere(coroutine)
-    return asyncio.run(coroutine)
+        return False
 
 
-def _complete_elsewhere(coroutine: Coroutine[Any, Any, T]) -> T:
-    started: Future[asyncio.Task[T]] = Future()
-
+def _run_until(stop: Future[None], coroutine: Coroutine[Any, Any, T]) -> T:
     async def main() -> T:
-        started.set_result(task := asyncio.create_task(coroutine))
-        return await task
+        task = asyncio.create_task(coroutine)
 
-    with ThreadPoolExecutor(1) as pool:
-        outcome = pool.submit(asyncio.run, main())
-        try:
-            return outcome.result()
-        finally:
-            # After an interrupt, leaving the pool waits for the cancelled run to end its processes.
-            task = started.result()
+        def cancel(_: object) -> None:
             with suppress(RuntimeError):  # The loop has closed if the run is over.
                 task.get_loop().call_soon_threadsafe(task.cancel)
+
+        stop.add_done_callback(cancel)
+        return await task
+
+    # Windows' default loop cannot watch a descriptor.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        return runner.run(main())

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from emulator.common.terminal import notice
 from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Progress
 
@@ -52,7 +53,7 @@ class TerminalObserver(Observer):
             self._bars.update(task, completed=progress.done, total=progress.total)
 
     def notice(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
+        notice(text)
 
     def saved(self, folder: Path) -> None:
         self.folder = folder

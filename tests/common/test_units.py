@@ -1,7 +1,11 @@
+from fractions import Fraction
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import emulator
 from emulator.common.errors import InputError
 from emulator.common.units import (
     format_count,
@@ -52,3 +56,18 @@ def test_printing():
     ]
     assert [format_count(count) for count in (12_345, 10**5000 - 1)] == ["12,345", "1.00e+5000"]
     assert [name_users(users) for users in ([3], [7, 0, 1, 2])] == ["user 3", "users 0-2, 7"]
+
+
+@given(st.fractions(0, 1, max_denominator=10**7))
+def test_a_float_is_the_simple_fraction_that_it_is_nearest_to(ratio):
+    assert parse_ratio(float(ratio)) == parse_ratio(str(float(ratio))) == ratio
+
+
+def test_decimals_keep_their_value():
+    assert parse_ratio(np.float32(2 / 6)) == parse_ratio(np.float64(2 / 6)) == Fraction(1, 3)
+    for text in ("0.33", "0.33333333", "0.123456789", "1e-12"):
+        assert parse_ratio(float(text)) == parse_ratio(text) == Fraction(text)
+
+
+def test_the_planner_gives_a_float_the_array_of_its_fraction():
+    assert emulator.build("best", users=6, memory=2 / 6).parameters.F == 15

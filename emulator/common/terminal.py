@@ -1,0 +1,68 @@
+"""Writing to a terminal: users' text stays text, and a reader that has gone ends no work."""
+
+import errno
+import io
+import re
+import sys
+from typing import Any, TextIO
+
+# Control characters, line separators, and the marks that reverse the direction of what follows.
+_COMMANDS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+# A closed pipe, socket or terminal. Windows reports a closed pipe as EINVAL.
+_READER_GONE = (errno.EPIPE, errno.ECONNRESET, errno.EIO, errno.EINVAL)
+
+
+def printable(text: object) -> str:
+    r"""One line, with whatever a terminal would obey spelled out, as in `\x1b[31m` and `\n`."""
+    return _COMMANDS.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def printable_lines(text: object) -> str:
+    """`printable`, keeping the line ends."""
+    return "\n".join(map(printable, str(text).split("\n")))
+
+
+def notice(text: object) -> None:
+    """Say something on standard error."""
+    sys.stderr.write(printable_lines(text) + "\n")  # One write, so that the lines of MPI ranks stay whole.
+    sys.stderr.flush()
+
+
+class _Outlet(io.RawIOBase):
+    """Drops what nobody is left to read and, unless it is `essential`, whatever else cannot be written."""
+
+    def __init__(self, raw: io.RawIOBase, essential: bool) -> None:
+        self._raw, self._essential = raw, essential
+
+    def write(self, data: Any) -> int | None:
+        try:
+            written = self._raw.write(data)
+        except OSError as error:
+            if self._essential and error.errno not in _READER_GONE:
+                self._essential = False  # Or Python would report it again on leaving.
+                raise
+            return len(data)
+        return len(data) if written is None and not self._essential else written
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._raw.fileno()
+
+    def isatty(self) -> bool:
+        return self._raw.isatty()
+
+
+def _guarded(stream: TextIO | None, essential: bool) -> TextIO:
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream or io.StringIO()  # None if the shell closed it.
+    raw: Any = getattr(stream.buffer, "raw", stream.buffer)
+    outlet = _Outlet(raw, essential)
+    prompt = stream.line_buffering or stream.write_through
+    return io.TextIOWrapper(io.BufferedWriter(outlet), stream.encoding, "backslashreplace", None, prompt)
+
+
+def guard_streams() -> None:
+    """From now on, only a result that cannot be stored, as on a full disk, makes printing fail."""
+    sys.stdout, sys.stderr = _guarded(sys.stdout, essential=True), _guarded(sys.stderr, essential=False)
