@@ -1,0 +1,123 @@
+"""A user process's end of the datagram link."""
+
+import json
+import socket
+import sys
+from contextlib import suppress
+from typing import NamedTuple
+
+from emulator.common.errors import ProtocolError, RunError
+from emulator.network.datagrams.receiver import Receiver
+from emulator.network.datagrams.wire import KEY_BYTES, Report, Seal
+
+LOOPBACK = "127.0.0.1"
+LINUX = sys.platform == "linux"
+_UDP_GRO, _SO_RCVBUFFORCE = 104, 33
+_LARGEST_READ = 1 << 16
+_READS_AT_ONCE = 512
+_ANCILLARY_BYTES = socket.CMSG_SPACE(4)
+
+
+class Channel(NamedTuple):
+    """What the server tells hosts. A datagram carries `room` bytes, and a socket may queue `buffer`.
+
+    Without a `group`, each process listens on a port of its own on loopback.
+    """
+
+    group: str
+    port: int
+    key: str
+    encrypted: bool
+    room: int
+    buffer: int
+
+    def encode(self) -> str:
+        return json.dumps(self)
+
+    @classmethod
+    def decode(cls, text: str) -> "Channel":
+        with suppress(ValueError, TypeError, OSError):
+            channel = cls(*json.loads(text))
+            if (
+                [type(value) for value in channel] == [str, int, str, bool, int, int]
+                and (not channel.group or socket.inet_aton(channel.group)[0] >> 4 == 0xE)
+                and len(bytes.fromhex(channel.key)) == KEY_BYTES
+                and 0 <= channel.port < 1 << 16
+                and 0 < channel.room < _LARGEST_READ
+                and 0 < channel.buffer < 1 << 30
+            ):
+                return channel
+        raise ProtocolError("a TERMS message describes an impossible multicast channel")
+
+    def seal(self) -> Seal:
+        return Seal(bytes.fromhex(self.key), self.encrypted)
+
+
+class Route(NamedTuple):
+    """Where on this machine the channel is: at an interface's `address`, perhaps in a private network."""
+
+    address: str = LOOPBACK
+    doorway: str = ""
+
+    def socket(self) -> socket.socket:
+        """A socket stays in the network that it was made in, whichever process is handed it."""
+        if not self.doorway:
+            return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        with socket.socket(socket.AF_UNIX) as doorway:
+            doorway.connect(self.doorway)
+            if not (descriptors := socket.recv_fds(doorway, 1, 1)[1]):
+                raise ConnectionResetError(0, "the private network has closed")
+        return socket.socket(socket.AF_INET, socket.SOCK_DGRAM, 0, descriptors[0])
+
+
+class Listener:
+    """Joins the channel, and reads it into `receiver`."""
+
+    def __init__(self, channel: Channel, route: Route, seal: Seal) -> None:
+        try:
+            self.socket = route.socket()
+            self._join(channel, route.address)
+        except OSError as error:
+            place = f"{channel.group}:{channel.port} at {route.address}"
+            raise RunError(f"cannot listen for datagrams to {place}: {error.strerror}") from None
+        buffer = self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+        introduction = Report(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
+        self.receiver = Receiver(seal, channel.room, introduction)
+        self._space = memoryview(bytearray(_LARGEST_READ))
+
+    def _join(self, channel: Channel, address: str) -> None:
+        option = self.socket.setsockopt
+        self.socket.setblocking(False)
+        size = channel.buffer // 2 if LINUX else channel.buffer  # Linux doubles it.
+        # Only root may pass the system's limit. Reports say what was granted, and the sender keeps to it.
+        for name in (socket.SO_RCVBUF, _SO_RCVBUFFORCE) if LINUX else (socket.SO_RCVBUF,):
+            with suppress(OSError):
+                option(socket.SOL_SOCKET, name, size)
+        if LINUX:
+            with suppress(OSError):
+                option(socket.IPPROTO_UDP, _UDP_GRO, 1)
+        if not channel.group:
+            self.socket.bind((LOOPBACK, 0))
+            return
+        option(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self.socket.bind((channel.group, channel.port))
+        membership = socket.inet_aton(channel.group) + socket.inet_aton(address)
+        option(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+
+    def read(self) -> tuple[memoryview, list[tuple[int, int]]] | None:
+        """The next message and its holes, or None if the socket runs dry first."""
+        receiver, space, receive = self.receiver, self._space, self.socket.recvmsg_into
+        for _ in range(_READS_AT_ONCE):
+            if message := receiver.release():
+                return message
+            try:
+                size, ancillary, _, _ = receive([space], _ANCILLARY_BYTES)
+            except BlockingIOError:
+                return None
+            if not ancillary:
+                receiver.take(space[:size])
+                continue
+            step = int.from_bytes(ancillary[0][2], sys.byteorder)  # The kernel joined datagrams of this size.
+            for start in range(0, size, step):
+                receiver.take(space[start : min(start + step, size)])
+        return receiver.release()
