@@ -12,18 +12,22 @@ from emulator.cli.options import AsJson, Force, print_json
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run or a sweep.")],
     x: Annotated[
-        str | None, typer.Option("--x", metavar="KEY", help="The swept key that curves run along.")
+        str | None,
+        typer.Option("--x", metavar="KEY", help="What curves run along: any number in results.csv."),
+    ] = None,
+    y: Annotated[
+        str | None, typer.Option("--y", metavar="KEY", help="A number in results.csv to draw as well.")
     ] = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Draw a saved run or sweep as report.html, with its figures as PNG and PDF."""
-    from emulator.reports.page.document import write_report
+    from emulator.reports.page.document import report
 
-    verdict, (page, *figures) = write_report(folder, x, force)
+    written = report(folder, x, y, force)
     if as_json:
-        files = {"page": str(page), "figures": list(map(str, figures))}
-        print_json({"answer": verdict.answer, "reasons": verdict.reasons} | files)
+        print_json(written)
     else:
-        print(f"Does the gain survive? {verdict.answer}", *verdict.reasons, sep="\n", flush=True)
-    print(f"Saved {page}" + (f", with figures in {figures[0].parent}" if figures else ""), file=sys.stderr)
+        print(f"Does the gain survive? {written['answer']}", *written["reasons"], sep="\n", flush=True)
+    figures = f", with figures in {Path(written['figures'][0]).parent}" if written["figures"] else ""
+    print(f"Saved {written['page']}{figures}", file=sys.stderr)

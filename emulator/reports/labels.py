@@ -1,25 +1,93 @@
 """Short names for the values that a sweep's keys take."""
 
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from emulator.experiments.sweeps.axes import as_text
 
+# Without these, `file` and `array` say nothing about the construction.
+_SOURCES = ("path", "array")
+
 
 def value_label(value: object, keys: Collection[str] | None = None) -> str:
-    """A scheme reads as `uncoded(mn(users=4, t=2))`, with only the given `keys` if there are any."""
+    """A scheme reads as `uncoded(mn(users=4, t=2))`, with its `label` for a name and only the given `keys`."""
     if isinstance(value, list):
         return f"[{', '.join(value_label(item, keys) for item in value)}]"
     if not isinstance(value, Mapping):
         return "none" if value is None else as_text(value)
-    parts = ", ".join(
-        value_label(item, keys) if key == "base" else f"{key}={value_label(item, keys)}"
-        for key, item in value.items()
-        if key == "base" or (key != "name" and (keys is None or key in keys))
+    label, parts = value.get("label"), []
+    for key, item in value.items():
+        if key in ("name", "label"):
+            continue
+        inner = {name for name, _ in leaves(item, key)}
+        implied = not label and (key in _SOURCES or _holds_schemes(item))
+        if keys is None or implied or not inner.isdisjoint(keys):
+            parts.append(
+                value_label(item, keys) if key in ("base", "array") else f"{key}={value_label(item, keys)}"
+            )
+    if (name := label or value.get("name")) is None:
+        return f"{{{', '.join(parts)}}}"
+    return f"{name}({', '.join(parts)})" if parts else str(name)
+
+
+def _holds_schemes(value: object) -> bool:
+    return any(
+        isinstance(item, Mapping) and "name" in item
+        for item in (value if isinstance(value, list) else [value])
     )
-    if "name" not in value:
-        return f"{{{parts}}}"
-    return f"{value['name']}({parts})" if parts else str(value["name"])
+
+
+def leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """The keys of a scheme and of all that it is made from, with their values."""
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            if name not in ("name", "label"):
+                yield from leaves(item, name)
+    elif _holds_schemes(value):
+        for item in value:
+            yield from leaves(item, key)
+    else:
+        yield key, value
+
+
+def differing_keys(schemes: Sequence[object]) -> dict[str, list[str]]:
+    """By a scheme's shortest label, the keys in which those that share it differ."""
+    namesakes = defaultdict(list)
+    for scheme in schemes:
+        namesakes[value_label(scheme, ())].append(list(leaves(scheme)))
+    return {
+        name: [
+            key
+            for key in dict.fromkeys(key for one in family for key, _ in one)
+            if len({as_text([value for each, value in one if each == key]) for one in family}) > 1
+        ]
+        for name, family in namesakes.items()
+    }
+
+
+def scheme_labels(schemes: Sequence[Any], brief: bool) -> list[str]:
+    """One that has a `label`, or any if `brief`, shows only the keys that tell it from its namesakes."""
+    differing = differing_keys(schemes)
+    return [
+        value_label(one, differing[value_label(one, ())] if brief or label_of(one) else None)
+        for one in schemes
+    ]
+
+
+def label_of(scheme: object) -> str | None:
+    return str(scheme["label"]) if isinstance(scheme, Mapping) and scheme.get("label") else None
+
+
+def with_families_apart(schemes: Sequence[Any]) -> list[Any]:
+    """A label that several families carry gains each one's name, so that they are never taken for one."""
+    families = defaultdict(set)
+    for one in filter(label_of, schemes):
+        families[label_of(one)].add(as_text(one.get("name")))
+    return [
+        {**one, "label": f"{one['label']}: {one.get('name')}"} if len(families[label_of(one)]) > 1 else one
+        for one in schemes
+    ]
 
 
 def point_label(values: Mapping[str, Any]) -> str:
@@ -27,8 +95,8 @@ def point_label(values: Mapping[str, Any]) -> str:
     endings = [key.rpartition(".")[2] for key in values]
     return ", ".join(
         value_label(value)
-        if key in ("scheme", "scheme.name", "name")
-        else f"{ending if endings.count(ending) == 1 else key}={value_label(value)}"
+        if key in ("scheme", "scheme.name", "scheme.label", "name")
+        else f"{ending if endings.count(ending) == 1 and ending != 'size' else key}={value_label(value)}"
         for ending, (key, value) in zip(endings, values.items(), strict=True)
     )
 

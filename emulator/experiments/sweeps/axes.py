@@ -1,8 +1,10 @@
 """The swept keys, and their values as numbers and as text."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from emulator.common.errors import InputError
@@ -10,19 +12,33 @@ from emulator.common.units import parse_duration, parse_rate, parse_ratio, parse
 from emulator.settings.configuration import SWEEP_KEYS
 
 Axes = Mapping[str, list[Any]]
+Number = int | float
 
 _EXAMPLE = "sweep: {scheme.users: [25, 49, 81]}"
-# By the last part of the key: its unit, and how it is read.
-_QUANTITIES: dict[str, tuple[str, Callable[[object], Any]]] = {
-    "file_size": ("bytes", parse_size),
-    "frame_size": ("bytes", parse_size),
-    "header_size": ("bytes", parse_size),
-    "rate": ("bit/s", parse_rate),
-    "delay": ("s", parse_duration),
-    "timeout": ("s", parse_duration),
-    "loss": ("ratio", parse_ratio),
-    "memory": ("ratio", parse_ratio),
+
+
+def _share(value: object) -> Fraction:
+    if "%" not in str(value):
+        raise InputError("a share has a percent sign")
+    return parse_ratio(value)
+
+
+def _requests(value: object) -> int:
+    return parse_size(re.sub(r"(?i)requests?\s*$", "", str(value)))
+
+
+_BYTES, _SECONDS, _RATIO = {"bytes": parse_size}, {"s": parse_duration}, {"ratio": parse_ratio}
+# By the last part of the key: how it is read in each of its units, the usual one first.
+_QUANTITIES: dict[str, Mapping[str, Callable[[object], Any]]] = {
+    **dict.fromkeys(["file_size", "frame_size", "header_size"], _BYTES),
+    **dict.fromkeys(["delay", "timeout"], _SECONDS),
+    **dict.fromkeys(["loss", "memory", "history"], _RATIO),
+    "rate": {"bit/s": parse_rate},
+    "size": _BYTES | {"ratio": _share},
+    "window": _SECONDS | {"requests": _requests},
 }
+# Of the result's numbers, by the first part of the key.
+_SECTION_UNITS = {"bytes": "bytes", "baselines": "bytes", "seconds": "s"}
 
 
 def parse_axes(value: object) -> Axes:
@@ -56,20 +72,33 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 def unit_of(key: str) -> str | None:
-    """The unit that `as_number` gives this key in."""
-    quantity = _QUANTITIES.get(key.rpartition(".")[2])
-    return quantity[0] if quantity else None
+    """The usual unit of a setting, or of a number in a result."""
+    if key.endswith(".bytes"):
+        return "bytes"
+    return _SECTION_UNITS.get(key.partition(".")[0]) or next(
+        iter(_QUANTITIES.get(key.rpartition(".")[2], ())), None
+    )
 
 
-def as_number(key: str, value: object) -> int | float | None:
-    """`1 kB` as 1000 and `5%` as 0.05, or None for a value that is no quantity."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return value if abs(value) < 1e30 else None
-    if isinstance(value, str) and (quantity := _QUANTITIES.get(key.rpartition(".")[2])):
+def as_quantity(key: str, value: object) -> tuple[Number, str | None] | None:
+    """`1 kB` as 1000 bytes and `5%` as the ratio 0.05, or None for a value that is no quantity."""
+    if isinstance(value, Number) and not isinstance(value, bool):
+        return (value, unit_of(key)) if abs(value) < 1e30 else None
+    for unit, parse in _QUANTITIES.get(key.rpartition(".")[2], {}).items() if isinstance(value, str) else ():
         with suppress(InputError):
-            number = quantity[1](value)
-            return number if isinstance(number, int) else float(number)
+            number = parse(value)
+            return number if isinstance(number, int) else float(number), unit
     return None
+
+
+def on_one_scale(key: str, values: Iterable[object]) -> tuple[list[Number], str | None] | None:
+    """The values as numbers with their unit, unless one is no quantity or their units differ."""
+    quantities = [as_quantity(key, value) for value in values]
+    found = [quantity for quantity in quantities if quantity]
+    units = {unit for number, unit in found if number} or {unit_of(key)}  # Zero is zero in any unit.
+    if len(found) < len(quantities) or len(units) > 1:
+        return None
+    return [number for number, _ in found], units.pop()
 
 
 def as_text(value: object) -> str:

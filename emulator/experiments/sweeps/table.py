@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
-from emulator.experiments.sweeps.axes import as_number, as_text, flatten
+from emulator.experiments.sweeps.axes import as_quantity, as_text, flatten, unit_of
 from emulator.experiments.sweeps.folder import FORMAT, TABLE, Record, SweepFolder
 
 Row = dict[str, Any]
@@ -23,7 +23,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def write_table(folder: SweepFolder) -> list[Row]:
     """Write results.csv from whatever is saved, and return its rows."""
-    rows = [_row(record, folder) for record in folder.records()]
+    rows = [row_of(record, folder) for record in folder.records()]
     first = ["run", *map(_column, folder.sweep.axes), *_OWN_COLUMNS[1:]]
     # The fullest row sets the order, so that it is the same whichever runs failed.
     fullest_first = sorted(rows, key=len, reverse=True)
@@ -41,22 +41,23 @@ def _column(key: str) -> str:
     return f"sweep.{key}" if key in _OWN_COLUMNS else key
 
 
-def _row(record: Record, folder: SweepFolder) -> Row:
+def row_of(record: Record, folder: SweepFolder) -> Row:
+    """The run's fields by dotted name, with its ratios and quantities as numbers."""
     ok = record.status == "ok"
     try:
-        row = result_columns(record.result or {}, ok)
+        row = _result_columns(record.result or {}, ok)
     except (KeyError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"{folder.file_of(record.run)} has a damaged result: {error}") from None
     for key, value in record.values.items():
-        number = as_number(key, value)
-        row[_column(key)] = number if number is not None else value
+        number, unit = as_quantity(key, value) or (value, unit_of(key))
+        # A column has one unit: `cache.size` has bytes, and a share goes in `cache.size.ratio`.
+        row[_column(key) if unit == unit_of(key) else f"{key}.{unit}"] = number
     seed = (record.settings or {}).get("seed")
     own = (record.run, record.repeat, seed, record.status, ok, record.error, FORMAT)
     return row | dict(zip(_OWN_COLUMNS, own, strict=True))
 
 
-def result_columns(result: Mapping[str, Any], ok: bool) -> Row:
-    """A result's fields by dotted name, with its ratios as numbers."""
+def _result_columns(result: Mapping[str, Any], ok: bool) -> Row:
     row: Row = {}
     for key, value in flatten({key: value for key, value in result.items() if key not in _NOT_COLUMNS}):
         if not ok and not key.startswith(_KNOWN_BEFOREHAND):

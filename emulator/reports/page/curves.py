@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from emulator.experiments.sweeps.axes import unit_of
 from emulator.reports.figures import COLOURS, figure_style, series_style
 from emulator.reports.labels import shorten
 from emulator.reports.page.bars import GREY, WIDTH, labelled_rows
@@ -26,30 +26,43 @@ _MARKER: dict[str, Any] = {
     "markersize": 5.5,
     "markeredgewidth": 1.2,
 }
-_X_LABELS = {
+_AXIS_LABELS = {
     "scheme.K": "Users, K",
     "scheme.users": "Users, K",
     "scheme.memory_ratio": "Memory ratio, M/N",
     "library.file_size": "File size",
     "link.loss": "Frames that each user loses",
     "link.rate": "Link rate",
+    "scheme.F": "Subpacketization, F",
+    "cache.size": "Cache size",
+    "demands.window": "Window",
 }
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`measured`, `theory` and `with_repair` are properties of `Measures`."""
+    """`measured`, `theory` and `with_repair` are names for `Measures.value`.
+
+    `break_even` names what a value of 1 stands for.
+    """
 
     label: str
     measured: str
-    theory: str
+    theory: str | None = None
     with_repair: str | None = None
-    break_even: float | None = None
+    break_even: str | None = None
+    unit: str | None = None
 
 
-GAIN = Quantity("Gain over ideal uncoded delivery", "wire_gain", "theory_gain", "plain_repair_gain", 1)
+GAIN = Quantity(
+    "Gain over ideal uncoded delivery", "wire_gain", "theory_gain", "plain_repair_gain", "ideal uncoded"
+)
 LOAD = Quantity("Load on the wire (files)", "wire_load", "theory_load")
 DELIVERY = Quantity("Delivery time (s)", "delivery_seconds", "theory_seconds")
+
+
+def axis_label(key: str) -> str:
+    return _AXIS_LABELS.get(key) or shorten(key, 60)
 
 
 @figure_style()
@@ -65,14 +78,14 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
         first = figure.axes[0] if number else None
         axes = figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first)
         axes.set(title=shorten(title, 45), ylabel="" if number % columns else quantity.label)
-        axes.set_xlabel(_X_LABELS.get(layout.x, layout.x))
+        axes.set_xlabel(axis_label(layout.x))
         for index, name in enumerate(names):
             if name in panel:
                 heights += _draw(axes, panel[name], quantity, series_style(index), keys)
         if quantity.break_even:
-            keys["ideal uncoded"] = axes.axhline(quantity.break_even, color=GREY, linewidth=0.7)
-    places = [place for panel in layout.panels.values() for curve in panel.values() for place in curve]
-    _scale_x(figure.axes[0], layout.x, places)
+            keys[quantity.break_even] = axes.axhline(1, color=GREY, linewidth=0.7)
+    places = [place for panel in layout.panels.values() for curve in panel.values() for place, _ in curve]
+    _scale_x(figure.axes[0], layout.unit, places)
     if _spans_decades(heights) and not quantity.break_even:
         figure.axes[0].set_yscale("log")
         if max(heights) < 1000 * min(heights):
@@ -80,6 +93,7 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
             figure.axes[0].yaxis.set_major_formatter("{x:g}")
     else:
         figure.axes[0].set_ylim(bottom=0)
+    _show_unit(figure.axes[0].yaxis, quantity.unit)
     handles = [Line2D([], [], **_MARKER, **series_style(index)) for index in range(len(names))]
     labels = [shorten(name, 55) or "measured" for name in names] + list(keys)
     across = max(1, min(4, 110 // (max(map(len, labels)) + 8)))
@@ -100,9 +114,7 @@ def _draw(
         (quantity.theory, "theory", "--"),
         (quantity.with_repair, "expected with plain repair", ":"),
     ):
-        line = {x: y.mean for x in sorted(curve) if measure and (y := curve[x].estimate(measure))}
-        if line:
-            xy = [[x, y] for x, y in line.items()]
+        if xy := [[x, y.mean] for x, group in curve if measure and (y := group.estimate(measure))]:
             same = (
                 one for one in axes.lines if one.get_gid() == name and np.array_equal(one.get_xydata(), xy)
             )
@@ -112,29 +124,36 @@ def _draw(
                 axes.plot(*np.transpose(xy), linestyle=dashes, linewidth=1.1, color=style["color"], gid=name)
             keys[name] = Line2D([], [], color=GREY)
             keys[name].set(linestyle=dashes)
-            heights += line.values()
-    points = {x: y for x in sorted(curve) if (y := curve[x].estimate(quantity.measured))}
-    means, margins = [y.mean for y in points.values()], [y.margin or 0 for y in points.values()]
-    axes.plot(list(points), means, color=style["color"], linewidth=0.9, alpha=0.35)
-    axes.errorbar(list(points), means, margins if any(margins) else None, capsize=3, **_MARKER, **style)
+            heights += [y for _, y in xy]
+    points = [(x, y) for x, group in curve if (y := group.estimate(quantity.measured))]
+    places, means = [x for x, _ in points], [y.mean for _, y in points]
+    margins = [y.margin or 0 for _, y in points]
+    axes.plot(places, means, color=style["color"], linewidth=0.9, alpha=0.35)
+    axes.errorbar(places, means, margins if any(margins) else None, capsize=3, **_MARKER, **style)
     return heights + means
 
 
 def _spans_decades(values: Sequence[float]) -> bool:
-    return 0 < min(values) <= max(values) / _LOGARITHMIC_SPAN
+    return bool(values) and 0 < min(values) <= max(values) / _LOGARITHMIC_SPAN
 
 
-def _scale_x(axes: Axes, key: str, places: list[float]) -> None:
+def _scale_x(axes: Axes, unit: str | None, places: list[float]) -> None:
     if _spans_decades(places):
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(numticks=6))
         axes.xaxis.set_minor_formatter(NullFormatter())
-    elif all(isinstance(place, int) for place in places):
+    elif unit != "ratio" and all(float(place).is_integer() for place in places):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if (unit := unit_of(key)) == "ratio":
-        axes.xaxis.set_major_formatter(lambda ratio, _: f"{100 * ratio:g}%")
+    _show_unit(axes.xaxis, unit)
+
+
+def _show_unit(axis: Axis, unit: str | None) -> None:
+    if unit == "ratio":
+        axis.set_major_formatter(lambda ratio, _: f"{100 * ratio:g}%")
+    elif unit == "requests":
+        axis.set_major_formatter("{x:,.0f} requests")
     elif unit:
-        axes.xaxis.set_major_formatter(EngFormatter("B" if unit == "bytes" else unit))
+        axis.set_major_formatter(EngFormatter("B" if unit == "bytes" else unit))
 
 
 @figure_style()
@@ -143,14 +162,15 @@ def dot_figure(groups: Sequence[Group], quantity: Quantity) -> Figure:
     figure, axes = labelled_rows([group.label for group in groups])
     keys: dict[str, Any] = {}
     for row, group in enumerate(groups):
-        if theory := group.estimate(quantity.theory):
+        if quantity.theory and (theory := group.estimate(quantity.theory)):
             (keys["theory"],) = axes.plot(theory.mean, row, "|", color=GREY, markersize=14, markeredgewidth=2)
         if measured := group.estimate(quantity.measured):
             keys["measured"] = axes.errorbar(
                 measured.mean, row, xerr=measured.margin or None, fmt="o", capsize=3, color=COLOURS[0]
             )
     if quantity.break_even:
-        keys["ideal uncoded"] = axes.axvline(quantity.break_even, color=GREY, linewidth=0.7)
+        keys[quantity.break_even] = axes.axvline(1, color=GREY, linewidth=0.7)
     axes.set(xlabel=quantity.label, xlim=(0, axes.dataLim.x1 * 1.08 or 1))
+    _show_unit(axes.xaxis, quantity.unit)
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=3)
     return figure

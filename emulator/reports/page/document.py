@@ -3,6 +3,7 @@
 import base64
 import os
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -11,7 +12,7 @@ from emulator.common.units import format_size
 from emulator.common.yaml_text import dump_yaml
 from emulator.reports.page.gallery import Picture, draw_pictures
 from emulator.reports.page.intervals import figures
-from emulator.reports.page.layout import choose_layout
+from emulator.reports.page.layout import choose_layout, require_number
 from emulator.reports.page.saved import Saved, read_saved
 from emulator.reports.page.trace import trace_run
 from emulator.reports.page.verdict import SURVIVES, Verdict, judge
@@ -20,10 +21,15 @@ PAGE, FIGURES = "report.html", "figures"
 _SIGNATURE = b'<meta name="generator" content="ccemu report">'
 
 
-def write_report(folder: Path, x: str | None = None, force: bool = False) -> tuple[Verdict, list[Path]]:
-    """Returns the verdict and the files, page first. Without `force`, only an earlier report is replaced."""
+def report(folder: Path, x: str | None = None, y: str | None = None, force: bool = False) -> dict[str, Any]:
+    """Write the page and figures, and return what `ccemu report --json` prints.
+
+    Without `force`, only an earlier report is replaced.
+    """
     saved = read_saved(folder)
-    verdict, pictures = judge(saved), draw_pictures(saved, choose_layout(saved, x))
+    if y is not None:
+        require_number(saved, y, "--y")
+    verdict, pictures = judge(saved), draw_pictures(saved, choose_layout(saved, x), y)
     files: dict[Path, str | bytes] = {folder / PAGE: _render(saved, verdict, pictures)}
     for name, picture in pictures.items():
         files |= {folder / FIGURES / f"{name}.{ending}": data for ending, data in picture.files.items()}
@@ -33,7 +39,8 @@ def write_report(folder: Path, x: str | None = None, force: bool = False) -> tup
             refuse_existing(path)
     for path, content in files.items():
         write_atomically(path, content, overwrite=replace)
-    return verdict, list(files)
+    page, *drawn = map(str, files)
+    return {"answer": verdict.answer, "reasons": verdict.reasons, "page": page, "figures": drawn}
 
 
 def _is_report(path: Path) -> bool:

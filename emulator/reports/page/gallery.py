@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
+from emulator.experiments.sweeps.axes import unit_of
 from emulator.reports.figures import render_figure
 from emulator.reports.labels import point_label
 from emulator.reports.page import bars, curves, run_figures
@@ -26,8 +27,8 @@ class Picture:
         return cls(caption, {file_format: render_figure(figure, file_format) for file_format in FORMATS})
 
 
-def draw_pictures(saved: Saved, layout: Layout | None) -> dict[str, Picture]:
-    """By file name, without the extension."""
+def draw_pictures(saved: Saved, layout: Layout | None, y: str | None = None) -> dict[str, Picture]:
+    """By file name, without the extension. `y` is a number of the result that gets a figure of its own."""
     if not saved.groups:
         return {}
     labels, groups = zip(*_rows(saved, layout)[:MOST_ROWS], strict=True)
@@ -47,7 +48,9 @@ def draw_pictures(saved: Saved, layout: Layout | None) -> dict[str, Picture]:
             ending += cut
         elif len(curves.series_names(layout)) > curves.MOST_SERIES:
             ending += f" Only the first {curves.MOST_SERIES} series are drawn."
+        chosen = y and curves.Quantity(curves.axis_label(y), y, unit=unit_of(y))
         for name, quantity, caption in (
+            *([("chosen", chosen, f"{y}, as in results.csv.")] if chosen else []),
             ("gain", curves.GAIN, "The uncoded load K(1 − M/N) divided by the load on the wire."),
             ("load", curves.LOAD, "All that the shared link carried in a round, in files. Theory is S/F."),
             (
@@ -74,5 +77,5 @@ def _rows(saved: Saved, layout: Layout | None) -> list[tuple[str, Group]]:
         (", ".join(filter(None, [name, title, point_label({layout.x: group.values[layout.x]})])), group)
         for title, panel in layout.panels.items()
         for name, curve in panel.items()
-        for group in curve.values()
+        for _, group in curve
     ]

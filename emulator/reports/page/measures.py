@@ -1,7 +1,7 @@
 """The numbers that a report draws from one run's result."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Annotated, Any
 
@@ -40,10 +40,15 @@ class _Part(StrictModel):
 
 class _Scheme(_Part):
     name: str
+    label: str | None = None
     K: Positive
     F: Positive
     Z: NonNegative
     S: NonNegative
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
 
 
 class _Bytes(_Part):
@@ -102,10 +107,16 @@ class Measures:
 
     counts: Counts
     link: LinkSettings | None
+    numbers: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not (self.counts.rounds and self.counts.bytes.wire and self.counts.load.wire):
             raise InputError("it is marked ok, but nothing was delivered")
+
+    def value(self, name: str) -> float | None:
+        """A property of this class, or a column of results.csv. None where it does not apply."""
+        found: float | None = getattr(self, name, self.numbers.get(name))
+        return found
 
     @property
     def _file_bytes(self) -> int:
@@ -192,5 +203,5 @@ class Measures:
     def phases(self) -> dict[str, float]:
         """They add up to `seconds.total`."""
         seconds = self.counts.seconds
-        named = {"Delivery": seconds.delivery, "Placement": seconds.placement, "Start": seconds.start}
+        named = {"Start": seconds.start, "Placement": seconds.placement, "Delivery": seconds.delivery}
         return named | {"Building and stopping": max(seconds.total - sum(named.values()), 0)}

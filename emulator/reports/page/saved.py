@@ -1,17 +1,20 @@
 """Reading a saved run or sweep as groups of repeats."""
 
+import json
 import os
 import statistics
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from emulator.common.errors import InputError
-from emulator.experiments.sweeps import SweepFolder
+from emulator.experiments.sweeps import Point, SweepFolder
 from emulator.experiments.sweeps.axes import Axes
-from emulator.reports.labels import point_label
+from emulator.experiments.sweeps.table import row_of
+from emulator.reports.labels import point_label, scheme_labels, value_label, with_families_apart
 from emulator.reports.page.intervals import Estimate
 from emulator.reports.page.measures import Counts, Measures
 from emulator.results.output import CONFIG, MANIFEST, RESULT
@@ -22,24 +25,25 @@ from emulator.settings.network import LinkSettings
 
 @dataclass(frozen=True)
 class Group:
-    """The repeats of one point that were ok. `values` has the keys that vary in the sweep."""
+    """The repeats of one point that were ok. `values` has the keys that vary in the sweep.
+
+    `scheme` is the point's whole scheme, as it was typed.
+    """
 
     values: Mapping[str, Any]
     runs: list[Measures]
+    label: str = ""
+    scheme: Any = None
 
     @property
     def counts(self) -> Counts:
         """For what repeats share, such as K and F."""
         return self.runs[0].counts
 
-    @property
-    def label(self) -> str:
-        return point_label(self.values) or self.counts.scheme.name
-
     def estimate(self, measure: str) -> Estimate | None:
-        """Of a property of `Measures`, or None where that does not apply."""
-        samples = [getattr(run, measure) for run in self.runs]
-        return None if None in samples else Estimate.of(samples)
+        """Of a `Measures.value`, over the repeats that have it."""
+        samples = [sample for run in self.runs if (sample := run.value(measure)) is not None]
+        return Estimate.of(samples) if samples else None
 
     def mean(self, measure: str) -> float:
         return statistics.fmean(getattr(run, measure) for run in self.runs)
@@ -97,9 +101,11 @@ def _read_run(folder: Path) -> Saved:
         notes.append(f"The settings cannot be read: {error}.")
     with _blaming(folder / RESULT):
         counts = Counts.parse(result)
-        groups = [Group({}, [Measures(counts, link)])] if counts.ok else []
-    title = counts.name or f"{counts.scheme.name} for {counts.scheme.K} users"
-    return Saved(title, configuration, run=counts, groups=groups, notes=counts.notes + notes)
+        groups = [Group({}, [Measures(counts, link)], counts.scheme.title)] if counts.ok else []
+    title = counts.name or f"{counts.scheme.title} for {counts.scheme.K} users"
+    return Saved(
+        title, configuration, run=counts, groups=groups, notes=[*map(readable_note, counts.notes), *notes]
+    )
 
 
 def _read_sweep(folder: SweepFolder) -> Saved:
@@ -107,23 +113,64 @@ def _read_sweep(folder: SweepFolder) -> Saved:
     axes = {key: values for key, values in sweep.axes.items() if len(values) > 1}
     title = str(sweep.base.values.get("name") or f"Sweep of {', '.join(axes) or 'repeats'}")
     saved = Saved(title, Configuration(sweep.as_mapping(), folder.path), len(sweep.points), axes)
-    groups: dict[int, Group] = {}
+    repeats: dict[int, list[Measures]] = defaultdict(list)
     for record in folder.records():
-        values = {key: record.values[key] for key in axes}
         if record.status != "ok":
-            label = point_label(values | ({"repeat": record.repeat} if sweep.repeats > 1 else {}))
+            repeat = {"repeat": record.repeat} if sweep.repeats > 1 else {}
+            label = point_label({key: record.values[key] for key in axes} | repeat)
             saved.failures.append(Failure(record.run, label, record.status, record.error or ""))
             continue
         with _blaming(folder.file_of(record.run)):
-            measures = Measures(Counts.parse(record.result), _link(record.settings))
-        groups.setdefault(record.run // sweep.repeats, Group(values, [])).runs.append(measures)
-    saved.groups = list(groups.values())
+            counts = Counts.parse(record.result)
+        numbers = {key: value for key, value in row_of(record, folder).items() if type(value) in (int, float)}
+        with _blaming(folder.file_of(record.run)):
+            repeats[record.run - record.repeat].append(Measures(counts, _link(record.settings), numbers))
+    saved.groups = groups_of([(sweep.points[first], runs) for first, runs in repeats.items()], axes)
     runs = [run for group in saved.groups for run in group.runs]
     if missing := saved.planned - len(runs) - len(saved.failures):
         saved.notes.append(f"The sweep is unfinished: {missing} of its {saved.planned} runs are still to do.")
-    if noted := [run.counts.notes[0] for run in runs if run.counts.notes]:
-        saved.notes.append(f"{len(noted)} of the runs have a note in results.csv. The first: {noted[0]}")
+    saved.notes += _shared_notes(saved.groups)
     return saved
+
+
+def groups_of(points: Sequence[tuple[Point, list[Measures]]], axes: Axes) -> list[Group]:
+    """Each point with its runs, under a label that no other has."""
+    schemes = with_families_apart([point.configuration().values.get("scheme") for point, _ in points])
+    swept = with_families_apart([point.values.get("scheme") for point, _ in points])
+    groups = []
+    for (point, runs), scheme, own, name in zip(
+        points, schemes, swept, scheme_labels(swept, False), strict=True
+    ):
+        values = {key: own if key == "scheme" else point.values[key] for key in axes}
+        label = point_label({key: name if key == "scheme" else value for key, value in values.items()})
+        groups.append(Group(values, runs, label or runs[0].counts.scheme.title, scheme))
+    return groups
+
+
+def _shared_notes(groups: list[Group]) -> list[str]:
+    """One example of each kind of note. Those of a kind differ only in their figures and names."""
+    kinds: dict[str, list[tuple[Group, str]]] = defaultdict(list)
+    for group in groups:
+        for note in dict.fromkeys(note for run in group.runs for note in run.counts.notes):
+            kinds[" ".join(note.split()[:2])].append((group, readable_note(note)))
+    notes = []
+    for (group, note), *others in kinds.values():
+        points = {id(other) for other, _ in others} - {id(group)}
+        if len(points) + 1 == len(groups) and all(other == note for _, other in others):
+            notes.append(note)
+        else:
+            more = f" {len(points)} more of the points have such a note, in results.csv." * bool(points)
+            notes.append(f"At {group.label}: {note}{more}")
+    return notes
+
+
+def readable_note(note: str) -> str:
+    """A scheme that a note gives as JSON, for programs, is named as the figures name it."""
+    words, brace, rest = note.partition("{")
+    try:
+        return f"{words}{value_label(json.loads(brace + rest))}." if brace else note
+    except (ValueError, RecursionError):
+        return note
 
 
 @contextmanager

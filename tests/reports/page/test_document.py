@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from emulator.reports.page.document import write_report
+from emulator.reports.page.document import report
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 QUIET_FLAGS = [
@@ -33,7 +33,7 @@ def visit(tmp_path):
         alone = tmp_path / "alone.html"
 
         def call(folder):
-            shutil.copy(write_report(folder)[1][0], alone)
+            shutil.copy(report(folder)["page"], alone)
             page.goto(alone.as_uri())
             assert page.evaluate("[...document.images].every(image => image.naturalWidth > 1000)")
             assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

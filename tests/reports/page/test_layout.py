@@ -2,12 +2,13 @@ from pathlib import Path
 
 import pytest
 
+import emulator
 from emulator.common.errors import InputError
 from emulator.experiments.sweeps import Sweep
 from emulator.reports.page.curves import GAIN, curve_figure, dot_figure
 from emulator.reports.page.layout import choose_layout
 from emulator.reports.page.measures import Measures
-from emulator.reports.page.saved import Group, Saved, read_saved
+from emulator.reports.page.saved import Saved, groups_of, read_saved
 from emulator.settings.configuration import Configuration
 
 MN = {"name": "mn", "users": 9, "t": 1}
@@ -19,19 +20,30 @@ def swept(saved_run):
     """A sweep's groups, with each point's own (K, F, Z, S) over one run's counts."""
     counts = read_saved(saved_run).run
 
-    def call(axes):
-        groups = []
-        for point in Sweep.of(Configuration({"scheme": MN, "sweep": axes}, Path())).points:
-            scheme = counts.scheme.model_copy(update=vars(point.settings().scheme.parameters()))
-            groups.append(Group(point.values, [Measures(counts.model_copy(update={"scheme": scheme}), None)]))
-        return Saved("", None, axes=axes, groups=groups)
+    def call(axes, scheme=MN):
+        points = []
+        for point in Sweep.of(Configuration({"scheme": scheme, "sweep": axes}, Path())).points:
+            size = point.settings().scheme.parameters()
+            numbers = {"scheme.K": size.K, "scheme.F": size.F, "scheme.memory_ratio": size.Z / size.F}
+            points.append((point, [Measures(counts, None, numbers)]))
+        return Saved("", None, axes=axes, groups=groups_of(points, axes))
 
     return call
 
 
+@pytest.fixture
+def files(tmp_path, monkeypatch):
+    """Arrays for 2, 3, 4 and 5 users, as schemes."""
+    monkeypatch.chdir(tmp_path)
+    for users in range(2, 6):
+        emulator.write_pda(emulator.build("mn", users=users, t=1), f"{users}.csv")
+    return [{"name": "file", "path": f"{users}.csv"} for users in range(2, 6)]
+
+
 def shape(layout):
     return {
-        title: {name: list(curve) for name, curve in panel.items()} for title, panel in layout.panels.items()
+        title: {name: [place for place, _ in curve] for name, curve in panel.items()}
+        for title, panel in layout.panels.items()
     }
 
 
@@ -49,6 +61,24 @@ def test_whole_schemes_form_families_along_k(swept):
     layout = choose_layout(swept({"scheme": schemes}))
     assert layout.x == "scheme.K"
     assert shape(layout) == {"": {"nhsdp(n=2)": [9, 25], "mn": [9, 12], "uncoded(mn)": [9]}}
+
+
+def test_two_array_files_never_share_a_line(swept, files):
+    saved = swept({"scheme": [*files[:2], MN, MN | {"users": 4}]})
+    assert shape(choose_layout(saved)) == {
+        "": {"file(path=2.csv)": [2], "file(path=3.csv)": [3], "mn": [4, 9]}
+    }
+
+
+def test_a_family_is_split_by_the_fewest_keys_that_keep_its_points_apart(swept):
+    saved = swept({"scheme": [MN | {"users": users, "t": t} for t in (1, 2) for users in (4, 5, 6)]})
+    assert shape(choose_layout(saved)) == {"": {"mn(t=1)": [4, 5, 6], "mn(t=2)": [4, 5, 6]}}
+    assert shape(choose_layout(saved, "scheme.F"))[""]["mn(users=5)"] == [5, 10]
+
+
+def test_any_number_of_the_result_is_an_axis_and_a_line_follows_the_swept_key(swept):
+    saved = swept({"scheme.t": [1, 2, 7, 8], "link.packed": [True, False]})
+    assert shape(choose_layout(saved, "scheme.F"))[""]["packed=true"] == [9, 36, 36, 9]
 
 
 def test_without_a_number_each_point_gets_a_row(swept):
