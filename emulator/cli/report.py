@@ -1,12 +1,12 @@
 """`ccemu report`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from emulator.cli.options import AsJson, Force, print_json
+from emulator.common.terminal import notice, printable
 
 
 def command(
@@ -28,6 +28,11 @@ def command(
     if as_json:
         print_json(written)
     else:
-        print(f"Does the gain survive? {written['answer']}", *written["reasons"], sep="\n", flush=True)
+        print(
+            f"Does the gain survive? {written['answer']}",
+            *map(printable, written["reasons"]),
+            sep="\n",
+            flush=True,
+        )
     figures = f", with figures in {Path(written['figures'][0]).parent}" if written["figures"] else ""
-    print(f"Saved {written['page']}{figures}", file=sys.stderr)
+    notice(f"Saved {written['page']}{figures}")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.options import AsJson, Force, print_json
+from emulator.common.terminal import printable
 from emulator.pda.parameters import MAX_CELLS
 
 
@@ -29,4 +30,4 @@ def command(
         print(
             f"{each.place}: {each.subject}\n    printed     {each.printed}\n    recomputed  {each.computed}"
         )
-    print(f"\n{len(differing)} of {len(findings)} comparisons differ. See {out / REPORT}")
+    print(f"\n{len(differing)} of {len(findings)} comparisons differ. See {printable(str(out / REPORT))}")

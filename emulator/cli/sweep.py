@@ -1,7 +1,6 @@
 """`ccemu sweep`."""
 
 import shlex
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +9,7 @@ import typer
 
 from emulator.cli.options import AsJson, Overrides, print_json
 from emulator.common.errors import RunError
+from emulator.common.terminal import notice
 
 if TYPE_CHECKING:
     from emulator.experiments.sweeps import SweepFolder
@@ -43,7 +43,7 @@ def print_outcome(folder: "SweepFolder", rows: "list[Row]", as_json: bool) -> No
         print_json({"format": FORMAT, "ok": ok, "counts": counts, "table": str(table), "rows": rows})
     else:
         print("{runs} runs: {ok} ok, {failed} failed, {refused} refused".format_map(counts), flush=True)
-    print(f"Saved in {table}; draw it with: ccemu report {shlex.quote(str(folder.path))}", file=sys.stderr)
+    notice(f"Saved in {table}; draw it with: ccemu report {shlex.quote(str(folder.path))}")
     if not ok:
         what = f"{counts['failed']} of {len(rows)} runs failed" if counts["failed"] else "no point could run"
         raise RunError(f"{what}; the error column of {table} says why")

@@ -1,9 +1,11 @@
 """Installed fonts for the letters that matplotlib's own lacks, such as Japanese."""
 
-import sys
+import warnings
 from functools import cache
 
 from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager, get_font
+
+from emulator.common.errors import InputWarning
 
 DEFAULT_FAMILY = "DejaVu Sans"
 _OTHER_STYLES = ("bold", "italic", "oblique", "light", "thin", "black", "serif", "mono")
@@ -18,10 +20,11 @@ def fallback_families(text: str) -> list[str]:
     families, missing = _cover(frozenset(lacking))
     if news := sorted(missing - _announced):
         _announced.update(news)
-        print(
-            f"warning: no installed font has {' '.join(news[:10])}{' …' * (len(news) > 10)}, so figures show "
+        warnings.warn(
+            f"no installed font has {' '.join(news[:10])}{' …' * (len(news) > 10)}, so figures show "
             "boxes there; install one that does, such as Noto Sans CJK for Chinese, Japanese and Korean",
-            file=sys.stderr,
+            InputWarning,
+            stacklevel=2,
         )
     return families
 

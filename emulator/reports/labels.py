@@ -11,7 +11,7 @@ _SOURCES = ("path", "array")
 
 
 def value_label(value: object, keys: Collection[str] | None = None) -> str:
-    """A scheme reads as `uncoded(mn(users=4, t=2))`, with its `label` for a name and only the given `keys`."""
+    """A scheme reads as `uncoded(mn(users=4, t=2))`, with any `label` for its name, and only `keys`."""
     if isinstance(value, list):
         return f"[{', '.join(value_label(item, keys) for item in value)}]"
     if not isinstance(value, Mapping):
@@ -96,7 +96,7 @@ def point_label(values: Mapping[str, Any]) -> str:
     return ", ".join(
         value_label(value)
         if key in ("scheme", "scheme.name", "scheme.label", "name")
-        else f"{ending if endings.count(ending) == 1 and ending != 'size' else key}={value_label(value)}"
+        else f"{ending if endings.count(ending) == 1 and key != 'cache.size' else key}={value_label(value)}"
         for ending, (key, value) in zip(endings, values.items(), strict=True)
     )
 

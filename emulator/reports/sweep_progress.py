@@ -6,6 +6,7 @@ from contextlib import contextmanager, nullcontext
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from emulator.common.terminal import printable
 from emulator.experiments.sweeps import Record, SweepFolder
 from emulator.reports.labels import point_label, shorten
 
@@ -28,8 +29,8 @@ def watch_sweep(folder: SweepFolder, pending: int) -> Iterator[Callable[[Record]
     def ended(record: Record) -> None:
         bar.advance(task)
         repeat = {"repeat": record.repeat} if folder.sweep.repeats > 1 else {}
-        label = shorten(point_label(record.values | repeat), 100) or "run"
-        console.print(f"[{bar.tasks[0].completed:.0f}/{total}] {label}: {shorten(_outcome(record), 2000)}")
+        label = shorten(printable(point_label(record.values | repeat)), 100) or "run"
+        console.print(f"[{bar.tasks[0].completed:.0f}/{total}] {label}: {printable(_outcome(record))}")
 
     if pending < total:
         console.print(f"Resuming: {total - pending} of {total} runs are already saved")

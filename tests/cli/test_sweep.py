@@ -109,3 +109,10 @@ def test_a_rows_seed_reproduces_it_and_retry_repeats_only_what_was_not_ok(ccemu,
 
     again = ccemu(*command, "--retry")
     assert (again.status, again.err.count("refused:"), again.json["rows"][1]) == (0, 2, row)
+
+
+def test_a_users_text_never_reaches_the_terminal_as_a_code(ccemu, config):
+    config.write_text('{scheme: {name: file}, sweep: {scheme.path: ["\\e[31mnope"]}}')
+    swept, drawn = ccemu("sweep", config, "--out", "\x1b[2Jout"), ccemu("report", "\x1b[2Jout")
+    assert ("refused: cannot read" in swept.err, "Saved in" in swept.err, drawn.status) == (True, True, 0)
+    assert "\x1b" not in swept.out + swept.err + drawn.out + drawn.err

@@ -45,12 +45,12 @@ def installed(monkeypatch, tmp_path):
     monkeypatch.setattr(fonts, "findSystemFonts", lambda: list(map(str, tmp_path.glob("*.ttf"))))
 
 
-def test_an_installed_font_draws_what_the_default_lacks_and_the_rest_is_reported(installed, capsys):
+def test_an_installed_font_draws_what_the_default_lacks_and_the_rest_is_reported(installed, recwarn):
     figure, axes = new_figure()
     axes.barh(["配 é"], [1])
     assert b"OneLetter" in render_figure(figure, "pdf")
-    assert capsys.readouterr().err == ""
+    assert not recwarn
     axes.set_title("配信")
     render_figure(figure, "png")
     render_figure(figure, "pdf")
-    assert capsys.readouterr().err.count("no installed font has 信, so") == 1
+    assert [str(one.message)[:27] for one in recwarn] == ["no installed font has 信, so"]

@@ -28,14 +28,14 @@ def _requests(value: object) -> int:
 
 
 _BYTES, _SECONDS, _RATIO = {"bytes": parse_size}, {"s": parse_duration}, {"ratio": parse_ratio}
-# By the last part of the key: how it is read in each of its units, the usual one first.
+# By the key, or its last part: how it is read in each of its units, the usual one first.
 _QUANTITIES: dict[str, Mapping[str, Callable[[object], Any]]] = {
     **dict.fromkeys(["file_size", "frame_size", "header_size"], _BYTES),
     **dict.fromkeys(["delay", "timeout"], _SECONDS),
-    **dict.fromkeys(["loss", "memory", "history"], _RATIO),
+    **dict.fromkeys(["loss", "memory", "demands.history"], _RATIO),
     "rate": {"bit/s": parse_rate},
-    "size": _BYTES | {"ratio": _share},
-    "window": _SECONDS | {"requests": _requests},
+    "cache.size": _BYTES | {"ratio": _share},
+    "demands.window": _SECONDS | {"requests": _requests},
 }
 # Of the result's numbers, by the first part of the key.
 _SECTION_UNITS = {"bytes": "bytes", "baselines": "bytes", "seconds": "s"}
@@ -71,20 +71,22 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value
 
 
+def _readers(key: str) -> Mapping[str, Callable[[object], Any]]:
+    return _QUANTITIES.get(key) or _QUANTITIES.get(key.rpartition(".")[2], {})
+
+
 def unit_of(key: str) -> str | None:
     """The usual unit of a setting, or of a number in a result."""
     if key.endswith(".bytes"):
         return "bytes"
-    return _SECTION_UNITS.get(key.partition(".")[0]) or next(
-        iter(_QUANTITIES.get(key.rpartition(".")[2], ())), None
-    )
+    return _SECTION_UNITS.get(key.partition(".")[0]) or next(iter(_readers(key)), None)
 
 
 def as_quantity(key: str, value: object) -> tuple[Number, str | None] | None:
     """`1 kB` as 1000 bytes and `5%` as the ratio 0.05, or None for a value that is no quantity."""
     if isinstance(value, Number) and not isinstance(value, bool):
         return (value, unit_of(key)) if abs(value) < 1e30 else None
-    for unit, parse in _QUANTITIES.get(key.rpartition(".")[2], {}).items() if isinstance(value, str) else ():
+    for unit, parse in _readers(key).items() if isinstance(value, str) else ():
         with suppress(InputError):
             number = parse(value)
             return number if isinstance(number, int) else float(number), unit

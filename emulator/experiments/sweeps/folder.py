@@ -2,15 +2,14 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from emulator.common.errors import InputError
-from emulator.common.files import read_text, write_atomically
+from emulator.common.files import lock_file, read_text, write_atomically
 from emulator.common.models import StrictModel
 from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.axes import as_text, flatten
@@ -94,7 +93,7 @@ class SweepFolder:
         except OSError as error:
             raise InputError(f"cannot save a sweep in {self.path}: {error.strerror}") from None
         with lock:
-            if _is_held_elsewhere(lock):
+            if not lock_file(lock.fileno()):
                 raise InputError(
                     f"another sweep is running in {self.path}; wait for it, or choose another folder"
                 )
@@ -127,24 +126,6 @@ class SweepFolder:
 
     def file_of(self, run: int) -> Path:
         return self.path / RUNS / f"{run:04}.json"
-
-
-def _is_held_elsewhere(lock: BinaryIO) -> bool:
-    """Takes the lock if it is free."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return True
-    except (OSError, ImportError):
-        pass  # Some cluster file systems have no locks. At worst, a point is then run twice.
-    return False
 
 
 def _spelling(value: object) -> str:

@@ -61,8 +61,8 @@ def judge(saved: Saved) -> Verdict:
 def _account(group: Group) -> str:
     overheads = group.mean_parts("overheads")
     largest = max(overheads, key=overheads.__getitem__)
+    share = overheads[largest] / group.mean("wire_load")
     return (
         f"a gain of {figures(group.mean('theory_gain'))} in theory and {group.estimate('wire_gain')} on the "
-        f"wire, so it keeps {group.mean('kept'):.1%}. Its largest overhead is {largest}, at "
-        f"{overheads[largest] / group.mean('wire_load'):.1%} of the bytes."
-    )
+        f"wire, so it keeps {group.mean('kept'):.1%}."
+    ) + f" Its largest overhead is {largest}, at {share:.1%} of the bytes." * (share >= 0.001)

@@ -19,3 +19,7 @@ def test_plain_repair_is_expected_to_cost_the_larger_of_two_geometric_counts(sav
 
 def test_theory_takes_one_file_at_the_links_rate(saved_sweep):
     assert read_saved(saved_sweep).groups[0].mean("theory_seconds") == pytest.approx(8 * 44_160 / 1e9)
+
+
+def test_phases_are_in_the_order_in_which_they_happen(saved_run):
+    assert list(read_saved(saved_run).groups[0].runs[0].phases)[:3] == ["Start", "Placement", "Delivery"]
