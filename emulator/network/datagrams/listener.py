@@ -15,7 +15,7 @@ LINUX = sys.platform == "linux"
 _UDP_GRO, _SO_RCVBUFFORCE = 104, 33
 _LARGEST_READ = 1 << 16
 _READS_AT_ONCE = 512
-_ANCILLARY_BYTES = socket.CMSG_SPACE(4)
+_ANCILLARY_BYTES = 32
 
 
 class Channel(NamedTuple):

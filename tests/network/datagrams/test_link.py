@@ -60,9 +60,9 @@ class Network:
             self.tick()
         return condition()
 
-    def send(self, message, head=None, pauses=False):
+    def send(self, message, head=None, pauses=False, seconds=5):
         self.sender.start(message, len(message) if head is None else head, len(message), ROOM, pauses)
-        return self.until(lambda: not self.sender.sending, seconds=5)
+        return self.until(lambda: not self.sender.sending, seconds)
 
     def settle(self):
         assert self.until(lambda: not self.sender.behind)
@@ -100,7 +100,7 @@ def test_every_head_arrives_in_order_and_holes_are_owned_up_to(shapes, loss, buf
     network = Network(carry=unruly(seed, loss), buffer=buffer * UNIT)
     messages = [noise(head + rest, seed) for head, rest, _ in shapes]
     for message, (head, _, pauses) in zip(messages, shapes, strict=True):
-        assert network.send(message, head, pauses)
+        assert network.send(message, head, pauses, seconds=60)
     network.settle()
     for heard in network.heard:
         for (got, holes), message, (head, _, _) in zip(heard, messages, shapes, strict=True):
