@@ -34,6 +34,7 @@ def _describe(name: str) -> dict[str, Any]:
     keys = [
         {"name": key, "required": field.is_required(), "description": field.description or ""}
         for key, field in family.model_fields.items()
+        if key != "label"
     ]
     summary = description.partition("\n")[0]
     return {"name": family.name, "summary": summary, "description": description, "keys": keys}

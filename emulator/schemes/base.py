@@ -3,9 +3,10 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import BeforeValidator, Field
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
 from emulator.common.models import StrictModel
@@ -18,6 +19,16 @@ Part = Literal["rows", "symbols"]
 
 _VALUES_AT_ONCE = 1 << 20
 
+MAX_LABEL = 80
+
+
+def _number_as_text(value: object) -> object:
+    return str(value) if type(value) in (int, float) else value
+
+
+# YAML reads `label: 2025` and `star: 0` as numbers.
+Text = Annotated[str, BeforeValidator(_number_as_text)]
+
 
 class Scheme(StrictModel):
     """A family's keys as fields, with its closed form and its array.
@@ -26,6 +37,14 @@ class Scheme(StrictModel):
     """
 
     name: ClassVar[str]
+
+    label: Text | None = Field(
+        default=None,
+        min_length=1,
+        max_length=MAX_LABEL,
+        repr=False,
+        description="its name in tables and figures",
+    )
 
     @abstractmethod
     def parameters(self) -> Parameters:
@@ -46,7 +65,11 @@ class Scheme(StrictModel):
 
     def spec(self) -> dict[str, Any]:
         """The mapping that `parse_scheme` turns back into this scheme."""
-        return {"name": self.name, **self.model_dump(mode="json", exclude_defaults=True)}
+        keys = self.model_dump(mode="json", exclude_defaults=True, exclude={"label"})
+        return {"name": self.name, **keys, **self._label_key()}
+
+    def _label_key(self) -> dict[str, str]:
+        return {} if self.label is None else {"label": self.label}
 
     def resolved(self) -> "Scheme":
         """What to save with a result: itself, unless it is a choice that a later release may improve."""

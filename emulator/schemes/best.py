@@ -24,7 +24,7 @@ class Best(Budget, Scheme):
     @cached_property
     def chosen(self) -> Scheme:
         """The scheme that this one stands for."""
-        return parse_scheme(self._choice.spec())
+        return parse_scheme(self._choice.spec() | self._label_key())
 
     def resolved(self) -> Scheme:
         return self.chosen

@@ -1,20 +1,15 @@
 """Any array that a user has in a file."""
 
 from functools import cached_property
-from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from emulator.common.models import LocalPath
 from emulator.pda.array import PDA
 from emulator.pda.formats import read_pda
 from emulator.pda.parameters import Parameters
 from emulator.pda.verify import verify
-from emulator.schemes.base import Scheme
-
-
-def _number_as_text(value: object) -> object:
-    return str(value) if type(value) in (int, float) else value
+from emulator.schemes.base import Scheme, Text
 
 
 class ArrayFile(Scheme):
@@ -26,9 +21,7 @@ class ArrayFile(Scheme):
     name = "file"
 
     path: LocalPath = Field(description="the file that holds the array")
-    star: Annotated[str | None, BeforeValidator(_number_as_text)] = Field(
-        None, description="what the file has for a star, such as 0"
-    )
+    star: Text | None = Field(None, description="what the file has for a star, such as 0")
 
     @cached_property
     def _pda(self) -> PDA:

@@ -23,4 +23,4 @@ class GivenArray(Scheme):
         return self.array
 
     def spec(self) -> dict[str, Any]:
-        return {"name": self.name}
+        return {"name": self.name, **self._label_key()}

@@ -104,5 +104,5 @@ def _grouped(users: int) -> Iterator[tuple[str, Parameters]]:
         bases = [scheme("mn", users=fewer, t=t) for t in range(1, fewer)]
         bases += [scheme("wclc", m=m, z=z, k=k, t=t) for m, z, k in wclc_families(fewer) for t in range(1, k)]
         for base in bases:
-            name = f"{base.name} {describe(base.model_dump())}"
+            name = f"{base.name} {describe(base.model_dump(exclude={'label'}))}"
             yield name, scheme("grouping", base=base, users=users).parameters()
