@@ -1,5 +1,6 @@
 """Lower bounds on the load."""
 
+import heapq
 import math
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ from emulator.common.errors import InputError
 
 # Enough to round every term for K up to 10^8; numbers of many words get fewer runs.
 _MAX_RUNS = 100_000
+_MAX_SPLITS = 1000
 
 
 def pda_load_bound(K: int, F: int, Z: int) -> Fraction:
@@ -58,3 +60,32 @@ def uncoded_placement_bound(K: int, memory_ratio: Fraction) -> Fraction:
     t = math.floor(K * memory_ratio)
     share = K * Fraction(memory_ratio) - t
     return (1 - share) * Fraction(K - t, t + 1) + share * Fraction(K - t - 1, t + 2)
+
+
+def budget_bound(K: int, memory_ratio: Fraction, max_subpacketization: int) -> Fraction:
+    """No PDA for K users, with no more memory and no larger F, has a smaller load.
+
+    It is the least `pda_load_bound` over the budget, or `uncoded_placement_bound` if that is higher. Ranges
+    of F are split, the lowest first. If that takes too long, the lowest range's bound is used: it holds too.
+
+    >>> budget_bound(16, Fraction(1, 3), 16)
+    Fraction(34, 15)
+    """
+    least_possible = uncoded_placement_bound(K, memory_ratio)
+    if max_subpacketization < 1:
+        raise InputError("the bound needs a limit on F of 1 or more")
+
+    def bounded(low: int, high: int) -> tuple[Fraction, int, int]:
+        # The count of symbols grows with F - Z and falls with Z, and neither of those falls as F grows.
+        lacking, stars = low - math.floor(low * memory_ratio), math.floor(high * memory_ratio)
+        load = Fraction(_fewest_symbols(K, lacking + stars, stars), high)
+        return max(load, least_possible), high - low, low  # Of equals, the narrowest is split first.
+
+    ranges = [bounded(1, max_subpacketization)]
+    for _ in range(_MAX_SPLITS):
+        _, width, low = ranges[0]
+        if width == 0:
+            break
+        heapq.heapreplace(ranges, bounded(low, low + width // 2))
+        heapq.heappush(ranges, bounded(low + width // 2 + 1, low + width))
+    return ranges[0][0]

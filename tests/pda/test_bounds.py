@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError
-from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
+from emulator.pda.bounds import budget_bound, pda_load_bound, uncoded_placement_bound
 
 
 def term_by_term(K, F, Z):
@@ -54,3 +54,20 @@ def test_impossible_parameters_are_refused():
         pda_load_bound(3, 3, 4)
     with pytest.raises(InputError, match="from 0 to 1"):
         uncoded_placement_bound(3, Fraction(3, 2))
+
+
+@given(st.integers(1, 40), st.fractions(0, 1, max_denominator=30), st.integers(1, 40))
+def test_the_budget_bound_is_the_least_over_every_shape_that_fits(K, memory, limit):
+    shapes = [(F, Z) for F in range(1, limit + 1) for Z in range(F + 1) if Fraction(Z, F) <= memory]
+    least = min(term_by_term(K, F, Z) for F, Z in shapes)
+    assert budget_bound(K, memory, limit) == max(least, uncoded_placement_bound(K, memory))
+
+
+def test_a_vast_limit_leaves_the_bound_for_uncoded_placement():
+    assert budget_bound(2401, Fraction(1, 3), 10**12) == uncoded_placement_bound(2401, Fraction(1, 3))
+
+
+def test_a_budget_bound_cut_short_is_lower_and_so_still_holds(monkeypatch):
+    exact = budget_bound(100, Fraction(1, 7), 100)
+    monkeypatch.setattr("emulator.pda.bounds._MAX_SPLITS", 3)
+    assert uncoded_placement_bound(100, Fraction(1, 7)) <= budget_bound(100, Fraction(1, 7), 100) < exact
