@@ -17,8 +17,9 @@ LARGEST_USER_IN_MEMORY = 500_000_000
 LARGEST_LIBRARY_IN_MEMORY = 500_000_000
 _USABLE_SHARE = 0.9
 _THREADS_A_PROCESS = 3  # Its own, and two of ZeroMQ's.
+_LAUNCHER_THREADS = 10  # ZeroMQ's, and those that read the library, check keys and draw progress.
 _SPARE_DESCRIPTORS = 64
-_INTERPRETER_ADDRESS_SPACE = 500_000_000
+_INTERPRETER_MAPPED = 420_000_000
 _MORE_A_PROCESS = "raise network.users_per_process"
 _LESS_DATA = "lower library.files or library.file_size"
 
@@ -36,11 +37,7 @@ class Storage:
 def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None = None) -> Storage:
     """Place `users` users, and the server if its footprint is given, or raise `TooLargeError`."""
     processes = -(-users // terms.users_per_process)
-    if (tasks := _THREADS_A_PROCESS * processes + 8) > (free_tasks := machine.free_tasks()):
-        raise TooLargeError(
-            f"{processes:,} user processes need {tasks:,} threads, and this machine allows {free_tasks:,} "
-            f"more; {_MORE_A_PROCESS}, or the limit on processes (ulimit -u, kernel.pid_max)"
-        )
+    _require_tasks(processes)
     library = server.server_stored if server else 0
     base = server.server_held if server else 0
     free = int(machine.free_memory() * _USABLE_SHARE)
@@ -67,17 +64,42 @@ def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None
             f"the run needs about {format_size(memory(*on_disk))} of memory, and {format_size(free)} is "
             f"free; {advice}, or use fewer users"
         )
-    mapped = _INTERPRETER_ADDRESS_SPACE + max(
-        library + base, min(users, terms.users_per_process) * terms.stored
-    )
-    if (allowed := machine.address_space()) and mapped > allowed:
+    if folder and memory(*on_disk) + disk > free and machine.is_memory(folder):
         raise TooLargeError(
-            f"one process needs about {format_size(mapped)} of address space, and ulimit -v allows "
-            f"{format_size(allowed)}; {_LESS_DATA}, or raise that limit"
+            f"the run needs about {format_size(memory(*on_disk) + disk)} of memory, since {folder} is memory "
+            f"too, and {format_size(free)} is free; point cache.path at a disk, or {_LESS_DATA}"
         )
+    caches = min(users, terms.users_per_process) * terms.stored
+    _require_address_space(
+        mapped=max(library + base, caches),
+        private=max((not on_disk[0]) * library + base, (not on_disk[1]) * caches),
+    )
     if on_disk[1]:
         require_descriptors(3 * min(users, terms.users_per_process), "caches on disk", "lower")
     return Storage(folder if on_disk[0] else None, folder if on_disk[1] else None, memory(*on_disk), disk)
+
+
+def _require_tasks(processes: int) -> None:
+    each, what = (_THREADS_A_PROCESS, "threads") if machine.counts_threads() else (1, "processes")
+    needed = each * processes + (_LAUNCHER_THREADS if machine.counts_threads() else 1)
+    if needed > (free := machine.free_tasks()):
+        raise TooLargeError(
+            f"the run needs {needed:,} {what} for {processes:,} user processes, and this machine allows "
+            f"{free:,} more; {_MORE_A_PROCESS}, or the limit on processes (ulimit -u, kernel.pid_max)"
+        )
+
+
+def _require_address_space(mapped: int, private: int) -> None:
+    """ZeroMQ aborts when it cannot start a thread. `ulimit -d` leaves out code and mapped files."""
+    stacks = _LAUNCHER_THREADS * machine.thread_stack()
+    for name, option, data in (("AS", "-v", _INTERPRETER_MAPPED + mapped), ("DATA", "-d", private)):
+        if (allowed := machine.ulimit(name)) and data + stacks > allowed:
+            advice = "lower ulimit -s" if stacks > data else _LESS_DATA
+            raise TooLargeError(
+                f"one process needs about {format_size(data + stacks)} of address space, "
+                f"{format_size(stacks)} of it for threads' stacks, and ulimit {option} allows "
+                f"{format_size(allowed)}; {advice}, or raise that limit"
+            )
 
 
 def _scratch(cache: CacheSettings, disk: int, in_memory: int, free_memory: int) -> str:

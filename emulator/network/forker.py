@@ -7,6 +7,7 @@ anything more happens on standard input, as it does when the launcher is killed.
 
 import gc
 import json
+import mmap
 import os
 import resource
 import select
@@ -35,6 +36,7 @@ def main(launcher: int) -> NoReturn:
         with suppress(AttributeError, OSError):
             # Users then finish a batch before yielding the core, instead of pre-empting each other.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+        _try_threads()
         warm_up()
         while line := sys.stdin.buffer.readline().strip():
             order = json.loads(line)
@@ -55,6 +57,13 @@ def main(launcher: int) -> NoReturn:
         if folder:
             _remove_sockets(folder)
         os._exit(0)
+
+
+def _try_threads() -> None:
+    """Raise if there is no room for the stacks of ZeroMQ's two threads, since it would abort."""
+    if (stack := resource.getrlimit(resource.RLIMIT_STACK)[0]) != resource.RLIM_INFINITY:
+        with mmap.mmap(-1, stack, mmap.MAP_PRIVATE), mmap.mmap(-1, stack, mmap.MAP_PRIVATE):
+            pass
 
 
 def _supervise(directions: Directions, tickets: list[bytes], children: dict[int, int], launcher: int) -> None:

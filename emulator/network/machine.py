@@ -1,7 +1,7 @@
 """What this machine has left: memory, disk, processes and descriptors."""
 
 import os
-import resource
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,6 +11,10 @@ import psutil
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _MOST_DESCRIPTORS = 1 << 20
+_USUAL_STACK_BYTES = 8 << 20
+# What a group cannot give back, as it does its page cache, by the names of both versions. `shmem` is tmpfs.
+_HELD = ("anon", "kernel_stack", "pagetables", "slab_unreclaimable", "sock", "total_rss")
+_SHARED = ("total_shmem", "shmem")
 
 
 def _number(path: Path) -> int | None:
@@ -33,48 +37,70 @@ def _cgroups(controller: str) -> Iterator[Path]:
 def free_memory() -> int:
     room = [psutil.virtual_memory().available]
     for group in _cgroups("memory"):
-        if limit := _number(group / "memory.max") or _number(group / "memory.limit_in_bytes"):
+        # Past memory.high a group is not killed, but slowed almost to a stop.
+        limits = (_number(group / f"memory.{name}") for name in ("max", "high", "limit_in_bytes"))
+        if limit := min(filter(None, limits), default=0):
             with suppress(OSError, ValueError):
                 used = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
-                limit -= int(used.get("anon") or used.get("total_rss") or 0)  # The page cache gives way.
+                limit -= sum(int(used.get(name, 0)) for name in _HELD)
+                limit -= max(int(used.get(name, 0)) for name in _SHARED)
             room.append(limit)
     return max(0, min(room))
 
 
-def address_space() -> int | None:
-    """The most that one process may map (`ulimit -v`), if there is a limit."""
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+def ulimit(name: str) -> int | None:
+    """This process's soft `RLIMIT_name`, if it has one."""
+    try:
+        import resource
+    except ImportError:  # Windows has no such limits.
+        return None
+    limit = resource.getrlimit(getattr(resource, f"RLIMIT_{name}"))[0]
     return None if limit == resource.RLIM_INFINITY else limit
 
 
+def thread_stack() -> int:
+    """The address space that each new thread takes. On Linux, `ulimit -s` sets it."""
+    return (counts_threads() and ulimit("STACK")) or _USUAL_STACK_BYTES
+
+
+def counts_threads() -> bool:
+    """Whether limits on processes count each thread, as Linux's do."""
+    return sys.platform.startswith("linux")
+
+
 def free_tasks() -> int:
-    """How many more threads and processes can start."""
+    """How many more processes can start, or threads if this system `counts_threads`."""
     try:
         running = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[2])
     except (OSError, ValueError, IndexError):
         running = len(psutil.pids())
     kernel = (_number(Path("/proc/sys/kernel", name)) for name in ("pid_max", "threads-max"))
     room = [limit - running for limit in kernel if limit]
-    own_limit = resource.getrlimit(resource.RLIMIT_NPROC)[0]
-    if own_limit != resource.RLIM_INFINITY:
-        mine = psutil.process_iter(["uids", "num_threads"]) if own_limit < 4 * running else ()
-        used = [
-            p.info["num_threads"] or 1 for p in mine if p.info["uids"] and p.info["uids"].real == os.getuid()
-        ]
-        room.append(own_limit - (sum(used) if used else running))
+    if (own_limit := ulimit("NPROC")) is not None:
+        room.append(own_limit - (_own_tasks() if own_limit < 4 * running else running))
     for group in _cgroups("pids"):
         if limit := _number(group / "pids.max"):
             room.append(limit - (_number(group / "pids.current") or 0))
     return max(0, min(room, default=1 << 30))
 
 
+def _own_tasks() -> int:
+    everyone = (process.info for process in psutil.process_iter(["uids", "num_threads"]))
+    mine = [
+        each["num_threads"] or 1 for each in everyone if each["uids"] and each["uids"].real == os.getuid()
+    ]
+    return sum(mine) if counts_threads() else len(mine)
+
+
 def free_descriptors(wanted: int) -> int:
     """How many more files and sockets can open, after raising the soft limit if `wanted` calls for it."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if (soft := ulimit("NOFILE")) is None:
+        return _MOST_DESCRIPTORS
+    import resource
+
+    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     used = psutil.Process().num_fds()
     ceiling = _MOST_DESCRIPTORS if hard == resource.RLIM_INFINITY else hard
-    if soft == resource.RLIM_INFINITY:
-        return ceiling - used
     # Twice the need, where allowed, leaves room for other runs in this process.
     for target in (min(ceiling, 2 * (used + wanted)), min(ceiling, used + wanted)):
         if target > soft:
@@ -84,11 +110,15 @@ def free_descriptors(wanted: int) -> int:
     return soft - used
 
 
+def is_memory(folder: str) -> bool:
+    """Whether the files in `folder` take memory instead of disk."""
+    mounts = {each.mountpoint: each.fstype for each in psutil.disk_partitions(all=True)}
+    path = Path(folder).resolve()
+    kind = next((mounts[str(each)] for each in (path, *path.parents) if str(each) in mounts), "")
+    return kind in ("tmpfs", "ramfs")
+
+
 def scratch_folder() -> str:
     """A temporary folder that is on a disk, if there is one: /tmp is often memory."""
-    mounts = {each.mountpoint: each.fstype for each in psutil.disk_partitions(all=True)}
-    for folder in map(Path, (tempfile.gettempdir(), "/var/tmp")):
-        kind = next((mounts[str(path)] for path in (folder, *folder.parents) if str(path) in mounts), "")
-        if kind not in ("tmpfs", "ramfs") and os.access(folder, os.W_OK):
-            return str(folder)
-    return tempfile.gettempdir()
+    folders = (tempfile.gettempdir(), "/var/tmp")
+    return next((each for each in folders if os.access(each, os.W_OK) and not is_memory(each)), folders[0])
