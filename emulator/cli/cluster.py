@@ -1,7 +1,6 @@
 """`ccemu cluster`."""
 
 import os
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +9,7 @@ import typer
 from emulator.cli.emulation import KeepFiles, Out, emulate_and_print, parse_wait
 from emulator.cli.options import AsJson, Force, Overrides
 from emulator.common.errors import EmulatorError, InputError, RunError
+from emulator.common.terminal import notice
 from emulator.network.user_processes import UserProcesses
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def command(
                 _lead_sweep(world, config, overrides, saving, as_json)
             elif len(world.hosts) == 1:
                 world.announce({})
-                print("There is only one rank, so the users run beside the server.", file=sys.stderr)
+                notice("There is only one rank, so the users run beside the server.")
                 emulate_and_print(configuration.settings(), saving, as_json, user_processes=user_processes)
             else:
                 settings = configuration.settings()

@@ -24,11 +24,13 @@ def listening_for(world: World, settings: Settings, listen: str | None) -> Liste
     """With keys made for this job, and on loopback alone if every rank is on this machine."""
     one_machine = len(set(world.hosts)) == 1
     endpoint = Endpoint.parse(listen or ("127.0.0.1:*" if one_machine else "*:*")).numeric()
+    if endpoint.is_local and not one_machine:
+        raise InputError(f"ranks on other machines cannot reach {endpoint}; give --listen another address")
     server_keys, client_keys = fresh_keys()
 
     def announce(server_loop: ServerLoop) -> None:
         bound = server_loop.endpoint
-        address = Endpoint(world.hosts[0], bound.port) if bound.place in ("*", "0.0.0.0") else bound
+        address = Endpoint(world.hosts[0], bound.port) if bound.is_wildcard else bound
         access = {"address": str(address), "keys": dataclasses.asdict(client_keys)}
         share = {"users": settings.scheme.parameters().K, "cache": settings.cache.model_dump(mode="json")}
         world.announce(access | share)

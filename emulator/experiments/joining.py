@@ -30,4 +30,4 @@ async def join(
     def admitted(numbers: range) -> None:
         observer.notice(f"Joined as {name_users(numbers)}")
 
-    await Host(endpoint, keys).bring(users, user_processes, accept, patience, admitted)
+    await Host(endpoint.resolved(), keys).bring(users, user_processes, accept, patience, admitted)

@@ -1,13 +1,13 @@
 """Spreading a sweep's runs over ranks that share its folder."""
 
 import os
-import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from emulator.common.terminal import notice
 from emulator.experiments.sweeps import SweepFolder, run_point
 
 _BEAT_SECONDS = 0.25
@@ -18,7 +18,7 @@ def run_share(folder: SweepFolder, rank: int, ranks: int) -> None:
     with _beating(folder, rank):
         for point in folder.pending():
             if point.index % ranks == rank:
-                sys.stderr.write(f"Rank {rank}: run {point.index} {run_point(point, folder).status}\n")
+                notice(f"Rank {rank}: run {point.index} {run_point(point, folder).status}")
 
 
 def _pulse(folder: SweepFolder, rank: int) -> Path:

@@ -6,13 +6,14 @@ import re
 import shutil
 import socket
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import zmq
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, InputWarning
 
 _BROADCAST_SUFFIX = ".pub"
 _LONGEST_PATH = 103 - len(_BROADCAST_SUFFIX)  # The shortest limit among Linux and the BSDs.
@@ -42,15 +43,48 @@ class Endpoint:
     def __str__(self) -> str:
         return f"ipc://{self.place}" if self.port is None else f"tcp://{self.place}:{self.port or '*'}"
 
-    def numeric(self) -> "Endpoint":
-        """With a host name looked up, as ZeroMQ binds only to addresses and interfaces."""
-        interfaces = [name for _, name in socket.if_nameindex()]
-        if self.port is None or self.place in ("*", *interfaces) or self.place.startswith("["):
+    def resolved(self) -> "Endpoint":
+        """With a host name looked up. ZeroMQ would ask only for IPv4, and try a wrong name for ever."""
+        if self.port is None or self.place.startswith("["):
             return self
         try:
-            return Endpoint(socket.gethostbyname(self.place), self.port)
-        except (OSError, UnicodeError):
-            raise InputError(f"cannot find the host {self.place!r}") from None
+            found = socket.getaddrinfo(self.place, None, type=socket.SOCK_STREAM)
+        except (OSError, UnicodeError) as error:
+            reason = getattr(error, "strerror", None) or "it is not a valid name"
+            raise InputError(f"cannot find the host {self.place!r}: {reason}") from None
+        return self._at([(family, str(address[0])) for family, *_, address in found])
+
+    def numeric(self) -> "Endpoint":
+        """What to bind: every interface, or the address that an interface or a host name stands for."""
+        if self.port is None or self.place == "*":
+            return self
+        if self.place in (name for _, name in socket.if_nameindex()):
+            import psutil
+
+            return self._at(
+                [(each.family, each.address) for each in psutil.net_if_addrs().get(self.place, ())]
+            )
+        bound = self.resolved()
+        if bound.is_local and not self.is_local:
+            warnings.warn(
+                f"{self.place} stands for {bound.place} here, which no other machine can reach; to serve "
+                "them, listen on *, an interface or an address",
+                InputWarning,
+                stacklevel=1,
+            )
+        return bound
+
+    def _at(self, addresses: list[tuple[int, str]]) -> "Endpoint":
+        """The first for IPv4, or else for IPv6. One with a zone means something only on this machine."""
+        for wanted, form in ((socket.AF_INET, "{}"), (socket.AF_INET6, "[{}]")):
+            for family, address in addresses:
+                if family == wanted and "%" not in address:
+                    return Endpoint(form.format(address), self.port)
+        raise InputError(f"{self.place} has no IP address that others could use")
+
+    @property
+    def is_wildcard(self) -> bool:
+        return self.place in ("*", "0.0.0.0", "[::]")
 
     @property
     def is_local(self) -> bool:
@@ -58,7 +92,7 @@ class Endpoint:
         try:
             return self.port is None or ipaddress.ip_address(self.place.strip("[]")).is_loopback
         except ValueError:
-            return self.place in ("localhost", "lo")
+            return self.place in ("localhost", "ip6-localhost", "lo")
 
     def broadcast(self, port: int = 0) -> "Endpoint":
         """The publisher that goes with this control address."""

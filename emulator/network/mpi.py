@@ -1,17 +1,27 @@
 """The little that MPI is used for: learning the ranks' hosts, and one announcement from rank 0."""
 
+import ctypes
 import json
-import signal
+import os
 import socket
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from emulator.common.errors import InputError, RunError
+from emulator.common.terminal import notice
 
 _NAME_BYTES = 256
 _ANNOUNCEMENT_BYTES = 8192
+# How launchers tell a task how many there are. Slurm comes last, since the others may run inside its job.
+_TASK_COUNTS = (
+    "OMPI_COMM_WORLD_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+    "SLURM_NTASKS",
+    "SLURM_NPROCS",
+)
 
 
 class World:
@@ -31,8 +41,9 @@ class World:
                 "folder, run pip install '.[mpi]', and pip install mpich if this machine has no MPI"
             ) from None
         self._mpi = MPI
-        with self._deadline():
-            MPI.Init()
+        self._call("MPI_Init", None, None)
+        if MPI.COMM_WORLD.Get_size() == 1:
+            self._refuse_mismatch()
         self.rank: int = MPI.COMM_WORLD.Get_rank()
         names = bytearray(_NAME_BYTES * MPI.COMM_WORLD.Get_size())
         own = socket.gethostname().encode().ljust(_NAME_BYTES)
@@ -45,8 +56,7 @@ class World:
         self.announced = True
         buffer = bytearray(json.dumps(message).encode().ljust(_ANNOUNCEMENT_BYTES))
         self._await(self._mpi.COMM_WORLD.Ibcast(buffer, root=0), "rank 0" if self.rank else "the other ranks")
-        with self._deadline():
-            self._mpi.Finalize()
+        self._call("MPI_Finalize")
         return dict(json.loads(buffer))
 
     def _await(self, request: Any, whom: str) -> None:
@@ -56,11 +66,31 @@ class World:
                 raise RunError(f"rank {self.rank} heard nothing from {whom} for {self.patience:g} s")
             time.sleep(0.005)
 
-    @contextmanager
-    def _deadline(self) -> Iterator[None]:
-        """Python cannot interrupt a blocked MPI call, but an alarm ends the process."""
-        signal.setitimer(signal.ITIMER_REAL, self.patience)
+    def _call(self, function: str, *arguments: None) -> None:
+        """Nothing interrupts these calls, and under mpi4py's own no other thread could run to say so."""
+
+        def give_up() -> None:
+            notice(
+                f"error: {function} did not return within {self.patience:g} s (--wait); a rank has failed, "
+                "or the launcher does not match the MPI library"
+            )
+            os._exit(RunError.exit_status)
+
+        watchdog = threading.Timer(self.patience, give_up)
+        watchdog.start()
         try:
-            yield
+            if code := ctypes.CDLL(self._mpi.__file__)[function](*arguments):
+                raise RunError(f"{function} failed with error code {code}")
         finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            watchdog.cancel()
+
+    def _refuse_mismatch(self) -> None:
+        """Under another library's launcher, each task believes that it is alone, and would run everything."""
+        name = next((name for name in _TASK_COUNTS if os.environ.get(name, "").isdecimal()), None)
+        if name and (tasks := int(os.environ[name])) > 1:
+            library = " ".join(self._mpi.Get_library_version().partition("\n")[0].strip("\0").split())
+            raise InputError(
+                f"{name} says that there are {tasks} tasks, but MPI ({library[:60]}) sees only this one. "
+                "Start them with that library's own mpiexec, or with srun --mpi=pmix or --mpi=pmi2 "
+                "(srun --mpi=list shows the choices); for one task alone, use `ccemu run`"
+            )

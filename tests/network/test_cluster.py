@@ -1,6 +1,8 @@
 """`ccemu cluster` under a real mpiexec."""
 
 import csv
+import os
+import socket
 import sys
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from emulator.experiments.ranks import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.settings.configuration import Configuration
 from tests.network.test_hosts import CONFIG, assert_like_run
-from tests.processes import Command, until
+from tests.processes import PATIENCE, Command, until
 
 MPIEXEC = Path(sys.executable).with_name("mpiexec")
 SWEEP = {"scheme": {"name": "mn", "users": 4, "t": 1}, "sweep": {"scheme.t": [1, 2, 3, 4]}}
@@ -21,11 +23,33 @@ def cluster(folder, ranks, *arguments):
 
 
 @pytest.mark.parametrize("ranks", [3, 1])
-def test_ranks_give_the_result_of_run(tmp_path, ranks):
+def test_ranks_give_the_result_of_run(tmp_path, monkeypatch, ranks):
+    monkeypatch.setenv("SLURM_NTASKS", "9")  # The job's size, of which mpiexec may use a part.
     with cluster(tmp_path, ranks, CONFIG, "--json", "--out", "out") as job:
         assert job.finish() == 0, job.err
     assert_like_run(job.json)
     assert (tmp_path / "out/result.json").exists()
+
+
+def test_an_interface_is_announced_by_its_address(tmp_path):
+    with cluster(tmp_path, 2, CONFIG, "--listen", "tcp://lo:*", "--wait", PATIENCE // 2) as job:
+        assert job.finish() == 0, job.err
+
+
+def test_tasks_that_mpi_does_not_see_are_refused(tmp_path):
+    with Command(tmp_path, "cluster", CONFIG, env=os.environ | {"SLURM_NTASKS": "9"}) as task:
+        assert task.finish() == 2
+    assert "SLURM_NTASKS says that there are 9 tasks" in task.err
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_launcher_that_never_answers_is_given_up_on_with_a_message(tmp_path):
+    launcher, own = socket.socketpair()
+    environment = os.environ | {"PMI_FD": str(own.fileno()), "PMI_RANK": "0", "PMI_SIZE": "2"}
+    options = {"env": environment, "pass_fds": [own.fileno()]}
+    with launcher, own, Command(tmp_path, "cluster", CONFIG, "--wait", "0.2", **options) as task:
+        assert task.finish() == 1
+    assert "error: MPI_Init did not return within 0.2 s" in task.err
 
 
 def test_bad_settings_end_every_rank_with_one_message(tmp_path):
