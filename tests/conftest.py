@@ -1,10 +1,14 @@
 import json
+import signal
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from emulator.cli.main import main
+
+# A shell starts background jobs with it ignored, and their children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -2,6 +2,7 @@
 
 import asyncio
 import signal
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -12,6 +13,7 @@ from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Publish, Send
 from emulator.protocol.messages import MAX_BODY_BYTES, Kind, encode
 from emulator.protocol.server import Server
+from emulator.protocol.watchdog import Watchdog
 from emulator.settings.run import Settings
 from tests.in_memory import corrupted, dropped, once, repeated, whole
 from tests.processes import ROOT, Command, is_gone
@@ -24,6 +26,28 @@ def user_processes():
     forkers = [child for child in psutil.Process().children() if not is_gone(child)]
     forkers = [child for child in forkers if "emulator.network.forker" in " ".join(child.cmdline())]
     return [user for forker in forkers for user in forker.children()]
+
+
+@pytest.fixture
+def idle_time(monkeypatch):
+    """The timeout runs only while no thread of a user waits for a core, however busy the machine is."""
+    tick, idle, last = Watchdog.tick, 0.0, None
+
+    def anyone_works():
+        with suppress(psutil.NoSuchProcess):
+            threads = [each.id for child in psutil.Process().children(True) for each in child.threads()]
+            return any(psutil.Process(thread).status() in ("running", "disk-sleep") for thread in threads)
+        return True
+
+    def tick_if_idle(self, now):
+        nonlocal idle, last
+        if last is None:
+            idle = last = now
+        elif now - last > 0.05:
+            idle, last = idle + (0 if anyone_works() else min(now - last, 0.25)), now
+            tick(self, idle)
+
+    monkeypatch.setattr(Watchdog, "tick", tick_if_idle)
 
 
 class Signaller(Observer):
@@ -94,7 +118,7 @@ async def test_a_slow_user_sets_the_pace_and_loses_none_of_many_messages():
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
 @pytest.mark.parametrize("phase", ["placement", "delivery"])
-async def test_a_dead_or_stuck_user_ends_the_run_and_is_named(phase, number):
+async def test_a_dead_or_stuck_user_ends_the_run_and_is_named(idle_time, phase, number):
     signaller = Signaller(phase, number)
     # A death must be noticed without the timeout's help.
     timeout = "1 h" if number == signal.SIGKILL else "2 s"
@@ -106,7 +130,7 @@ async def test_a_dead_or_stuck_user_ends_the_run_and_is_named(phase, number):
     assert all(map(is_gone, [signaller.victim, *signaller.others]))
 
 
-async def test_a_slow_link_is_not_a_stall():
+async def test_a_slow_link_is_not_a_stall(idle_time):
     result = await start(library={"file_size": 900}, link={"delay": "3 s"}, network={"timeout": "2 s"})
     assert result["ok"], result["error"]
 
@@ -124,7 +148,7 @@ async def test_a_slow_link_is_not_a_stall():
         (Kind.PLAN, lambda frame: [b"rubbish" * 9], "malformed"),
     ],
 )
-async def test_a_bad_message_on_a_real_socket_ends_the_run(monkeypatch, kind, change, cause):
+async def test_a_bad_message_on_a_real_socket_ends_the_run(monkeypatch, idle_time, kind, change, cause):
     honest, tamper = Server.actions, once(kind, change)
 
     def actions(self):
@@ -135,7 +159,8 @@ async def test_a_bad_message_on_a_real_socket_ends_the_run(monkeypatch, kind, ch
                 yield action
 
     monkeypatch.setattr(Server, "actions", actions)
-    result = await start(library={"file_size": 900}, network={"timeout": "3 s"})
+    timeout = "2 s" if "no progress" in cause else "1 h"
+    result = await start(library={"file_size": 900}, network={"timeout": timeout})
     assert not result["ok"]
     assert any(part in result["error"] for part in cause.split("|")), result["error"]
 
