@@ -21,7 +21,9 @@ def command(
     """Time `ccemu run` beside a bare ZeroMQ program that moves the same bytes."""
     from emulator.common.models import suggest
     from emulator.experiments.bench.workloads import WORKLOADS, benchmark
+    from emulator.network.user_processes import require_fork
 
+    require_fork()
     for name in names or ():
         if name not in WORKLOADS:
             raise InputError(f"unknown workload {name!r}; {suggest(name, WORKLOADS)}")

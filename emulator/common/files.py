@@ -170,6 +170,6 @@ def lock_file(descriptor: int) -> bool:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
-    except OSError:
-        pass  # Some network file systems have no locks.
+    except (OSError, ImportError):
+        pass  # Some systems, and some network file systems, have no locks.
     return True
