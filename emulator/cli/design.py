@@ -9,6 +9,7 @@ import typer
 
 from emulator.cli.options import AsJson, print_json
 from emulator.common.errors import CheckError, InputError
+from emulator.common.terminal import console
 from emulator.common.units import format_count
 from emulator.designs.difference_sets import (
     DifferencePacking,
@@ -173,14 +174,13 @@ def _beside(size: int | None, reference: int) -> str:
 
 
 def _print_table(title: str, headings: list[str], rows: list[list[str]]) -> None:
-    from rich.console import Console
     from rich.table import Column, Table
 
     table = Table(*(Column(heading, justify="right", overflow="fold") for heading in headings), box=None)
     for row in rows:
         table.add_row(*row)
     print(title)
-    Console().print(table)
+    console().print(table)
 
 
 def _require_one(**options: object) -> None:

@@ -15,11 +15,11 @@ def main(arguments: list[str] | None = None) -> int:
 
     from emulator.cli.application import COMMANDS, application
     from emulator.common.errors import EmulatorError, InputWarning
-    from emulator.common.terminal import notice
+    from emulator.common.terminal import notice, plain_streams
 
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        with warnings.catch_warnings(action="default", category=InputWarning):
+        with plain_streams(), warnings.catch_warnings(action="default", category=InputWarning):
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
             if arguments == ["--version"]:
                 from importlib.metadata import version

@@ -16,6 +16,7 @@ import typer
 from emulator.cli.options import AsJson, Force, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
+from emulator.common.terminal import console
 
 if TYPE_CHECKING:
     from emulator.designs.nhsdp import Packing
@@ -48,9 +49,7 @@ class _Progress:
     """A line on standard error for each improvement, and on a terminal a status line between them."""
 
     def __init__(self) -> None:
-        from rich.console import Console
-
-        self.console = Console(stderr=True, highlight=False)
+        self.console = console(stderr=True)
         self.status = self.console.status("loading the search; the first use compiles it")
         self._began = time.monotonic()
         self._covered = 0
@@ -156,7 +155,6 @@ def catalogue(
     workers: Workers = None,
 ) -> None:
     """Make or improve a catalogue of packings. An entry is replaced only by a better one."""
-    from rich.console import Console
     from rich.progress import track
 
     from emulator.designs.catalogue import Catalogue, read_catalogue
@@ -173,7 +171,7 @@ def catalogue(
     improved, saved_at = 0, time.monotonic()
     with _stop_on_interrupt() as stop:
         results = improve_catalogue(entries, goals, rounds=rounds, seed=seed, workers=workers, stop=stop)
-        for _, is_new in track(results, "searching", len(goals), console=Console(stderr=True)):
+        for _, is_new in track(results, "searching", len(goals), console=console(stderr=True)):
             improved += is_new
             if is_new and time.monotonic() > saved_at + _SECONDS_BETWEEN_SAVES:
                 write_atomically(file, entries.to_json(), overwrite=True)

@@ -4,10 +4,16 @@ import errno
 import io
 import re
 import sys
-from typing import Any, TextIO
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 # Control characters, line separators, and the marks that reverse the direction of what follows.
 _COMMANDS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_LAYOUT = re.compile(r"(\r?\n|\t)")
 # A closed pipe, socket or terminal. Windows reports a closed pipe as EINVAL.
 _READER_GONE = (errno.EPIPE, errno.ECONNRESET, errno.EIO, errno.EINVAL)
 
@@ -26,6 +32,42 @@ def notice(text: object) -> None:
     """Say something on standard error."""
     sys.stderr.write(printable_lines(text) + "\n")  # One write, so that the lines of MPI ranks stay whole.
     sys.stderr.flush()
+
+
+class _PlainStream:
+    """Spells out commands in whatever is printed, so that no command has to remember to."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.rich_proxied_file = stream  # By this name Rich finds where to draw its own colours and bars.
+
+    def write(self, text: str) -> int:
+        if _COMMANDS.search(text):
+            pieces = _LAYOUT.split(text)
+            pieces[::2] = map(printable, pieces[::2])
+            self.rich_proxied_file.write("".join(pieces))
+            return len(text)
+        return self.rich_proxied_file.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.rich_proxied_file, name)
+
+
+@contextmanager
+def plain_streams() -> Iterator[None]:
+    """Within the block, only a `console` can send the terminal a command."""
+    out: Any = _PlainStream(sys.stdout)
+    err: Any = _PlainStream(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
+
+
+def console(stderr: bool = False, **options: Any) -> "Console":
+    """For tables and bars. It reads no markup, but users' text must go through `printable` first."""
+    from rich.console import Console
+
+    stream: Any = sys.stderr if stderr else sys.stdout
+    stream = getattr(stream, "rich_proxied_file", stream)
+    return Console(file=stream, markup=False, highlight=False, emoji=False, **options)
 
 
 class _Outlet(io.RawIOBase):

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from emulator.common.terminal import notice
+from emulator.common.terminal import console, notice
 from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Progress
 
@@ -29,10 +29,9 @@ class TerminalObserver(Observer):
         self._bars = None
         self.folder: Path | None = None
         if sys.stderr.isatty():
-            from rich.console import Console
             from rich.progress import Progress as Bars
 
-            self._bars = Bars(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bars = Bars(console=console(stderr=True), transient=True, redirect_stdout=False)
 
     def __enter__(self) -> Self:
         if self._bars is not None:

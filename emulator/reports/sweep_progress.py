@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
-from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from emulator.common.terminal import printable
+from emulator.common.terminal import console, printable
 from emulator.experiments.sweeps import Record, SweepFolder
 from emulator.reports.labels import point_label, shorten
 
@@ -15,11 +14,11 @@ from emulator.reports.labels import point_label, shorten
 def watch_sweep(folder: SweepFolder, pending: int) -> Iterator[Callable[[Record], None]]:
     """A line for each run that ends and, on a terminal, a bar with the time left."""
     total = len(folder.sweep.points)
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    screen = console(stderr=True, soft_wrap=True)
     bar = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
-        console=console,
+        console=screen,
         transient=True,
         redirect_stdout=False,
         refresh_per_second=2,  # Drawing shares this process with the server that is being timed.
@@ -30,17 +29,15 @@ def watch_sweep(folder: SweepFolder, pending: int) -> Iterator[Callable[[Record]
         bar.advance(task)
         repeat = {"repeat": record.repeat} if folder.sweep.repeats > 1 else {}
         label = shorten(printable(point_label(record.values | repeat)), 100) or "run"
-        console.print(f"[{bar.tasks[0].completed:.0f}/{total}] {label}: {printable(_outcome(record))}")
+        screen.print(f"[{bar.tasks[0].completed:.0f}/{total}] {label}: {printable(_outcome(record))}")
 
     if pending < total:
-        console.print(f"Resuming: {total - pending} of {total} runs are already saved")
+        screen.print(f"Resuming: {total - pending} of {total} runs are already saved")
     try:
-        with bar if console.is_terminal else nullcontext():
+        with bar if screen.is_terminal else nullcontext():
             yield ended
     except KeyboardInterrupt:
-        console.print(
-            f"Interrupted with {total - len(folder.pending())} runs saved; the same command resumes"
-        )
+        screen.print(f"Interrupted with {total - len(folder.pending())} runs saved; the same command resumes")
         raise
 
 

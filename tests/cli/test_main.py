@@ -5,10 +5,11 @@ import pty
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
-from tests.processes import CCEMU, PATIENCE, Command
+from tests.processes import CCEMU, PATIENCE, ROOT, Command
 
 TINY = "scheme: {name: mn, users: 3, t: 1}\n"
 
@@ -47,10 +48,30 @@ def test_an_answer_that_cannot_be_stored_is_an_error():
 def test_escape_codes_in_names_never_reach_the_terminal(ccemu, tmp_path):
     (tmp_path / "a.yaml").write_text(TINY)
     name = "\x1b[31mred"
-    for arguments in (("pda", "check", name), ("run", "a.yaml", "--out", name), ("keys", name)):
+    for arguments in (
+        ("pda", "check", name),
+        ("run", "a.yaml", "--out", name),
+        ("keys", name),
+        ("plan", "--users", 4, "--memory", "1/2", "--config", f"{name}.yaml"),
+        ("pda", "build", "mn", "users=3", "t=1", "-o", f"{name}.csv"),
+    ):
         outcome = ccemu(*arguments)
         assert "\x1b" not in outcome.out + outcome.err
         assert r"\x1b[31mred" in outcome.out + outcome.err
+
+
+def test_a_terminal_still_gets_its_progress_bars(tmp_path):
+    (tmp_path / "a.yaml").write_text(TINY)
+    master, terminal = pty.openpty()
+    options = {"cwd": tmp_path, "stderr": terminal, "env": {"TERM": "xterm", "PYTHONPATH": str(ROOT)}}
+    drawn = b""
+    with subprocess.Popen([*CCEMU, "run", "a.yaml"], **options), open(master, "rb", 0) as screen:
+        os.close(terminal)
+        with suppress(OSError):
+            while piece := screen.read(1 << 16):
+                drawn += piece
+    assert b"\x1b[2K" in drawn and b"Broadcasting" in drawn
+    assert b"\\x1b" not in drawn and b"[progress" not in drawn
 
 
 def test_settings_from_an_old_editor_and_the_command_line_keep_their_text(ccemu, tmp_path):
