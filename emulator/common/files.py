@@ -39,13 +39,17 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
+def guess_encoding(data: bytes) -> str:
+    """UTF-8, unless a byte-order mark or the places of the NULs say UTF-16 or UTF-32."""
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    unmarked_utf16 = max(even, odd) > len(data[:400]) // 4
+    unmarked = ("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"
+    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+
+
 def decode_text(data: bytes, source: str) -> str:
     """UTF-8, UTF-16 or UTF-32 text with any line ends, or else Windows-1252 with a warning."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None:
-        even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-        unmarked_utf16 = max(even, odd) > len(data[:400]) // 4
-        encoding = ("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"
+    encoding = guess_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

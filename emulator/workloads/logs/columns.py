@@ -1,0 +1,140 @@
+"""Which of a table's columns holds each field."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from emulator.common.errors import InputError
+from emulator.workloads.logs.format import quoted
+
+# Without case or punctuation. An earlier group wins over a later one.
+USUAL_NAMES = {
+    "object": (
+        "object objectid objid obj objectname objectkey",
+        "url uri requesturl requesturi clientrequesturi csuri csuristem requrl httpurl",
+        "path urlpath uripath requestpath clientrequestpath file filename filepath fileid resource",
+        "request requestline",
+        "key item itemid content contentid video videoid asset assetid page",
+        "id",
+    ),
+    "time": (
+        "timestamp datetime ts timelocal timeiso8601 edgestarttimestamp unixtime epoch eventtime timeutc",
+        "time timestampms timems tsms timestampus timeus times timestamps timestamputc clocktime msec",
+        "date createdat requestedat accesstime starttime when",
+    ),
+    "client": (
+        "client clientid clientip clientaddr clientaddress clienthost cip remoteaddr remotehost remoteip",
+        "ip ipaddress srcip sourceip",
+        "user userid uid username",
+        "host hostname",
+    ),
+    "size": (
+        "size objectsize objsize filesize sizebytes sizeinbytes",
+        "bytes bodybytessent responsebytes responsesize contentsize contentlength edgeresponsebytes",
+        "bytessent sentbytes scbytes length",
+    ),
+    "method": ("method httpmethod requestmethod clientrequestmethod csmethod verb",),
+    "status": (
+        "status statuscode httpstatus httpstatuscode scstatus responsecode responsestatus edgeresponsestatus",
+        "response httpcode code",
+    ),
+}
+_RANKS = {
+    name: (field, rank)
+    for field, groups in USUAL_NAMES.items()
+    for rank, group in enumerate(groups)
+    for name in group.split()
+}
+# What `columns` says of a field that is not to be read.
+UNUSED = ("", "-", "none")
+BLANKS = ("", "-")
+# These columns hold one field between them: the day and the clock, or the path and the query.
+_PARTNERS = {"time": "date", "csuristem": "csuriquery"}
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name).casefold()
+
+
+def is_object_heading(name: str, columns: Mapping[str, str]) -> bool:
+    if "object" in columns:
+        return plain(name) == plain(columns["object"])
+    return "/" not in name and _RANKS.get(plain(name), ("",))[0] == "object"
+
+
+def known_names(cells: Sequence[str], columns: Mapping[str, str]) -> int:
+    """How much a line looks like a header."""
+    named = {plain(name) for name in columns.values() if name not in UNUSED and not name.isdecimal()}
+    names = {plain(cell) for cell in cells if not cell.strip().startswith("/")}
+    return len(names & _RANKS.keys()) + 2 * len(names & named)
+
+
+class Columns:
+    """`places` has, for each field, the column that holds it, or the two that hold it between them."""
+
+    def __init__(self, header: Sequence[str], rows: list[list[str]], named: Mapping[str, str]) -> None:
+        self._header, self._rows = header, rows
+        self._names = [plain(name) for name in header]
+        self.notes: list[str] = []
+        chosen = {
+            field: self._find(field, name) for field, name in named.items() if name.lower() not in UNUSED
+        }
+        for field in USUAL_NAMES:
+            if field not in named and (place := self._recognise(field, set(chosen.values()))) is not None:
+                chosen[field] = place
+        if "object" not in chosen:
+            raise InputError(f"no column is clearly the object; {self._choices('object')}")
+        self.places = {field: self._with_partner(chosen[field]) for field in USUAL_NAMES if field in chosen}
+
+    def values(self, place: int) -> list[str]:
+        """A column's values in the first rows, where it has one."""
+        return [text for row in self._rows if place < len(row) and (text := row[place].strip()) not in BLANKS]
+
+    def is_filled(self, place: int) -> bool:
+        return 2 * len(self.values(place)) >= len(self._rows)
+
+    def _choices(self, field: str) -> str:
+        found = ", ".join(map(quoted, self._header[:40])) + ", ..." * (len(self._header) > 40)
+        return f"the columns are {found}. Name one in demands.columns.{field}"
+
+    def _find(self, field: str, name: str) -> int:
+        if name in self._header:
+            return self._header.index(name)
+        if plain(name) in self._names:
+            return self._names.index(plain(name))
+        if name.isdecimal() and len(name) < 9 and int(name) < len(self._header):
+            return int(name)
+        raise InputError(f"there is no column {quoted(name)}; {self._choices(field)}")
+
+    def _recognise(self, field: str, taken: set[int]) -> int | None:
+        candidates = sorted(
+            (not self.is_filled(place), _RANKS[name][1], place)
+            for place, name in enumerate(self._names)
+            if _RANKS.get(name, ("",))[0] == field and place not in taken
+        )
+        if not candidates:
+            return None
+        (empty, rank, best), *others = candidates
+        if field in ("time", "client", "method") and self._rows and not self.values(best):
+            self.notes.append(f"The log's column {quoted(self._header[best])} begins empty, and is not used.")
+            return None
+        if self._names[best] == "id" and len(set(self.values(best))) == len(self._rows) > 20:
+            return None  # It numbers the rows.
+        rivals = [each for each in others if each[0] == empty and each[2] not in self._with_partner(best)]
+        if rivals and self.values(rivals[0][2]) != self.values(best):
+            first, second = quoted(self._header[best]), quoted(self._header[rivals[0][2]])
+            if field == "object" and rivals[0][1] == rank:
+                raise InputError(f"both {first} and {second} could be the object; {self._choices(field)}")
+            self.notes.append(
+                f"The log's {field} is read from {first}, not {second}; demands.columns.{field} changes that."
+            )
+        return best
+
+    def _with_partner(self, place: int) -> tuple[int, ...]:
+        name = self._names[place]
+        if _PARTNERS.get(name) not in self._names:
+            return (place,)
+        partner = self._names.index(_PARTNERS[name])
+        if name != "time":
+            return (place, partner)
+        clocks = sum(bool(re.match(r"\d\d?:\d\d", text)) for text in self.values(place))
+        return (partner, place) if 2 * clocks > len(self._rows) else (place,)

@@ -1,0 +1,110 @@
+"""A log's times, as microseconds."""
+
+import re
+import statistics
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.common.errors import InputError
+from emulator.workloads.logs.dates import DAY, SECOND, Day, parse_day, split_clock
+from emulator.workloads.logs.format import quoted
+from emulator.workloads.logs.values import Memo
+
+UNREADABLE = -(1 << 63)
+_LATEST = 1 << 58  # About the year 11000.
+# A date such as 01/02/2024 waits for the rest of the log in a span of its own, past any real time. Its time
+# of day may leave the day by a zone's offset.
+_WAITING, _SPAN = 1 << 59, 16 * DAY
+# Microseconds in a unit, by the least number that is read in it. 1e11 seconds is the year 5138.
+_UNITS = ((1e17, 0.001), (1e14, 1), (1e11, 1000))
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?")
+_GROUPED = re.compile(r"\d{1,3}([, '\xa0\u202f.])\d{3}(\1\d{3})+([.,]\d+)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)T?([0-2]\d)([0-5]\d)([0-5]\d)(Z?)")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+_EPOCHS, _MICROSECOND = (datetime(1970, 1, 1, tzinfo=UTC), datetime(1970, 1, 1)), timedelta(microseconds=1)
+
+
+def _number(text: str) -> float | None:
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) and not _COMPACT.fullmatch(text) else None
+
+
+class Times:
+    """The first times give the unit of numbers, and show what a time that was cut off would lack."""
+
+    def __init__(self, sample: Sequence[str], heading: str) -> None:
+        texts = [text.strip() for text in sample]
+        numbers = [number for number in map(_number, texts) if number is not None]
+        self._numeric = 2 * len(numbers) > len(texts)
+        clocks = [split_clock(text) for text in texts]
+        self._clocked = 2 * sum(clock is not None for _, clock in clocks) > len(texts)
+        self._dateless = 2 * sum(clock is not None and not day for day, clock in clocks) > len(texts)
+        typical = statistics.median_high(numbers) if self._numeric else 1e9
+        named = re.search(r"(?:[\W_]|time|stamp|ts)([mun])s\W*$", heading.lower())
+        unit = {"m": 1000, "u": 1, "n": 0.001}[named[1]] if named else SECOND
+        self._unit = next((each for least, each in _UNITS if typical >= least), unit)
+        # Among times since 1970, one that has lost a digit is decades early.
+        self._earliest = typical * self._unit / 5 if typical * self._unit > 5e14 else -_LATEST
+        self._waiting: dict[Day, tuple[int, str]] = {}
+        self.notes = ["The log's times have no date, so all are taken as one day's."] * self._dateless
+
+    def parse(self, texts: Sequence[str]) -> NDArray[np.int64]:
+        """`UNREADABLE` stands for what is not a time."""
+        if self._numeric and texts:
+            try:
+                numbers = np.fromiter(map(float, texts), np.float64, len(texts))
+            except ValueError:
+                pass
+            else:
+                if self._earliest / self._unit < numbers.min() and numbers.max() < _LATEST / self._unit:
+                    return np.rint(numbers * self._unit).astype(np.int64)
+        return Memo(self._parse_one).of(texts, np.int64)
+
+    def _parse_one(self, text: str) -> int:
+        if _ISO.match(text):
+            try:
+                moment = datetime.fromisoformat(text)
+                return (moment - _EPOCHS[moment.tzinfo is None]) // _MICROSECOND
+            except ValueError:
+                pass
+        if len(text := text.strip(" \t\xa0[]'")) > 60:
+            return UNREADABLE
+        if (number := _number(text)) is not None:
+            return round(micros) if self._earliest < (micros := number * self._unit) < _LATEST else UNREADABLE
+        if compact := _COMPACT.fullmatch(text):
+            text = compact.expand(r"\1 \2:\3:\4")
+        written, clock = split_clock(text)
+        if clock is None and self._clocked:
+            return UNREADABLE
+        if self._dateless and clock is not None and not written:
+            return clock
+        day = parse_day(written)
+        if day.day_first == day.month_first:
+            if day.day_first is None:
+                return UNREADABLE
+            if not re.match(r"\d\d?[/-]\d\d?[/-]", written):
+                return day.day_first * DAY + (clock or 0)
+        place, _ = self._waiting.setdefault(day, (len(self._waiting), written))
+        return _WAITING + place * _SPAN + _SPAN // 2 + (clock or 0)
+
+    def settle(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Put all the log's dates in the one order of day and month that fits them."""
+        if not self._waiting:
+            return times
+        waiting = times >= _WAITING
+        orders = [days for days in zip(*self._waiting, strict=True) if None not in days]
+        # Only differences matter, so one day's log reads the same in either order.
+        starts = [days[0] if waiting.all() else 0 for days in orders]
+        if len({tuple(day - start for day in days) for days, start in zip(orders, starts, strict=True)}) != 1:
+            shown = [quoted(text) for day, (_, text) in self._waiting.items() if day[0] != day[1]][:2]
+            raise InputError(
+                f"its dates, such as {' and '.join(shown)}, do not show whether the day or the month comes "
+                "first; write them as 2024-01-31"
+            )
+        places, clocks = np.divmod(times[waiting] - _WAITING, _SPAN)
+        times[waiting] = np.array(orders[0])[places] * DAY + clocks - _SPAN // 2
+        return times

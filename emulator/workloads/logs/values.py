@@ -1,0 +1,92 @@
+"""What a log's cells mean. Logs repeat themselves, so each text is worked out once."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.common.errors import InputError, TooLargeError
+from emulator.common.units import parse_size
+from emulator.workloads.logs import limits
+from emulator.workloads.logs.format import quoted
+
+NOT_A_SIZE = -1
+_NOTHING = ("", "-", "na", "n/a", "nan", "null", "none", "\\n")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(([, '’\xa0\u202f])\d{3}(\2\d{3})*|(\.\d{3}){2,})")
+_STATUS_200 = re.compile(r"\s*(\w+/)?200([.,]0+| \D*)?\s*")
+
+
+class Memo(dict[str, Any]):
+    """A function of text that keeps its answers."""
+
+    def __init__(self, function: Callable[[str], Any]) -> None:
+        self._function = function
+
+    def __missing__(self, text: str) -> Any:
+        self[text] = answer = self._function(text)
+        return answer
+
+    def of(self, texts: Sequence[str], dtype: type) -> NDArray[Any]:
+        if texts and texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
+            return np.full(len(texts), self[texts[0]], dtype)
+        return np.fromiter(map(self.__getitem__, texts), dtype, len(texts))
+
+
+class Numbering(Memo):
+    """Gives each name the next number. Spaces around a name are no part of it."""
+
+    def __init__(self, plural: str) -> None:
+        self._plural = plural
+        self.names: list[str] = []
+
+    def __missing__(self, text: str) -> int:
+        if (name := text.strip()) != text:
+            return int(self[name])
+        self[name] = number = len(self.names)
+        if number == limits.MAX_DISTINCT:
+            raise TooLargeError(f"it has more than the limit of {number:,} different {self._plural}")
+        self.names.append(name)
+        return number
+
+
+def is_get(method: str) -> bool:
+    return method.strip().upper() == "GET"
+
+
+def is_200(status: str) -> bool:
+    return bool(_STATUS_200.fullmatch(status))
+
+
+def split_request(request: str) -> tuple[str, str]:
+    """The method and the object of `GET /a b.html HTTP/1.1`. The oldest clients name no protocol."""
+    method, _, rest = request.strip().partition(" ")
+    target, space, protocol = rest.rpartition(" ")
+    return method, (target if space and protocol.startswith("HTTP/") else rest).strip()
+
+
+def sizes_of(texts: Sequence[str]) -> NDArray[np.int64]:
+    """0 where there is none, and `NOT_A_SIZE` for other text."""
+    try:
+        return np.fromiter(map(int, texts), np.int64, len(texts))
+    except (ValueError, OverflowError):
+        return Memo(_size).of(texts, np.int64)
+
+
+def _size(text: str) -> int:
+    if text.isdecimal() and len(text) < 19:
+        return int(text)
+    if (text := text.strip()).lower() in _NOTHING:
+        return 0
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|\d+[.,]0*[1-9]\d*", text):
+        raise InputError(
+            f"the size {quoted(text)} is not plainly a whole number of bytes; write sizes as 1713"
+        )
+    try:
+        size = parse_size(re.sub(r",0+$", "", text))
+    except InputError:
+        return NOT_A_SIZE
+    return size if size < 1 << 63 else NOT_A_SIZE
