@@ -3,13 +3,15 @@
 import os
 import resource
 import signal
+import subprocess
+import sys
 
 import psutil
 import pytest
 
 import emulator
 from emulator.network import user_processes
-from tests.processes import Command, until
+from tests.processes import ROOT, Command, until
 
 
 @pytest.fixture
@@ -61,8 +63,21 @@ def test_users_get_the_raised_limit_on_descriptors(tmp_path):
         assert run.finish() == 0, run.err
 
 
-def test_pythons_after_fork_calls_run_in_each_user(tmp_path, monkeypatch):
-    hook = f"import os; os.register_at_fork(after_in_child=lambda: os.mkdir({str(tmp_path)!r} + '/forked'))\n"
+def test_pythons_after_fork_calls_run_in_each_user_and_no_costly_one_is_among_them(tmp_path, monkeypatch):
+    mark = f"{str(tmp_path)!r} + '/forked' + ''.join({{'threading', 'random', 'logging'}} & set(sys.modules))"
+    hook = f"import os; os.register_at_fork(after_in_child=lambda: os.mkdir({mark}))\n"
     monkeypatch.setattr(user_processes, "_BOOT", hook + user_processes._BOOT)
     assert emulator.run(scheme={"name": "mn", "users": 2, "t": 1}, network={"users_per_process": 2})["ok"]
     assert os.listdir(tmp_path) == ["forked"]
+
+
+def test_pyzmq_still_gets_the_deferred_modules_when_it_needs_them():
+    program = """
+from emulator.network.lean_imports import import_zmq
+import_zmq()
+import threading, zmq
+frame = zmq.Frame(bytes(1 << 20), track=True)
+assert threading.Thread and not frame.tracker.done
+assert zmq.sugar.socket.random.randrange(1) == 0
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
