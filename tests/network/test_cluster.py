@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import socket
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ from emulator.experiments.ranks import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.settings.configuration import Configuration
 from tests.network.test_hosts import CONFIG, assert_like_run
-from tests.processes import PATIENCE, Command, until
+from tests.processes import PATIENCE, ROOT, Command, until
 
 MPIEXEC = Path(sys.executable).with_name("mpiexec")
 SWEEP = {"scheme": {"name": "mn", "users": 4, "t": 1}, "sweep": {"scheme.t": [1, 2, 3, 4]}}
@@ -41,6 +42,11 @@ def test_tasks_that_mpi_does_not_see_are_refused(tmp_path):
         assert task.finish() == 2
     assert "SLURM_NTASKS says that there are 9 tasks" in task.err
     assert not (tmp_path / "results").exists()
+
+
+def test_the_manuals_slurm_script_names_its_mpi_and_can_resume():
+    (line,) = re.findall(r"(?m)^srun .*", (ROOT / "docs/machines.md").read_text(encoding="utf-8"))
+    assert "--mpi=" in line and "$" not in line.partition("--out")[2]
 
 
 def test_a_launcher_that_never_answers_is_given_up_on_with_a_message(tmp_path):
