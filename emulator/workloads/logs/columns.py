@@ -11,7 +11,7 @@ USUAL_NAMES = {
     "object": (
         "object objectid objid obj objectname objectkey",
         "url uri requesturl requesturi clientrequesturi csuri csuristem requrl httpurl",
-        "path urlpath uripath requestpath clientrequestpath file filename filepath fileid resource",
+        "path urlpath uripath requestpath clientrequestpath file filename filepath fileid reqpath resource",
         "request requestline",
         "key item itemid content contentid video videoid asset assetid page",
         "id",
@@ -23,7 +23,7 @@ USUAL_NAMES = {
     ),
     "client": (
         "client clientid clientip clientaddr clientaddress clienthost cip remoteaddr remotehost remoteip",
-        "ip ipaddress srcip sourceip",
+        "ip ipaddress srcip sourceip cliip",
         "user userid uid username",
         "host hostname",
     ),
@@ -32,7 +32,7 @@ USUAL_NAMES = {
         "bytes bodybytessent responsebytes responsesize contentsize contentlength edgeresponsebytes",
         "bytessent sentbytes scbytes length",
     ),
-    "method": ("method httpmethod requestmethod clientrequestmethod csmethod verb",),
+    "method": ("method httpmethod requestmethod clientrequestmethod csmethod reqmethod verb",),
     "status": (
         "status statuscode httpstatus httpstatuscode scstatus responsecode responsestatus edgeresponsestatus",
         "response httpcode code",
@@ -44,8 +44,10 @@ _RANKS = {
     for rank, group in enumerate(groups)
     for name in group.split()
 }
+# Parts of names that suggest a field, and are not enough to take it from.
+_HINTS = {"time": "time|date", "client": "client|remote|ip$", "size": "size|byte", "status": "status"}
 # What `columns` says of a field that is not to be read.
-UNUSED = ("", "-", "none")
+UNUSED = "none"
 BLANKS = ("", "-")
 # These columns hold one field between them: the day and the clock, or the path and the query.
 _PARTNERS = {"time": "date", "csuristem": "csuriquery"}
@@ -63,7 +65,7 @@ def is_object_heading(name: str, columns: Mapping[str, str]) -> bool:
 
 def known_names(cells: Sequence[str], columns: Mapping[str, str]) -> int:
     """How much a line looks like a header."""
-    named = {plain(name) for name in columns.values() if name not in UNUSED and not name.isdecimal()}
+    named = {plain(name) for name in columns.values() if name != UNUSED and not name.isdecimal()}
     names = {plain(cell) for cell in cells if not cell.strip().startswith("/")}
     return len(names & _RANKS.keys()) + 2 * len(names & named)
 
@@ -75,14 +77,15 @@ class Columns:
         self._header, self._rows = header, rows
         self._names = [plain(name) for name in header]
         self.notes: list[str] = []
-        chosen = {
-            field: self._find(field, name) for field, name in named.items() if name.lower() not in UNUSED
-        }
+        chosen = {field: self._find(field, name) for field, name in named.items() if name != UNUSED}
         for field in USUAL_NAMES:
             if field not in named and (place := self._recognise(field, set(chosen.values()))) is not None:
                 chosen[field] = place
         if "object" not in chosen:
             raise InputError(f"no column is clearly the object; {self._choices('object')}")
+        for field in _HINTS:
+            if field not in chosen and field not in named:
+                self._hint(field, set(chosen.values()))
         self.places = {field: self._with_partner(chosen[field]) for field in USUAL_NAMES if field in chosen}
 
     def values(self, place: int) -> list[str]:
@@ -128,6 +131,15 @@ class Columns:
                 f"The log's {field} is read from {first}, not {second}; demands.columns.{field} changes that."
             )
         return best
+
+    def _hint(self, field: str, taken: set[int]) -> None:
+        for place, name in enumerate(self._names):
+            if place not in taken and re.search(_HINTS[field], name) and self.values(place):
+                self.notes.append(
+                    f"No {field} is read from the log. If it is in {quoted(self._header[place])}, "
+                    f"say so in demands.columns.{field}."
+                )
+                return
 
     def _with_partner(self, place: int) -> tuple[int, ...]:
         name = self._names[place]

@@ -23,25 +23,21 @@ def detect(sample: list[str], columns: Mapping[str, str]) -> Format:
     matches = {log: sum(map(bool, map(log.pattern.match, lines))) for log in SERVER_LOGS}
     server = max(matches, key=matches.__getitem__)
     if 2 * matches[server] >= len(lines):
-        return server
+        return _without_columns(server, columns)
     if re.match(r'\s*(\{\s*("|$)|\[\s*([{\["]|$)|<[!?a-zA-Z])', lines[0]):
         kind = "HTML or XML" if lines[0].lstrip()[0] == "<" else "JSON"
         raise InputError(f"it looks like {kind}, beginning {quoted(lines[0])}; the formats are {_FORMATS}")
     if shape := _under_header(sample, columns):
         return Table(shape, sample, columns)
     if matches[server]:
-        return server
+        return _without_columns(server, columns)
     ids = IdList(sample, columns)
     kind, width = _commonest_cut(lines)
     numbered = columns.get("object", "").isdecimal()
     # Names may have spaces, but unlike the lines of an unknown log, they come again.
     names = SEPARATORS[kind] == " " and not numbered and len(set(lines)) < 0.9 * len(lines)
-    if width == 1 or names or (ids.headings and SEPARATORS[kind] == " "):
-        if missing := [
-            name for field, name in columns.items() if field != "object" and name.lower() not in UNUSED
-        ]:
-            raise InputError(f"it has one id a line, so there is no column {quoted(missing[0])}")
-        return ids
+    if width == 1 or names or ids.headings:
+        return _without_columns(ids, columns, ("object",))
     separator = SEPARATORS[kind]
     first = next(
         at for at, line in enumerate(sample) if line in lines and len(cells_of(line, separator)) == width
@@ -57,6 +53,15 @@ def detect(sample: list[str], columns: Mapping[str, str]) -> Format:
     )
 
 
+def _without_columns(form: Format, columns: Mapping[str, str], allowed: tuple[str, ...] = ()) -> Format:
+    for field, name in columns.items():
+        if name != UNUSED and field not in allowed:
+            raise InputError(
+                f"as {form.name} it has no column {quoted(name)}; remove demands.columns.{field}"
+            )
+    return form
+
+
 def _commonest_cut(lines: list[str]) -> tuple[str, int]:
     """The first separator that cuts most lines into equally many cells, and how many."""
     for kind, separator in SEPARATORS.items():
@@ -69,7 +74,7 @@ def _commonest_cut(lines: list[str]) -> tuple[str, int]:
 
 def _under_header(sample: list[str], columns: Mapping[str, str]) -> Shape | None:
     """The line that has the most known names and no values, with rows like it below."""
-    best, most = None, 0
+    best, most = None, (0, 1)
     for place, line in enumerate(sample[:_HEADER_LINES]):
         below = [each for each in sample[place + 1 : place + _ROWS_COMPARED] if each[0] != "#"]
         if line.startswith(W3C_HEADER):
@@ -78,10 +83,13 @@ def _under_header(sample: list[str], columns: Mapping[str, str]) -> Shape | None
         for kind, separator in SEPARATORS.items():
             cells = cells_of(line.lstrip("# "), separator)
             known = known_names(cells, columns)
-            if len(cells) < 2 or known <= most or (place and any(map(_VALUE.match, cells))):
+            if len(cells) < 2 or known < max(most[0], 1) or (place and any(map(_VALUE.match, cells))):
                 continue
             widths = [len(cells_of(each, separator)) for each in below]
             alike = widths.count(len(cells)) if separator == " " else sum(width > 1 for width in widths)
-            if 2 * alike >= len(widths):
-                best, most = Shape(kind, cells, place + 1), known
+            # One known word may be a row's value, under a header of unknown ones.
+            above = [cell for cell in cells_of(sample[place - 1], separator) if cell] if place else []
+            is_row = known == 1 and len(above) == len(cells)
+            if 2 * alike >= len(widths) and not is_row and (score := (known, len(cells))) > most:
+                best, most = Shape(kind, cells, place + 1), score
     return best

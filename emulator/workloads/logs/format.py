@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 
-# The text of each field, for the lines of one block. A `request` is a method and an object together.
+# The text of each field, for the lines of one block.
 Cells = dict[str, Sequence[str]]
 
 

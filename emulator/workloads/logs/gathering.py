@@ -11,7 +11,7 @@ from emulator.common.arrays import Indices
 from emulator.workloads.logs.columns import BLANKS
 from emulator.workloads.logs.format import Cells, Skipped
 from emulator.workloads.logs.times import UNREADABLE, Times
-from emulator.workloads.logs.values import Memo, Numbering, is_200, is_get, sizes_of, split_request
+from emulator.workloads.logs.values import Memo, Numbering, is_200, is_get, sizes_of
 
 NOT_GET, NOT_200, NO_SIZE = "not a GET", "status not 200", "no size above 0"
 _TIMES_SAMPLED = 200
@@ -41,10 +41,6 @@ class Gatherer:
     def add(self, cells: Cells) -> None:
         if not any(cells.values()):
             return
-        if "request" in cells:
-            pairs = map(Memo(split_request).__getitem__, cells["request"])
-            methods, objects = zip(*pairs, strict=True)
-            cells = {"method": methods, "object": objects, **cells}
         keep = np.ones(len(cells["object"]), bool)
 
         def require(passed: NDArray[np.bool_], field: str, reason: str) -> None:

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from emulator.common.errors import InputError
+from emulator.workloads.logs.columns import BLANKS, UNUSED
 from emulator.workloads.logs.detection import detect
 from emulator.workloads.logs.format import Format, Skipped
 from emulator.workloads.logs.gathering import NO_SIZE, NOT_200, NOT_GET, Gatherer
@@ -21,18 +22,23 @@ _MUCH_DAMAGE = 0.05
 
 def read(path: Path, columns: Mapping[str, str]) -> RequestLog:
     text, skipped = LogText(path), Skipped()
+    unused = {field for field, name in columns.items() if str(name).lower() in (UNUSED, *BLANKS)}
+    if "object" in unused:
+        raise InputError("demands.columns.object must name a column")
+    columns = {field: UNUSED if field in unused else str(name) for field, name in columns.items()}
     blocks = (block for block in text if not block.isspace() and block)
     head = _head(blocks)
     lines = list(islice(_FILLED_LINE.finditer(head), _SAMPLE_LINES))
     with _naming(path):
         if not lines:
             raise InputError("it is empty, so it has no request")
-        form = detect([line[0] for line in lines], {field: str(name) for field, name in columns.items()})
+        form = detect([line[0] for line in lines], columns)
     gatherer = Gatherer(skipped, form.headings.get("time", ""))
     body = head[lines[form.preamble - 1].end() + 1 :] if form.preamble else head
     for block in filter(None, chain([body], blocks)):
         with _naming(path):
-            gatherer.add(form.split(block, skipped))
+            cells = form.split(block, skipped)
+            gatherer.add({field: cells[field] for field in cells.keys() - unused})
     with _naming(path):
         if not gatherer.kept:
             raise InputError(_nothing_usable(form, skipped))

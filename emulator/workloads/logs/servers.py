@@ -6,6 +6,8 @@ from emulator.workloads.logs.format import Cells, Format, Skipped
 
 # Some words may come first: a virtual host, a chain of proxies, or what syslog adds.
 _PREFIX = r"^[ \t]*+(?:\S++ ++){0,12}?"
+# An object may hold spaces and quotes. The oldest clients name no protocol. The usual case comes first.
+REQUEST_LINE = r'(?P<method>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|.*?)(?: ++HTTP/[\d.]++)?'
 
 
 class ServerLog(Format):
@@ -28,7 +30,8 @@ SERVER_LOGS = (
     ServerLog(
         "Common or combined log format",
         r"(?P<client>\S++) ++(?:- [^\[\n]{1,100}?|\S++ \S++) ++\[(?P<time>[^\]\n]{8,40}+)\] ++"
-        r'"(?P<request>.*?)" ++(?P<status>\d{3}|-) ++(?P<size>\d++|-)(?![^\s"])',
+        rf'"{REQUEST_LINE}" ++'
+        r'(?P<status>\d{3}|-) ++(?P<size>\d++|-)(?![^\s"])',
     ),
     ServerLog(
         "Squid access log",

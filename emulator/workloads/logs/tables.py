@@ -9,9 +9,11 @@ from emulator.common.terminal import printable
 from emulator.workloads.logs.columns import BLANKS, Columns
 from emulator.workloads.logs.format import Cells, Format, Skipped, quoted
 from emulator.workloads.logs.rows import SEPARATORS, even_cells, rows_of
+from emulator.workloads.logs.servers import REQUEST_LINE
 
 W3C_HEADER = "#Fields:"
-_REQUEST_LINE = re.compile(r"[A-Z]{3,8} (/|\w+://)")
+_REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")
+_REQUEST = re.compile(rf"\s*+{REQUEST_LINE}\s*+\Z", re.DOTALL)
 
 
 class Shape(NamedTuple):
@@ -41,10 +43,7 @@ class Table(Format):
         self.name = f"{shape.kind} ({', '.join(f'{field}: {name}' for field, name in self.headings.items())})"
         self._object = self._places["object"][0]
         objects = columns.values(self._object)
-        if "method" not in self._places and 2 * sum(map(bool, map(_REQUEST_LINE.match, objects))) > len(
-            objects
-        ):
-            self._places["request"] = self._places.pop("object")
+        self._has_request_lines = 2 * sum(map(bool, map(_REQUEST_START.match, objects))) > len(objects)
         # A short row may end in the middle of its last cell, unless editors trim what would follow.
         last = max(map(max, self._places.values()))
         self._whole = min(last + 1 + columns.is_filled(last + 1), len(header))
@@ -61,7 +60,11 @@ class Table(Format):
             columns = {place: [row[place] for row in rows] for place in used}
         else:
             columns = {place: cells[place :: width + 1] for place in used}
-        return {field: _joined(field, *map(columns.__getitem__, at)) for field, at in self._places.items()}
+        fields = {field: _joined(field, *map(columns.__getitem__, at)) for field, at in self._places.items()}
+        if self._has_request_lines:
+            requests = [_REQUEST.findall(request)[0] for request in fields["object"]]
+            fields["method"], fields["object"] = ([each[part] for each in requests] for part in (0, 1))
+        return fields
 
     def _usable(self, rows: list[list[str]], skipped: Skipped) -> list[list[str]]:
         width, place = len(self._header), self._object

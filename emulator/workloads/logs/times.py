@@ -1,5 +1,6 @@
 """A log's times, as microseconds."""
 
+import math
 import re
 import statistics
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ _LATEST = 1 << 58  # About the year 11000.
 _WAITING, _SPAN = 1 << 59, 16 * DAY
 # Microseconds in a unit, by the least number that is read in it. 1e11 seconds is the year 5138.
 _UNITS = ((1e17, 0.001), (1e14, 1), (1e11, 1000))
+_SERIAL_DAYS = (32_000, 55_000)  # From 1987 to 2050.
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"\d{1,3}([, '\xa0\u202f.])\d{3}(\1\d{3})+([.,]\d+)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)T?([0-2]\d)([0-5]\d)([0-5]\d)(Z?)")
@@ -51,6 +53,21 @@ class Times:
         self._earliest = typical * self._unit / 5 if typical * self._unit > 5e14 else -_LATEST
         self._waiting: dict[Day, tuple[int, str]] = {}
         self.notes = ["The log's times have no date, so all are taken as one day's."] * self._dateless
+        if self._numeric and not named and _SERIAL_DAYS[0] < min(numbers) <= max(numbers) < _SERIAL_DAYS[1]:
+            self._consider_days(numbers)
+
+    def _consider_days(self, numbers: list[float]) -> None:
+        """Spreadsheets count days. That shows in long fractions that come to whole seconds."""
+        if any(round(number, 5) != number for number in numbers) and all(
+            abs(math.remainder(number * 86_400, 1)) < 0.05 for number in numbers
+        ):
+            self._unit, self._earliest = DAY, _SERIAL_DAYS[0] * DAY // 2
+            self.notes.append(f"The log's times, such as {numbers[0]}, were read as a spreadsheet's days.")
+        elif any(number % 1 for number in numbers):
+            self.notes.append(
+                f"The log's times, such as {numbers[0]}, were read as seconds. If they are a spreadsheet's "
+                "days, save them as dates."
+            )
 
     def parse(self, texts: Sequence[str]) -> NDArray[np.int64]:
         """`UNREADABLE` stands for what is not a time."""
@@ -92,7 +109,9 @@ class Times:
         return _WAITING + place * _SPAN + _SPAN // 2 + (clock or 0)
 
     def settle(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
-        """Put all the log's dates in the one order of day and month that fits them."""
+        """Round a spreadsheet's days, and put dates in the one order of day and month that fits them all."""
+        if self._unit == DAY:
+            return (times + SECOND // 2) // SECOND * SECOND
         if not self._waiting:
             return times
         waiting = times >= _WAITING

@@ -15,7 +15,7 @@ from emulator.workloads.logs.format import quoted
 NOT_A_SIZE = -1
 _NOTHING = ("", "-", "na", "n/a", "nan", "null", "none", "\\n")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([, '’\xa0\u202f])\d{3}(\2\d{3})*|(\.\d{3}){2,})")
-_STATUS_200 = re.compile(r"\s*(\w+/)?200([.,]0+| \D*)?\s*")
+_STATUS_200 = re.compile(r"\s*(\w+/)?(200([.,]0*| \D*)?|2(\.0*)?[eE]\+?0?2)\s*")
 
 
 class Memo(dict[str, Any]):
@@ -57,13 +57,6 @@ def is_get(method: str) -> bool:
 
 def is_200(status: str) -> bool:
     return bool(_STATUS_200.fullmatch(status))
-
-
-def split_request(request: str) -> tuple[str, str]:
-    """The method and the object of `GET /a b.html HTTP/1.1`. The oldest clients name no protocol."""
-    method, _, rest = request.strip().partition(" ")
-    target, space, protocol = rest.rpartition(" ")
-    return method, (target if space and protocol.startswith("HTTP/") else rest).strip()
 
 
 def sizes_of(texts: Sequence[str]) -> NDArray[np.int64]:

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from emulator.common.errors import InputError
-from tests.workloads.logs.samples import LINES, expected, found, table, w3c
+from tests.workloads.logs.samples import LINES, common, expected, found, table, w3c
 
 RATINGS = "userId,movieId,rating,timestamp\n1,31,2.5,1260759144\n2,10,4.0,835355493\n1,10,3.0,1260759179\n"
 
@@ -29,6 +29,25 @@ def test_without_a_header_columns_are_numbered(read, separator):
 def test_a_field_can_be_left_unread(read):
     log = read("url,status,client\n/a,HIT,c\n/b,MISS,c\n", status="none", client=None)
     assert (log.names, log.clients) == (["/a", "/b"], None)
+
+
+def test_a_web_log_has_fields_to_leave_unread_and_no_columns_to_name(read):
+    log = read(common(LINES), client="none", status="none")
+    assert log.clients is None and "/gone" in log.names
+    with pytest.raises(InputError, match=r"no column 'url'; remove demands\.columns\.object"):
+        read(common(LINES), object="url")
+
+
+def test_an_unread_column_that_may_matter_is_pointed_out(read):
+    log = read("url,seen_time,wire_bytes\n/a,5,6\n")
+    assert (log.times, log.sizes) == (None, None)
+    assert "'seen_time'" in log.notes[0] and "'wire_bytes'" in log.notes[1]
+
+
+def test_neither_a_title_nor_a_row_is_taken_for_the_header(read):
+    assert read("Export,date\nurl,a,b\n/x,1,2\n").names == ["/x"]
+    with pytest.raises(InputError, match="the columns are 'title', 'kind'"):
+        read("title,kind\nIntro,video\nNotes,text\n")
 
 
 def test_rival_columns(read):
@@ -60,6 +79,7 @@ def test_a_column_of_request_lines_gives_the_method_too(read):
         lambda text: re.sub(r";(\d+)\b(?!\.|:)", r";\1.0", text),
         lambda text: text.replace("2000000", "2,000,000").replace("1713", "1 713").replace(";-", ";"),
         lambda text: text.replace("2000000", "2e+06").replace("1800", "1.8 kB").replace(";-", ";NA"),
+        lambda text: text.replace(";200;", ";2.00E+02;"),
         lambda text: text.replace("bytes", "bytes;note").replace("1800", '1800;"two\nlines"'),
         lambda text: text.replace("bytes", "bytes;agent").replace("1800", "1800;Agent (a; b)"),
     ],

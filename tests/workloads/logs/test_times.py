@@ -58,6 +58,13 @@ def test_small_numbers_are_seconds_unless_the_heading_says_otherwise(read):
     assert times(read, 0, 1500, heading="time_ms") == [0, 1_500_000]
 
 
+def test_a_spreadsheets_days_are_told_from_seconds(read):
+    log = read(table(LINES, time=lambda line: f"{line.time / 86_400 + 25_569:.8f}"))
+    assert found(log) == expected(LINES)
+    assert "spreadsheet's days" in log.notes[0]
+    assert times(read, 45366.123456, 45366.623457) == [0, 500_001]
+
+
 def test_a_time_that_is_cut_off_does_not_become_the_first(read):
     assert times(read, 1710460790, 1710460791, 171046079, "nan", "1e99", 1710460792) == [0, 10**6, 2 * 10**6]
     assert times(read, "2024-03-15T10:00:00", "2024-03-15T10:00:01", "2024-03-15T10:00:02", "2024-03-1") == [
