@@ -1,8 +1,9 @@
 """A server and its users joined by lists, with no sockets and no real clock."""
 
 from emulator.common.errors import ProtocolError, RunError
+from emulator.experiments.deployment import Deployment
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.measurement import compile_result
+from emulator.experiments.measurement import measure
 from emulator.protocol.actions import Keep, Publish, Send, Wait
 from emulator.protocol.admission import seats
 from emulator.protocol.messages import Kind, decode, encode_fields, encode_text
@@ -24,16 +25,17 @@ class Bench:
     """`tamper` turns each frame that the server sends into the frames that really go out."""
 
     def __init__(self, tamper=untouched, **settings):
-        self.experiment = Experiment(Settings.parse(settings), local_users=0)
-        self.server = Server(self.experiment.job(keep_files=True), clock=lambda: 0.0)
+        self.experiment = Experiment(Settings.parse(settings))
+        self.deployment = Deployment(self.experiment, local_users=0)
+        self.server = Server(self.deployment.job(keep_files=True), clock=lambda: 0.0)
         self.roster, self.tamper = self.server.roster, tamper
-        self.meter = Meter(self.experiment.setup.header)
-        self.kept, self.sent = {}, []
+        self.meter = Meter(self.experiment.setup.link.header)
+        self.kept, self.sent, self._piece = {}, [], b""
         users = self.experiment.size.K
         self.roster.receive(b"host", [encode_fields(Kind.JOIN, users=users, host="here")])
         secret = decode(self.roster.outbox.pop().frame).fields(first=int, secret=str)["secret"]
-        places = seats(0, users, self.experiment.terms.users_per_process, secret)
-        self.users = {ticket: UserProcess(ticket, self.experiment.storage.users) for ticket, _ in places}
+        places = seats(0, users, self.deployment.terms.users_per_process, secret)
+        self.users = {ticket: UserProcess(ticket, self.deployment.storage.users) for ticket, _ in places}
         self.topics = {ticket: set() for ticket in self.users}
 
     def run(self):
@@ -43,7 +45,7 @@ class Bench:
                 self._perform(action)
         except RunError as failure:
             error = str(failure)
-        return compile_result(self.experiment, self.server, self.meter, error)
+        return measure(self.deployment, self.server, self.meter, error)
 
     def _perform(self, action):
         if isinstance(action, Send | Publish):
@@ -58,9 +60,9 @@ class Bench:
                     if frame[:4] in self.topics[ticket]:
                         self._deliver(user, "receive_broadcast", frame)
         elif isinstance(action, Keep):
-            self.kept[action.user, action.name] = (
-                self.kept.get((action.user, action.name), b"") + action.piece
-            )
+            self._piece += action.piece
+            if not action.piece:
+                self.kept[action.user, action.name], self._piece = self._piece, b""
         elif isinstance(action, Wait) and not self.collect():
             raise RunError("stalled")
 

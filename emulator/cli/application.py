@@ -12,6 +12,7 @@ COMMANDS = (
     "run",
     "sweep",
     "report",
+    "advise",
     "plan",
     "search",
     "pda",

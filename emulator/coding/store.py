@@ -22,7 +22,7 @@ class PacketStore:
     """
 
     def __init__(self, count: int, size: int, folder: str | None = None) -> None:
-        self._mapping = _map_scratch(count * size, folder) if folder and count else None
+        self._mapping = _map_scratch(count * size, folder) if folder and count * size else None
         self._touched = 0
         self.flat: Bytes = (
             np.zeros(count * size, np.uint8)
@@ -31,15 +31,15 @@ class PacketStore:
         )
         self.packets: Bytes = self.flat.reshape(count, size)
 
-    def grouped(self, count: int) -> "PacketStore":
-        """The same bytes, with every `count` packets seen as one."""
+    def as_packets(self, count: int, size: int) -> "PacketStore":
+        """The same store, with its first bytes cut in another way."""
         view = copy.copy(self)
-        view.packets = self.flat.reshape(-1, count * self.packets.shape[1])
+        view.packets = self.flat[: count * size].reshape(count, size)
         return view
 
     def touched(self, pieces: int, size: int) -> None:
         """Note some use of the store, so that only about `RESIDENT_BYTES` of a file stay mapped in."""
-        if self._mapping is not None:
+        if self._mapping is not None and hasattr(mmap, "MADV_DONTNEED"):
             self._touched += pieces * max(size, mmap.PAGESIZE)
             if self._touched >= RESIDENT_BYTES:
                 self._mapping.madvise(mmap.MADV_DONTNEED)

@@ -3,11 +3,13 @@
 import numpy as np
 
 from emulator.coding.store import Bytes, PacketStore
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Indices, starts_of
 
 WHOLE = slice(None)
 # From this width, XORing a packet where it lies beats copying it into a batch first.
 _WIDE = 16 << 10
+# Below this width, a numpy call for each stretch costs more than an index for each byte.
+_NARROW = 192
 
 
 def gather(out: Bytes, store: PacketStore, indices: Indices, columns: slice = WHOLE) -> None:
@@ -34,3 +36,16 @@ def xor_into(out: Bytes, store: PacketStore, terms: Indices, starts: Indices, co
             rows = np.flatnonzero(degrees > depth)
             out[rows] ^= store.packets.take(terms[starts[rows] - starts[0] + depth], axis=0)
     store.touched(len(terms), width)
+
+
+def xor_stretches(out: Bytes, places: Indices, source: Bytes, starts: Indices, widths: Indices) -> None:
+    """XOR `widths[i]` bytes of `source` from `starts[i]` into `out` at `places[i]`. Places may overlap."""
+    wide = widths >= _NARROW
+    for place, start, width in zip(*(each[wide].tolist() for each in (places, starts, widths)), strict=True):
+        target = out[place : place + width]
+        target ^= source[start : start + width]
+    places, starts, widths = places[~wide], starts[~wide], widths[~wide]
+    firsts = starts_of(widths)
+    count = np.arange(firsts[-1])
+    taken = source[(starts - firsts[:-1]).repeat(widths) + count]
+    np.bitwise_xor.at(out, (places - firsts[:-1]).repeat(widths) + count, taken)

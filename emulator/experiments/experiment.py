@@ -1,127 +1,105 @@
-"""From settings to a job for the server, refusing early whatever cannot run."""
+"""From settings to a workload and a placement: all that counting and emulating have in common."""
 
 import hashlib
 import time
-from functools import partial
 
-from emulator.coding import basis
-from emulator.coding.library import Folder, Library, RandomFiles, Source, packet_size
+import numpy as np
+
+from emulator.caching import basis
+from emulator.caching.layout import Layout, packet_size
+from emulator.caching.scheduler import Scheduler, Search
+from emulator.caching.tiers import TierChooser
 from emulator.coding.limits import MAX_USERS
-from emulator.common.errors import TooLargeError
-from emulator.common.units import format_count
-from emulator.experiments import capacity
-from emulator.experiments.footprint import Footprint
-from emulator.network import machine
-from emulator.network.pacing import Pacer
-from emulator.pda.parameters import Parameters, require_buildable
+from emulator.common.errors import InputError, TooLargeError
+from emulator.common.units import format_count, format_size
+from emulator.experiments.loading import load_workload
+from emulator.pda.parameters import require_buildable
 from emulator.pda.verify import verify
-from emulator.protocol.delivery import RepairPolicy
-from emulator.protocol.repair import MAX_FRAMES
-from emulator.protocol.server import Job
-from emulator.protocol.setup import Setup
-from emulator.settings.run import LibrarySettings, Settings
-
-DEFAULT_FILE_BYTES = 64 << 10
-# Fixed, not read from the machine, so that one configuration gives the same counts everywhere.
-DEFAULT_TRAFFIC_BYTES = 512 << 20
+from emulator.protocol.announcement import description_bytes
+from emulator.protocol.setup import Link, Mode, Setup, System
+from emulator.settings.run import Settings
+from emulator.workloads.files import require_countable
+from emulator.workloads.workload import Workload
 
 
 class Experiment:
-    """Making one is quick, and raises `InputError` unless the run can go ahead.
+    """Making one builds no array, and raises `InputError` for settings that do not go together.
 
-    `local_users` is how many users this machine will hold; None is all of them.
+    `room` is the bytes of each user's cache. A `workload` that is already loaded must be the settings' own.
     """
 
-    def __init__(self, settings: Settings, local_users: int | None = None) -> None:
+    def __init__(self, settings: Settings, workload: Workload | None = None) -> None:
         self.began = time.monotonic()
         self.size = size = settings.scheme.parameters()
         require_buildable(size.F, size.K)
         if size.K > MAX_USERS:
             raise TooLargeError(f"K = {format_count(size.K)} is past the limit of {MAX_USERS:,} users")
-        self.source: Source
-        if settings.library.path:
-            self.source = Folder(settings.library.path)
-        else:
-            files = settings.library.files or size.K
-            file_size = settings.library.file_size or default_file_size(size, files)
-            self.source = RandomFiles(files, file_size, settings.seed)
-            library = LibrarySettings.model_construct(files=files, file_size=file_size)
-            settings = settings.model_copy(update={"library": library})
-        self.settings = settings
-        settings.demands.check(size.K, len(self.source.sizes))
-        self.losses = settings.link.losses(size.K) if settings.link else [0.0] * size.K
-        self.setup = self._setup()
-        self._check_limits()
-
-        network = settings.network
-        footprint = Footprint.of(size, self.setup)
-        self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.lossy)
-        users = size.K if local_users is None else local_users
-        self.storage = capacity.fit(self.terms, users, settings.cache, footprint)
-        processes = -(-size.K // network.users_per_process)
-        if local_users is not None:
-            machine.free_descriptors(3 * size.K)  # At worst, every user comes with a host of its own.
-        capacity.require_descriptors(2 * processes, f"the connections to {processes:,} user processes")
-
-    def _setup(self) -> Setup:
-        settings, size, link = self.settings, self.size, self.settings.link
-        # Users get a digest of the seed, since the seed itself would give them the library.
-        loss_seed = int.from_bytes(hashlib.sha256(f"loss {settings.seed}".encode()).digest()[:7])
-        return Setup(
-            users=size.K,
-            files=len(self.source.sizes),
-            rows=size.F,
-            symbols=size.S,
-            packet=packet_size(max(self.source.sizes), size.F),
-            multicast=settings.delivery.mode == "multicast",
-            drop_redundant=settings.delivery.drop_redundant,
-            capacity=link.frame_size - link.header_size if link else 0,
-            header=link.header_size if link else 0,
-            packed=link.packed if link else True,
-            lossy=any(self.losses),
-            burst=float(link.burst or 0) if link else 0.0,
-            loss_seed=loss_seed if any(self.losses) else 0,
-        )
-
-    def _check_limits(self) -> None:
-        size, setup = self.size, self.setup
         cells = size.K * (size.F - size.Z)
-        if setup.drop_redundant and (size.S > basis.MAX_SYMBOLS or cells > basis.MAX_SYMBOL_CELLS):
+        if settings.delivery.drop_redundant and (
+            size.S > basis.MAX_SYMBOLS or cells > basis.MAX_SYMBOL_CELLS
+        ):
             raise TooLargeError(
                 f"delivery.drop_redundant takes arrays of up to {basis.MAX_SYMBOLS:,} symbols in "
                 f"{basis.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
             )
-        if setup.lossy and (frames := setup.framing(size.S).frames) > MAX_FRAMES:
-            raise TooLargeError(
-                f"a lossy link takes up to {MAX_FRAMES:,} frames a round, and this run has "
-                f"{format_count(frames)}; raise link.frame_size or lower library.file_size"
-            )
+        self.losses = settings.link.losses(size.K) if settings.link else [0.0] * size.K
+        self.workload, self.settings = (workload, settings) if workload else load_workload(settings, size)
+        # Loads count in this: the largest file, in whole packets.
+        self.unit = size.F * packet_size(int(self.workload.files.sizes.max()), size.F)
+        self.layout, self.room = self._place()
+        self.setup = self._setup()
 
-    def job(self, keep_files: bool) -> Job:
-        """Build and verify the array. The library is read later, while the users start."""
-        settings, link = self.settings, self.settings.link
+    @property
+    def as_in_paper(self) -> bool:
+        """Whether files are padded to one size, and each user asks for one in every round."""
+        return self.layout.padded and self.workload.one_each
+
+    def _place(self) -> tuple[Layout, int]:
+        cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
+        room = cache.size_in_bytes(int(sizes.sum()))
+        if cache.policy == "tiered" and room is not None:
+            return TierChooser(self.workload, room).choose(size).layout(size.F, sizes), room
+        if cache.policy == "padded":
+            layout = Layout.padded_to(self.unit // size.F, size.F, sizes)
+            require_countable(layout.library_bytes)
+        else:
+            layout = Layout.in_tiers(size.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool))
+        needed = layout.cache_bytes(size.Z)
+        if room is not None and needed > room:
+            raise InputError(
+                f"with cache.policy: {cache.policy} each cache takes {needed:,} bytes, and cache.size allows "
+                f"{room:,}; cache.policy: tiered keeps within a size{self.blame_largest_file()}"
+            )
+        return layout, needed if room is None else room
+
+    def blame_largest_file(self) -> str:
+        """The end of a refusal for size, where files have names."""
+        files, padded = self.workload.files, self.settings.cache.policy == "padded"
+        if files.names is None or files.sizes.min() == files.sizes.max():
+            return ""
+        largest = int(files.sizes.argmax())
+        remedy = ", and every file is padded to it; cache.policy: coded keeps their own sizes" * padded
+        name, size = files.names[largest][:200], format_size(files.sizes[largest])
+        return f". The largest file is {name!r} ({size}){remedy}"
+
+    def _setup(self) -> Setup:
+        size, layout, delivery, link = self.size, self.layout, self.settings.delivery, self.settings.link
+        system = System(size.K, layout.files, size.F, size.S, layout.packets.width if layout.padded else 0)
+        derived = delivery.drop_redundant or delivery.schedule == "adaptive" or not self.as_in_paper
+        mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, shares_array=derived)
+        if link is None:
+            return Setup(system, mode)
+        # Users get a digest of the seed, since the seed itself would give them the library.
+        loss_seed = int.from_bytes(hashlib.sha256(f"loss {self.settings.seed}".encode()).digest()[:7])
+        lossy, frame = any(self.losses), (link.frame_size - link.header_size, link.header_size, link.packed)
+        return Setup(system, mode, Link(*frame, lossy, float(link.burst or 0), loss_seed * lossy))
+
+    def scheduler(self) -> Scheduler:
+        """Build and verify the array."""
+        settings, delivery = self.settings, self.settings.delivery
         pda = settings.scheme.build()
         verify(pda)
-        return Job(
-            pda=pda,
-            library=Library(self.source, self.size.F, self.storage.server),
-            setup=self.setup,
-            terms=self.terms,
-            losses=self.losses,
-            choose_demands=partial(settings.demands.choose, self.size.K, self.setup.files, settings.seed),
-            rounds=settings.rounds,
-            repair=RepairPolicy(link.repair == "coded", link.max_repair_passes) if link else RepairPolicy(),
-            keep_files=keep_files,
-            scratch=self.storage.server,
+        search = Search(delivery.effort, settings.seed, description_bytes)
+        return Scheduler(
+            pda, self.layout, delivery.drop_redundant, search if delivery.schedule == "adaptive" else None
         )
-
-    def pacer(self) -> Pacer:
-        link = self.settings.link
-        return Pacer(link.rate, link.delay) if link else Pacer()
-
-
-def default_file_size(size: Parameters, files: int) -> int:
-    """About 64 KiB, or less if the traffic would be large; a multiple of F, so that nothing is padded."""
-    packets_moved = size.K * (files * size.Z + size.S) + files * size.F
-    packet = min(packet_size(DEFAULT_FILE_BYTES, size.F), DEFAULT_TRAFFIC_BYTES // packets_moved)
-    return max(packet, 1) * size.F

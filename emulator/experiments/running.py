@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emulator.common.errors import EmulatorError, RunError
+from emulator.common.errors import EmulatorError, InputError, RunError
+from emulator.experiments.deployment import Deployment
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.measurement import compile_result
+from emulator.experiments.measurement import measure
 from emulator.network.endpoints import Endpoint, private_endpoint
 from emulator.network.host import Host
 from emulator.network.server_loop import Observer, ServerLoop
-from emulator.network.user_processes import UserProcesses
+from emulator.network.user_processes import UserProcesses, require_fork
 from emulator.network.waiting import in_background
 from emulator.protocol.server import Server
 from emulator.results.output import Output
@@ -57,20 +58,27 @@ async def emulate(
     Without `listening` the users start here, from `user_processes` if one is already warming up.
     """
     observer = observer or Observer()
-    experiment = Experiment(settings, local_users=0 if listening else None)
     keep_files = bool(saving and saving.keep_files)
+    if settings.engine == "count":
+        if keep_files or listening:
+            what = "no files to keep" if keep_files else "no users to wait for; use `ccemu run`"
+            raise InputError(f"engine: count sends nothing, so it has {what}")
+        return await _count(settings, saving, observer)
+    if listening is None:
+        require_fork()
+    experiment = await in_background(lambda: Experiment(settings))
+    deployment = Deployment(experiment, local_users=0 if listening else None)
     with ExitStack() as cleanup:
         output = None
         if saving:
-            files_each = keep_files * min(settings.rounds, experiment.setup.files)
-            kept = files_each * experiment.size.K * max(experiment.source.sizes)
+            kept = deployment.kept_bytes if keep_files else 0
             output = cleanup.enter_context(Output(saving.folder, experiment.settings, saving.force, kept))
         if listening is None:
             user_processes = cleanup.enter_context(user_processes or UserProcesses())
             endpoint, folder = cleanup.enter_context(private_endpoint(settings.network.transport))
             user_processes.adopt(folder)
             listening = Listening(endpoint, patience=max(settings.network.timeout, 30))
-        server = Server(await in_background(lambda: experiment.job(keep_files)), time.monotonic)
+        server = Server(await in_background(lambda: deployment.job(keep_files)), time.monotonic)
         server_loop = ServerLoop(
             server, listening.endpoint, observer, listening.keys, listening.broadcast_port
         )
@@ -81,16 +89,16 @@ async def emulate(
         listening.announce(server_loop)
         keep = output.keep if output else lambda _: None
         async with (
-            _local_users(experiment, server_loop, user_processes, listening.patience)
+            _local_users(deployment, server_loop, user_processes, listening.patience)
             if user_processes
             else nullcontext()
         ):
             try:
-                await server_loop.run(experiment.pacer(), listening.patience, keep)
+                await server_loop.run(deployment.pacer(), listening.patience, keep)
                 error = None
             except RunError as failure:
                 error = str(failure)
-        result = compile_result(experiment, server, server_loop.meter, error)
+        result = measure(deployment, server, server_loop.meter, error)
         if output:
             verdict = "the server could not save the result"
             output.save(result)
@@ -99,13 +107,25 @@ async def emulate(
         return result
 
 
+async def _count(settings: Settings, saving: Saving | None, observer: Observer) -> Result:
+    from emulator.experiments.counting import count
+
+    experiment = await in_background(lambda: Experiment(settings))
+    with Output(saving.folder, experiment.settings, saving.force) if saving else nullcontext() as output:
+        result = await in_background(lambda: count(experiment))
+        if output:
+            output.save(result)
+            observer.saved(output.folder)
+    return result
+
+
 @asynccontextmanager
 async def _local_users(
-    experiment: Experiment, server_loop: ServerLoop, user_processes: UserProcesses, patience: float
+    deployment: Deployment, server_loop: ServerLoop, user_processes: UserProcesses, patience: float
 ) -> AsyncIterator[None]:
     """Join all K users from this process, and end them on leaving."""
     bringing = Host(server_loop.endpoint).bring(
-        experiment.size.K, user_processes, lambda _: experiment.storage.users, patience
+        deployment.setup.system.users, user_processes, lambda _: deployment.storage.users, patience
     )
     host = asyncio.create_task(bringing)
     try:

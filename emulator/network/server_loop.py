@@ -59,7 +59,7 @@ class ServerLoop:
     ) -> None:
         self._server, self._roster, self._observer, self._keys = server, server.roster, observer, keys
         self.endpoint, self.broadcast = listen, listen.broadcast(broadcast_port)
-        self.meter = Meter(server.job.setup.header)
+        self.meter = Meter(server.job.setup.link.header)
         self._cleanup = ExitStack()
         self._attended_at = 0.0
 

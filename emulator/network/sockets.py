@@ -45,10 +45,7 @@ def configure(socket: S, address: str, keys: ClientKeys | None = None) -> S:
 
 def queue_length(setup: Setup, size: int) -> int:
     """How many broadcast messages make about `size` bytes; high-water marks count only messages."""
-    framing = setup.framing(setup.symbols)
-    first, stop = next(framing.batches(setup.multicast), (0, 1))
-    largest = framing.frames_a_message if setup.lossy else stop - first
-    return min(max(size // (largest * (framing.width + framing.header)), 1), 1000)
+    return min(max(size // setup.message_bytes(), 1), 1000)
 
 
 def receive_queue_bytes(users: int) -> int:

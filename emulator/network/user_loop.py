@@ -88,7 +88,7 @@ class UserLoop:
 
     def _subscribe(self, setup: Setup) -> None:
         if self._broadcast is None:
-            queue = queue_length(setup, receive_queue_bytes(setup.users))
+            queue = queue_length(setup, receive_queue_bytes(setup.system.users))
             self._broadcast = self._connect(_SUB, self._directions.broadcast, _RCVHWM, queue)
         for subscribe, prefix in self._user.subscriptions:
             self._broadcast.set(_SUBSCRIBE if subscribe else _UNSUBSCRIBE, prefix)

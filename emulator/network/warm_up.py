@@ -11,8 +11,9 @@ import zmq
 from zmq.backend import Context, Socket
 
 from emulator.network.user_loop import Directions, UserLoop
+from emulator.protocol.asking import encode_ask
 from emulator.protocol.messages import Kind, encode, pack_arrays
-from emulator.protocol.setup import Setup
+from emulator.protocol.setup import Setup, System
 
 _TIMES = 10  # Python specialises a function after about eight calls.
 
@@ -21,11 +22,11 @@ def warm_up() -> None:
     """Be user 0 of the (3,3,1,3) array, with files of zeros, inside this process."""
     plan = [np.array(each, np.uint16) for each in ([1, 2], [0, 1], [1, 1], [1, 0, 2, 0])]
     control = [
-        Setup(users=3, files=1, rows=3, symbols=3, packet=8).encode(0, [0.0]),
+        Setup(System(users=3, files=1, rows=3, symbols=3, packet=8)).encode(0, [0.0]),
         encode(Kind.PLAN, body=pack_arrays(plan)),
         encode(Kind.CACHE, body=bytes(8)),
         encode(Kind.SEAL),
-        encode(Kind.ASK, position=24),
+        encode_ask(0, [0], np.array([24])),
     ]
     broadcast = [
         encode(Kind.DEMANDS, body=pack_arrays([np.zeros(3, np.uint8)])),

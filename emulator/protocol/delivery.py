@@ -6,20 +6,21 @@ from itertools import islice
 
 import numpy as np
 
-from emulator.coding.basis import find_basis
+from emulator.caching.scheduler import Scheduler
 from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
 from emulator.coding.store import PacketStore
-from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
-from emulator.pda.array import PDA
 from emulator.protocol.actions import Action, Keep, Progress, Publish, Send
+from emulator.protocol.announcement import announce
+from emulator.protocol.asking import encode_ask, encode_demand
 from emulator.protocol.framing import Framing, spread
-from emulator.protocol.messages import EVERYONE, Kind, allocate, encode, pack_arrays
+from emulator.protocol.messages import EVERYONE, Kind, allocate, decode, encode
 from emulator.protocol.repair import MAX_REPAIRS_A_MESSAGE, Repairs, choose_repairs
 from emulator.protocol.roster import Peer, Roster
 from emulator.protocol.setup import Setup
+from emulator.workloads.requests import Requests
 
 
 @dataclass(frozen=True)
@@ -32,33 +33,39 @@ class RepairPolicy:
 
 @dataclass
 class Delivery:
-    """A round. The fields from `demands` on are what the users said."""
+    """A round. The fields from `demands` on are what the users said, and what its schedule came to."""
 
     number: int
-    pda: PDA
+    requests: Requests
     library: Library
     setup: Setup
     roster: Roster
     scratch: str | None
-    demands: dict[int, int] = field(default_factory=dict)
+    demands: dict[int, list[int]] = field(default_factory=dict)
     digests: dict[int, bytes] = field(default_factory=dict)
     frames_lost: dict[int, int] = field(default_factory=dict)
     bytes_heard: dict[Peer, int] = field(default_factory=dict)
     passes: int = 0
+    scheduled: int = 0
+    padding: int = 0
 
-    def actions(self, wishes: Indices, losses: Sequence[float], policy: RepairPolicy) -> Iterator[Action]:
-        setup, cells = self.setup, self.pda.symbol_cells
+    def actions(
+        self, scheduler: Scheduler, losses: Sequence[float], policy: RepairPolicy
+    ) -> Iterator[Action]:
+        setup = self.setup
         yield Progress("delivery", 0, 1)
-        demands = yield from self._collect_demands(wishes.tolist())
-        symbols = find_basis(cells, demands).sent if setup.drop_redundant else np.arange(setup.symbols)
-        announcement = encode(Kind.DEMANDS, self.number, body=pack_arrays([demands]))
-        yield Publish(announcement, pauses=setup.subscribes_each_round)
-        if setup.subscribes_each_round:
+        yield from self._collect_demands()
+        schedule = scheduler.schedule(self.requests)
+        self.scheduled, self.padding = schedule.stream.total, schedule.padding
+        *parts, last = announce(self.number, schedule)
+        yield from map(Publish, parts)
+        yield Publish(last, pauses=setup.mode.subscribes_each_round)
+        if setup.mode.subscribes_each_round:
             yield from self.roster.expect_subscriptions(self.number + 1)
 
-        framing = setup.framing(len(symbols))
-        sent = PacketStore(framing.frames if setup.lossy else 0, framing.width, self.scratch)
-        yield from self._broadcast(Encoder(self.library, cells, demands, symbols), framing, sent)
+        framing = setup.framing(schedule.stream)
+        sent = PacketStore(framing.frames if setup.link.lossy else 0, framing.width, self.scratch)
+        yield from self._broadcast(Encoder(self.library, schedule), framing, sent)
         link_frames = framing.frames
         while reports := (yield from self._end_pass(link_frames, framing)):
             if deaf := [user for user in reports if losses[user] == 1]:
@@ -77,35 +84,34 @@ class Delivery:
                 yield Publish(Repairs.combine(link_frames, batch, sent).encode(framing))
                 link_frames += len(batch)
 
-    def _collect_demands(self, wishes: list[int]) -> Generator[Action, None, Indices]:
+    def _collect_demands(self) -> Iterator[Action]:
+        wishes = self.requests.by_user(self.setup.system.users)
         for peer in self.roster.processes:
             for user in peer.users:
-                size = self.library.source.sizes[wishes[user]]
-                yield Send(peer.identity, encode(Kind.ASK, user, size, wishes[user].to_bytes(4)))
+                yield Send(peer.identity, encode_ask(user, wishes[user], self.library.source.sizes))
         waiting = {peer: len(peer.users) for peer in self.roster.processes}
         while waiting:
             peer, message = yield from self.roster.expect(waiting, Kind.DEMAND)
-            if message.subject in self.demands or message.position != wishes[message.subject]:
+            user = message.subject
+            if user in self.demands or message != decode(encode_demand(user, wishes[user])):
                 raise ProtocolError(f"from {peer}: {message.unexpected()}")
-            self.demands[message.subject] = message.position
+            self.demands[user] = wishes[user]
             waiting[peer] -= 1
             if not waiting[peer]:
                 del waiting[peer]
-        files = [self.demands[user] for user in range(self.setup.users)]
-        return np.array(files, np.min_scalar_type(self.setup.files - 1))
 
     def _broadcast(self, encoder: Encoder, framing: Framing, sent: PacketStore) -> Iterator[Action]:
         self.roster.awaited = self.roster.processes
-        for first, stop in framing.batches(one_transmission_each=self.setup.multicast):
+        for first, stop in framing.batches(one_transmission_each=self.setup.mode.multicast):
             offset = framing.offset(first)
             size = framing.offset(stop) - offset
-            topic = offset // framing.packet + 1 if self.setup.multicast else EVERYONE
+            topic = int(framing.stream.at(offset)) + 1 if self.setup.mode.multicast else EVERYONE
             frame, body = allocate(
                 Kind.DATA, stop - first, first, size + (stop - first) * framing.header, topic
             )
             encoder.encode(body[:size], offset)
             body[size:] = 0  # The frames' headers are really sent, so that the socket's count is the link's.
-            if self.setup.lossy:
+            if self.setup.link.lossy:
                 lengths = framing.lengths(np.arange(first, stop))
                 sent.packets[first:stop] = spread(body[:size], lengths, framing.width)
                 sent.touched(1, size)
@@ -116,7 +122,7 @@ class Delivery:
         """Hear from every user still decoding. Returns the reports of those who lack frames."""
         yield Publish(encode(Kind.END, position=link_frames), pauses=True)
         reports: dict[int, bytes] = {}
-        report_bytes = 2 * -(-framing.frames // 8) if self.setup.lossy else None
+        report_bytes = 2 * -(-framing.frames // 8) if self.setup.link.lossy else None
         waiting = set(self.roster.processes)
         while waiting:
             peer, message = yield from self.roster.expect(waiting, Kind.MISSING, Kind.DECODED, Kind.TALLY)
@@ -128,22 +134,26 @@ class Delivery:
             elif message.kind is Kind.DECODED and len(message.body) == 32:
                 self.digests[message.subject] = bytes(message.body)
                 self.frames_lost[message.subject] = message.position
-                yield Progress("decoding", len(self.digests), self.setup.users)
+                yield Progress("decoding", len(self.digests), self.setup.system.users)
             else:
                 raise ProtocolError(f"from {peer}: a {message.kind.name} message is malformed or early")
         return reports
 
     def fetch_files(self) -> Iterator[Action]:
         """Have each user send back what it rebuilt, one piece at a time."""
-        source = self.library.source
         for peer in self.roster.processes:
             for user in peer.users:
-                left, more = source.sizes[self.demands[user]], True
-                while more:
-                    yield Send(peer.identity, encode(Kind.FETCH, user))
-                    _, message = yield from self.roster.expect((peer,), Kind.FILE)
-                    left, more = left - len(message.body), len(message.body) > 0
-                    if message.subject != user or left < 0 or (left and not more):
-                        raise ProtocolError(f"from {peer}: the rebuilt file has the wrong length")
-                    yield Keep(user, source.name(self.demands[user]), message.body)
-                yield Progress("saving", user + 1, self.setup.users)
+                for file in self.demands[user]:
+                    yield from self._fetch(peer, user, file)
+                yield Progress("saving", user + 1, self.setup.system.users)
+
+    def _fetch(self, peer: Peer, user: int, file: int) -> Iterator[Action]:
+        source = self.library.source
+        left, more = int(source.sizes[file]), True
+        while more:
+            yield Send(peer.identity, encode(Kind.FETCH, user, file))
+            _, message = yield from self.roster.expect((peer,), Kind.FILE)
+            left, more = left - len(message.body), len(message.body) > 0
+            if message.subject != user or left < 0 or (left and not more):
+                raise ProtocolError(f"from {peer}: the rebuilt file has the wrong length")
+            yield Keep(user, source.copy_name(file), message.body)

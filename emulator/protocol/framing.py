@@ -1,78 +1,66 @@
-"""How the coded stream is cut into the link's frames, and frames are batched into messages."""
+"""How a round's stream is cut into the link's frames, and frames are batched into messages."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.caching.ruler import Ruler
 from emulator.coding.spans import BATCH_BYTES, spans
 from emulator.coding.store import Bytes
 from emulator.common.arrays import Indices
 
 
-@dataclass(frozen=True)
 class Framing:
-    """Frames of up to `capacity` coded bytes and a `header`.
+    """`frames` of up to `capacity` bytes of the `stream` and a `header`. The fullest has `width` of them.
 
-    Packed frames are filled regardless of where packets end. Otherwise each packet starts a new frame.
+    Packed frames are filled regardless of where transmissions end. Otherwise each starts a new frame.
     """
 
-    transmissions: int
-    packet: int
-    capacity: int
-    header: int
-    packed: bool
-
-    @property
-    def total(self) -> int:
-        return self.transmissions * self.packet
-
-    @property
-    def _unit(self) -> int:
-        """The stretch of the stream that starts a new frame."""
-        return max(self.total, 1) if self.packed else self.packet
-
-    @property
-    def _frames_a_unit(self) -> int:
-        return -(-self._unit // self.capacity)
-
-    @property
-    def width(self) -> int:
-        """The coded bytes in a full frame."""
-        return min(self._unit, self.capacity)
-
-    @property
-    def frames(self) -> int:
-        return self.total // self._unit * self._frames_a_unit
-
-    @property
-    def frames_a_message(self) -> int:
-        return max(1, BATCH_BYTES // (self.width + self.header))
+    def __init__(self, stream: Ruler, capacity: int, header: int, packed: bool) -> None:
+        self.stream, self.capacity, self.header = stream, capacity, header
+        # The stretches of the stream that start a new frame, in bytes and in frames.
+        self._units = Ruler(1, stream.total) if packed else stream
+        self._frames = self._units.in_units(capacity)
+        self.frames = self._frames.total
+        self.width = max(1, min(self._units.longest, capacity))
+        self.frames_a_message = max(1, BATCH_BYTES // (self.width + header))
 
     def offset(self, frame: int) -> int:
         """Where a frame starts in the stream; for `frames`, the stream's end."""
-        unit, part = divmod(frame, self._frames_a_unit)
-        return unit * self._unit + part * self.capacity
+        if frame >= self.frames:
+            return self.stream.total
+        unit = self._frames.at(frame)
+        return int(self._units.start(unit) + (frame - self._frames.start(unit)) * self.capacity)
 
     def lengths(self, frames: Indices) -> Indices:
-        parts = frames.astype(np.int64) % self._frames_a_unit
-        return np.minimum(self.capacity, self._unit - parts * self.capacity)
+        units = self._frames.at(frames := frames.astype(np.int64))
+        left: Indices = self._units.length(units) - (frames - self._frames.start(units)) * self.capacity
+        return np.minimum(self.capacity, left)
 
     def carrying(self, transmissions: Indices) -> NDArray[np.bool_]:
-        """Which frames hold any part of these transmissions."""
-        edges = np.zeros(self.frames + 1, np.int32)
-        for skip, past, sign in ((0, 0, 1), (self.packet - 1, 1, -1)):
-            unit, offset = np.divmod(transmissions.astype(np.int64) * self.packet + skip, self._unit)
-            np.add.at(edges, unit * self._frames_a_unit + offset // self.capacity + past, sign)
+        """Which frames hold any part of these transmissions, none of which is empty."""
+        edges, transmissions = np.zeros(self.frames + 1, np.int32), transmissions.astype(np.int64)
+        for past, sign in ((0, 1), (1, -1)):
+            units = self._units.at(offsets := self.stream.start(transmissions + past) - past)
+            within = (offsets - self._units.start(units)) // self.capacity
+            np.add.at(edges, self._frames.start(units) + within + past, sign)
         return edges.cumsum()[:-1] > 0
 
     def batches(self, one_transmission_each: bool = False) -> Iterator[tuple[int, int]]:
         """The (first, stop) frames of each message."""
-        run = self._frames_a_unit if one_transmission_each else max(self.frames, 1)
-        for base in range(0, self.frames, run):
-            for first, stop in spans(run, self.frames_a_message):
-                yield base + first, base + stop
+        units = range(self._frames.parts + 1)
+        for base, end in pairwise(
+            map(self._frames.start, units) if one_transmission_each else (0, self.frames)
+        ):
+            for first, stop in spans(end - base, self.frames_a_message):
+                yield int(base + first), int(base + stop)
+
+    def messages(self, one_transmission_each: bool = False) -> int:
+        """How many `batches` there are."""
+        runs = self._frames if one_transmission_each else Ruler(1, self.frames)
+        return runs.in_units(self.frames_a_message).total
 
 
 def spread(data: Bytes, lengths: Indices, width: int) -> Bytes:

@@ -2,7 +2,7 @@
 
 import json
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 
 MAGIC = b"CC"
-VERSION = 1
+VERSION = 2
 # The topic comes first because ZeroMQ filters by prefix.
 _HEADER = struct.Struct(">I2sBBIIQ")
 HEADER_BYTES = _HEADER.size
@@ -37,7 +37,7 @@ class Kind(IntEnum):
     # Between the server and a user process.
     HELLO = 16
     SETUP = 17
-    SCHEDULE = 18
+    ARRAY = 18
     PLAN = 19
     CACHE = 20
     ACK = 21
@@ -51,11 +51,13 @@ class Kind(IntEnum):
     FETCH = 29
     FILE = 30
     FAILED = 31
+    LAYOUT = 32
     # On the shared link.
     DEMANDS = 48
     DATA = 49
     REPAIR = 50
     END = 51
+    SCHEDULE = 52
 
 
 _KINDS = {kind.value: kind for kind in Kind}
@@ -173,6 +175,29 @@ def pack_arrays(arrays: Sequence[Indices]) -> bytes:
     return b"".join(parts)
 
 
+def packed_bytes(count: int, largest: int) -> int:
+    """What `pack_arrays` takes for one array, in the smallest items that hold `largest`."""
+    item = 1 if largest < 1 << 8 else 2 if largest < 1 << 16 else 4 if largest < 1 << 32 else 8
+    return 8 + -(-count * item // 8) * 8
+
+
+def narrowed(array: Indices) -> Indices:
+    """With the smallest items that hold its values."""
+    return array.astype(np.min_scalar_type(int(array.max(initial=0))))
+
+
+def in_parts(
+    subject: int, sections: Sequence[tuple[Kind, bytes]], size: int = MAX_BODY_BYTES
+) -> Iterator[bytes]:
+    """Long bodies as several messages. Each one's position is the number of bytes still to come."""
+    left = sum(len(body) for _, body in sections)
+    for kind, body in sections:
+        for start in range(0, len(body), size):
+            part = memoryview(body)[start : start + size]
+            left -= len(part)
+            yield encode(kind, subject, left, part)
+
+
 def unpack_arrays(data: Buffer, limits: Sequence[int]) -> tuple[list[Indices], int]:
     """One array for each of `limits`, with all its items below that limit; and the bytes that they took."""
     arrays: list[Indices] = []
@@ -181,7 +206,7 @@ def unpack_arrays(data: Buffer, limits: Sequence[int]) -> tuple[list[Indices], i
         if offset + 8 > len(data):
             raise ProtocolError("a list of numbers is truncated")
         width, count = struct.unpack_from("<II", data, offset)
-        if width not in (1, 2, 4) or offset + 8 + width * count > len(data):
+        if width not in (1, 2, 4, 8) or offset + 8 + width * count > len(data):
             raise ProtocolError("a list of numbers is malformed or truncated")
         array = np.frombuffer(data, f"<u{width}", count, offset + 8)
         if count and int(array.max()) >= limit:

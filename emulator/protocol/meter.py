@@ -7,18 +7,19 @@ from emulator.protocol.messages import HEADER_BYTES, Buffer, Kind, kind_of, subj
 
 @dataclass
 class LinkCount:
-    """One round on the shared link. `wire` is the sum of `payload`, `headers`, `demands` and `repairs`."""
+    """One round on the shared link. `wire` is the sum of `headers` and the four fields that follow it."""
 
     wire: int = 0
     payload: int = 0
     demands: int = 0
+    schedule: int = 0
     repairs: int = 0
     frames: int = 0
     repair_frames: int = 0
 
     @property
     def headers(self) -> int:
-        return self.wire - self.payload - self.demands - self.repairs
+        return self.wire - self.payload - self.demands - self.schedule - self.repairs
 
 
 @dataclass
@@ -35,7 +36,7 @@ class Meter:
         kind = kind_of(frame)
         if kind is Kind.CACHE:
             self.placement += len(frame) + len(body) - HEADER_BYTES
-        elif kind in (Kind.PLAN, Kind.SCHEDULE):
+        elif kind in (Kind.PLAN, Kind.ARRAY, Kind.LAYOUT):
             self.plans += len(frame) - HEADER_BYTES
 
     def received(self, frame: Buffer) -> None:
@@ -44,12 +45,14 @@ class Meter:
 
     def published(self, frame: Buffer) -> None:
         kind = kind_of(frame)
-        if kind is Kind.DEMANDS or not self.rounds:
+        if (kind is Kind.DEMANDS and subject_of(frame) >= len(self.rounds)) or not self.rounds:
             self.rounds.append(LinkCount())
         count = self.rounds[-1]
         count.wire += len(frame)
         if kind is Kind.DEMANDS:
             count.demands += len(frame)
+        elif kind is Kind.SCHEDULE:
+            count.schedule += len(frame)
         elif kind is Kind.DATA:
             count.frames += subject_of(frame)
             count.payload += len(frame) - HEADER_BYTES - subject_of(frame) * self.frame_header

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from emulator.coding.encoder import fill_cache
 from emulator.coding.library import Library
 from emulator.coding.plan import Planner
 from emulator.coding.spans import BATCH_BYTES, batch_size, spans
+from emulator.coding.store import Bytes
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.array import PDA
 from emulator.protocol.actions import Action, Progress, Send
-from emulator.protocol.messages import Buffer, Kind, allocate, encode, header, pack_arrays
+from emulator.protocol.messages import Buffer, Kind, allocate, encode, header, in_parts, narrowed, pack_arrays
 from emulator.protocol.roster import Peer, Roster
 from emulator.protocol.setup import Setup
 from emulator.protocol.user import ACK_BYTES
@@ -45,7 +47,7 @@ class Placement:
         planner = Planner(self._pda)
         queue = list(reversed(roster.processes))
         active: dict[Peer, _Transfer] = {}
-        cache = self._pda.parameters.Z * self._setup.files * self._setup.packet
+        cache = self._library.layout.cache_bytes(self._pda.parameters.Z)
         large = cache * max(len(peer.users) for peer in queue) > CACHE_MESSAGE_BYTES
         at_once = _LARGE_AT_ONCE if large else _SMALL_AT_ONCE
         while queue or active:
@@ -74,37 +76,49 @@ class Placement:
                 yield Send(peer.identity, *parts)
         yield from roster.expect_subscriptions(0)
 
-    def _frames(self, planner: Planner, users: range) -> Iterator[tuple[Buffer, Buffer]]:
-        if self._setup.drop_redundant:
-            cells = self._pda.symbol_cells
+    @cached_property
+    def _for_everyone(self) -> list[tuple[Kind, bytes]]:
+        """What lets users derive a schedule, beyond the paper's model."""
+        layout, cells, parts = self._library.layout, self._pda.symbol_cells, []
+        if not layout.padded:
+            lists = [layout.sizes, layout.whole.view(np.uint8), np.sign(layout.packet_sizes)]
+            parts.append((Kind.LAYOUT, pack_arrays([narrowed(each) for each in lists])))
+        if self._setup.mode.shares_array:
             degrees = np.diff(cells.starts).astype(np.uint32)
-            yield from _in_parts(Kind.SCHEDULE, users.start, [degrees, cells.rows, cells.columns])
+            parts.append((Kind.ARRAY, pack_arrays([degrees, cells.rows, cells.columns])))
+        return parts
+
+    def _frames(self, planner: Planner, users: range) -> Iterator[tuple[Buffer, Buffer]]:
+        for kind, body in self._for_everyone:
+            yield from _in_parts(kind, users.start, body)
         for user in users:
             plan = planner.plan(user)
-            yield from _in_parts(Kind.PLAN, user, [plan.rows, plan.symbols, plan.degrees, plan.others])
-            starred = np.ones(self._setup.rows, dtype=bool)
+            yield from _in_parts(
+                Kind.PLAN, user, pack_arrays([plan.rows, plan.symbols, plan.degrees, plan.others])
+            )
+            starred = np.ones(self._setup.system.rows, dtype=bool)
             starred[plan.rows] = False
             yield from self._cache(user, np.flatnonzero(starred))
         yield encode(Kind.SEAL, users.start), b""
 
     def _cache(self, user: int, rows: Indices) -> Iterator[tuple[Buffer, Buffer]]:
-        """Long rows are sent from where they lie in the library, and short ones are gathered."""
-        store = self._library.by_row
-        row_bytes = store.packets.shape[1]
+        """Whole files and long rows are sent from where they lie, and short rows are gathered."""
+        library, row_bytes = self._library, self._library.layout.row_bytes
         if row_bytes >= _WORTH_SHARING_BYTES:
             for star, row in enumerate(rows.tolist()):
-                for start, stop in spans(row_bytes, CACHE_MESSAGE_BYTES):
-                    store.touched(1, stop - start)
-                    piece = store.packets[row, start:stop].data
-                    yield header(Kind.CACHE, user, star * row_bytes + start, stop - start), piece
-            return
-        for start, stop in spans(len(rows) * row_bytes, batch_size(row_bytes, CACHE_MESSAGE_BYTES)):
-            frame, body = allocate(Kind.CACHE, user, start, stop - start)
-            fill_cache(body, start, self._library, rows)
-            yield frame, b""
+                yield from self._in_place(user, star * row_bytes, library.by_row.packets[row])
+        elif row_bytes:
+            for start, stop in spans(len(rows) * row_bytes, batch_size(row_bytes, CACHE_MESSAGE_BYTES)):
+                frame, body = allocate(Kind.CACHE, user, start, stop - start)
+                fill_cache(body, start, library, rows)
+                yield frame, b""
+        yield from self._in_place(user, len(rows) * row_bytes, library.uncut[: library.layout.whole_bytes])
+
+    def _in_place(self, user: int, offset: int, data: Bytes) -> Iterator[tuple[Buffer, Buffer]]:
+        for start, stop in spans(len(data), CACHE_MESSAGE_BYTES):
+            self._library.store.touched(1, stop - start)
+            yield header(Kind.CACHE, user, offset + start, stop - start), data[start:stop].data
 
 
-def _in_parts(kind: Kind, user: int, arrays: list[Indices]) -> Iterator[tuple[Buffer, Buffer]]:
-    whole = memoryview(pack_arrays(arrays))
-    for start, stop in spans(len(whole), BATCH_BYTES):
-        yield encode(kind, user, len(whole) - stop, whole[start:stop]), b""
+def _in_parts(kind: Kind, user: int, body: bytes) -> Iterator[tuple[Buffer, Buffer]]:
+    return ((frame, b"") for frame in in_parts(user, [(kind, body)], BATCH_BYTES))

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from emulator.coding.basis import Basis
-from emulator.coding.decoder import Cache, Decoder
-from emulator.common.arrays import Indices
+from emulator.caching.schedule import Schedule
+from emulator.coding.cache import Cache
+from emulator.coding.decoder import Decoder
+from emulator.coding.packet_decoder import PacketDecoder
 from emulator.common.errors import ProtocolError
+from emulator.protocol.asking import joint_digest
 from emulator.protocol.framing import spread
 from emulator.protocol.loss import LossPattern
 from emulator.protocol.messages import Kind, Message, encode
@@ -20,16 +22,24 @@ class Reception:
     """Checks that frames come in order, and hands them to each user's own decoder."""
 
     def __init__(
-        self, setup: Setup, caches: Mapping[int, Cache], demands: Indices, basis: Basis | None
+        self,
+        setup: Setup,
+        caches: Mapping[int, Cache],
+        schedule: Schedule,
+        asked: Mapping[int, dict[int, int]],
     ) -> None:
-        self._setup, self._caches = setup, caches
-        self._framing = setup.framing(setup.symbols if basis is None else len(basis.sent))
-        self.decoders = {user: Decoder(cache, demands, user, basis) for user, cache in caches.items()}
+        """`asked` has each user's files, and their sizes."""
+        self._setup, self._caches, self._asked = setup, caches, asked
+        self._framing = setup.framing(schedule.stream)
+        kernel = PacketDecoder if schedule.packet else Decoder
+        self.decoders = {
+            user: kernel(cache, schedule, user, list(asked[user])) for user, cache in caches.items()
+        }
         self._undecoded = list(caches)
         self._buffers: dict[int, FrameBuffer] = {}
         self._next_frame = 0
         self._repairing = False
-        if setup.multicast:
+        if setup.mode.multicast:
             wanted = [decoder.wanted for decoder in self.decoders.values()]
             order = (transmissions := np.concatenate(wanted)).argsort()
             self._subscribed = transmissions[order]
@@ -37,22 +47,24 @@ class Reception:
 
     def _audience(self, offset: int) -> Iterable[int]:
         """In multicast a user hears only its own subscriptions, whoever shares its socket."""
-        if not self._setup.multicast:
+        if not self._setup.mode.multicast:
             return self.decoders
-        transmission = offset // self._setup.packet
+        transmission = self._framing.stream.at(offset)
         first, stop = self._subscribed.searchsorted((transmission, transmission + 1))
         return list(self._subscribers[first:stop].tolist())
 
     def suffer_loss(self, rates: Mapping[int, float], round_number: int) -> None:
         """Put a lossy link between the socket and each decoder."""
         for user, decoder in self.decoders.items():
-            loss = LossPattern(rates[user], self._setup.burst, (self._setup.loss_seed, user, round_number))
+            loss = LossPattern(
+                rates[user], self._setup.link.burst, (self._setup.link.loss_seed, user, round_number)
+            )
             self._buffers[user] = FrameBuffer(self._framing, decoder.wanted, loss, self._caches[user].scratch)
 
     def _advance(self, first: int, count: int) -> None:
         if first < self._next_frame:
             raise ProtocolError(f"frame {first} of the broadcast was repeated")
-        if first > self._next_frame and (self._repairing or not self._setup.multicast):
+        if first > self._next_frame and (self._repairing or not self._setup.mode.multicast):
             raise ProtocolError(f"frame {self._next_frame} of the broadcast was dropped")
         self._next_frame = first + count
 
@@ -66,7 +78,7 @@ class Reception:
         if not fits or len(message.body) != stop - start + count * framing.header:
             raise ProtocolError(f"a DATA message of {len(message.body)} bytes does not fit frame {first}")
         data = message.data[: stop - start]
-        if self._setup.lossy:
+        if self._setup.link.lossy:
             rows = spread(data, framing.lengths(np.arange(first, first + count)), framing.width)
             for user in self._audience(start):
                 self._buffers[user].receive(first, rows)
@@ -75,14 +87,14 @@ class Reception:
                 self.decoders[user].receive(start, data)
 
     def receive_repairs(self, message: Message) -> None:
-        if not (self._setup.lossy and self._repairing):
+        if not (self._setup.link.lossy and self._repairing):
             raise message.unexpected()
         repairs = Repairs.decode(message, self._framing)
         self._advance(message.position, message.subject)
         for buffer in self._buffers.values():
             buffer.receive_repairs(repairs)
 
-    def conclude(self, end: Message, sizes: Mapping[int, int]) -> Iterator[bytes | None]:
+    def conclude(self, end: Message) -> Iterator[bytes | None]:
         """After a pass, each user's report or digest. None marks a step of work with nothing to send."""
         if not self._repairing and end.position != self._framing.frames:
             raise ProtocolError(f"the broadcast ended at frame {end.position} of {self._framing.frames}")
@@ -99,9 +111,13 @@ class Reception:
                     yield None
             if decoder.bytes_missing:
                 raise ProtocolError(f"{decoder.bytes_missing} bytes that user {user} needs were dropped")
-            digest = hashlib.sha256()
-            for piece in decoder.pieces(sizes[user]):
-                digest.update(piece.data)
-                yield None
+            yield from decoder.solve()
+            digests = []
+            for file, size in self._asked[user].items():
+                digest = hashlib.sha256()
+                for piece in decoder.pieces(file, size):
+                    digest.update(piece.data)
+                    yield None
+                digests.append(digest.digest())
             self._undecoded.remove(user)
-            yield encode(Kind.DECODED, user, buffer.frames_lost if buffer else 0, digest.digest())
+            yield encode(Kind.DECODED, user, buffer.frames_lost if buffer else 0, joint_digest(digests))

@@ -4,27 +4,27 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from emulator.caching.scheduler import Scheduler
 from emulator.coding.library import Library
-from emulator.common.arrays import Indices
-from emulator.pda.array import PDA
 from emulator.protocol.actions import Action, Progress, Wait
 from emulator.protocol.admission import Terms
 from emulator.protocol.delivery import Delivery, RepairPolicy
 from emulator.protocol.placement import Placement
 from emulator.protocol.roster import Roster
 from emulator.protocol.setup import Setup
+from emulator.workloads.requests import Requests
 
 
 @dataclass(frozen=True)
 class Job:
     """What to run. `choose_demands` is given a round's number, and is not called until placement is over."""
 
-    pda: PDA
+    scheduler: Scheduler
     library: Library
     setup: Setup
     terms: Terms
     losses: Sequence[float]
-    choose_demands: Callable[[int], Indices]
+    choose_demands: Callable[[int], Requests]
     rounds: int = 1
     repair: RepairPolicy = RepairPolicy()  # noqa: RUF009 (frozen)
     keep_files: bool = False
@@ -36,8 +36,8 @@ class Server:
 
     def __init__(self, job: Job, clock: Callable[[], float]) -> None:
         self.job, self._clock = job, clock
-        self.roster = Roster(job.setup.users, job.terms)
-        self.placement = Placement(job.pda, job.library, job.setup, job.losses)
+        self.roster = Roster(job.setup.system.users, job.terms)
+        self.placement = Placement(job.scheduler.pda, job.library, job.setup, job.losses)
         self.rounds: list[Delivery] = []
         self.seconds = {"start": 0.0, "placement": 0.0, "delivery": 0.0}
 
@@ -48,16 +48,18 @@ class Server:
         with self._timing("placement"):
             yield from self.placement.actions(roster)
         for number in range(job.rounds):
-            delivery = Delivery(number, job.pda, job.library, job.setup, roster, job.scratch)
+            delivery = Delivery(
+                number, job.choose_demands(number), job.library, job.setup, roster, job.scratch
+            )
             self.rounds.append(delivery)
             with self._timing("delivery"):
-                yield from delivery.actions(job.choose_demands(number), job.losses, job.repair)
+                yield from delivery.actions(job.scheduler, job.losses, job.repair)
             if job.keep_files:
                 yield from delivery.fetch_files()
 
     def _start(self) -> Iterator[Action]:
         roster, library = self.roster, self.job.library
-        total = sum(library.source.sizes)
+        total = int(library.source.sizes.sum())
         for done in library.load():
             roster.moved()
             yield Progress("library", done, total)

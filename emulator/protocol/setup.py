@@ -3,26 +3,41 @@
 import struct
 from typing import NamedTuple
 
-from emulator.coding.limits import MAX_FILES, MAX_USERS
-from emulator.coding.spans import batch_size
+from emulator.caching.ruler import Ruler
+from emulator.coding.limits import MAX_BYTES, MAX_FILES, MAX_USERS
+from emulator.coding.spans import BATCH_BYTES, batch_size
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
 from emulator.protocol.framing import Framing
 from emulator.protocol.messages import Kind, Message, encode
 
-_FIELDS = struct.Struct(">IIIIQ??II??dQ")
 
-
-class Setup(NamedTuple):
-    """The system's dimensions and the link. `capacity` is 0 on an ideal link, which has no frames."""
+class System(NamedTuple):
+    """K, N, F and S. `packet` is that of every file, or 0 if a layout will say how each is kept."""
 
     users: int
     files: int
     rows: int
     symbols: int
     packet: int
+
+
+class Mode(NamedTuple):
+    """How rounds are delivered. With `shares_array`, users get all its cells and derive each schedule."""
+
     multicast: bool = False
     drop_redundant: bool = False
+    shares_array: bool = False
+
+    @property
+    def subscribes_each_round(self) -> bool:
+        """Whether the transmissions that a user needs depend on the demands."""
+        return self.multicast and self.shares_array
+
+
+class Link(NamedTuple):
+    """The model of the shared link. `capacity` is 0 on an ideal one, which has no frames."""
+
     capacity: int = 0
     header: int = 0
     packed: bool = True
@@ -30,36 +45,59 @@ class Setup(NamedTuple):
     burst: float = 0.0
     loss_seed: int = 0
 
-    def framing(self, transmissions: int) -> Framing:
-        """On an ideal link a frame is a whole message. Multicast cannot pack: audiences differ."""
-        capacity = self.capacity or batch_size(self.packet)
-        return Framing(transmissions, self.packet, capacity, self.header, self.packed and not self.multicast)
+
+_PARTS = ((System, struct.Struct(">IIIIQ")), (Mode, struct.Struct(">???")), (Link, struct.Struct(">II??dQ")))
+_FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
+
+
+class Setup(NamedTuple):
+    system: System
+    mode: Mode = Mode()
+    link: Link = Link()
 
     @property
-    def subscribes_each_round(self) -> bool:
-        """Whether the transmissions that a user needs depend on the demands."""
-        return self.multicast and self.drop_redundant
+    def packed(self) -> bool:
+        """Multicast cannot pack: audiences differ."""
+        return self.link.packed and not self.mode.multicast
+
+    def framing(self, stream: Ruler) -> Framing:
+        """On an ideal link a frame is a whole message."""
+        capacity = self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
+        return Framing(stream, capacity, self.link.header, self.packed)
+
+    def message_bytes(self) -> int:
+        """About the largest message of the broadcast."""
+        if not self.system.packet or self.link.lossy or self.mode.shares_array:
+            return BATCH_BYTES
+        framing = self.framing(Ruler(self.system.symbols, self.system.packet))
+        first, stop = next(framing.batches(self.mode.multicast), (0, 1))
+        return (stop - first) * (framing.width + framing.header)
 
     def encode(self, first_user: int, losses: list[float]) -> bytes:
         """The message for a process whose users count from `first_user` and have these loss rates."""
-        body = _FIELDS.pack(*self) + struct.pack(f">{len(losses)}d", *losses)
-        return encode(Kind.SETUP, first_user, body=body)
+        fixed = b"".join(fields.pack(*part) for part, (_, fields) in zip(self, _PARTS, strict=True))
+        return encode(Kind.SETUP, first_user, body=fixed + struct.pack(f">{len(losses)}d", *losses))
 
     @classmethod
     def decode(cls, message: Message) -> tuple["Setup", dict[int, float]]:
         """The setup, and the loss rate of each of this process's users."""
-        count, odd_bytes = divmod(len(message.body) - _FIELDS.size, 8)
+        count, odd_bytes = divmod(len(message.body) - _FIXED_BYTES, 8)
         if count < 1 or odd_bytes:
             raise ProtocolError("a SETUP message has the wrong length")
-        setup = cls(*_FIELDS.unpack_from(message.body))
-        losses = struct.unpack_from(f">{count}d", message.body, _FIELDS.size)
+        parts, offset = [], 0
+        for kind, fields in _PARTS:
+            parts.append(kind(*fields.unpack_from(message.body, offset)))
+            offset += fields.size
+        setup = cls._make(parts)
+        losses = struct.unpack_from(f">{count}d", message.body, offset)
+        users, files, rows, symbols, packet = setup.system
         if not (
-            min(setup.files, setup.rows, setup.packet) > 0
-            and message.subject + count <= setup.users <= MAX_USERS
-            and setup.files <= MAX_FILES
-            and setup.symbols <= setup.rows * setup.users <= MAX_CELLS
-            and setup.files * setup.rows * setup.packet < 2**50
-            and (setup.burst == 0 or 1 <= setup.burst < 2**50)
+            min(files, rows) > 0
+            and message.subject + count <= users <= MAX_USERS
+            and files <= MAX_FILES
+            and symbols <= rows * users <= MAX_CELLS
+            and files * rows * packet < MAX_BYTES
+            and (setup.link.burst == 0 or 1 <= setup.link.burst < 2**50)
             and all(0 <= loss <= 1 for loss in losses)
         ):
             raise ProtocolError("a SETUP message describes an impossible system")

@@ -1,43 +1,110 @@
 """The short table that follows a run."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import cast
 
+from emulator.common.terminal import printable
 from emulator.common.units import format_size, name_users
 from emulator.results.result import Result
+from emulator.results.verdict import against_ordinary
+
+Row = tuple[str, str]
 
 
 def summarise(result: Result) -> str:
-    """Plain ASCII in two columns, so that it reads the same in any terminal, locale or log."""
-    scheme, counts, load = result["scheme"], result["bytes"], result["load"]
-    size = {key: format_size(value) for key, value in counts.items()}
-    measured, theory, uncoded = (_ratio(load[key]) for key in ("measured", "theory", "uncoded"))
+    """Plain text in two columns, so that it reads the same in any terminal or log."""
+    rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
+    return two_columns([*rows, *(("Note", note) for note in result["notes"])])
+
+
+def two_columns(rows: list[Row]) -> str:
+    return "\n".join(f"{label:<13}{printable(text)}" for label, text in rows)
+
+
+def verdict_rows(result: Result) -> Iterator[Row]:
+    if verdict := against_ordinary(result):
+        yield "Verdict", verdict.sentence
+        yield "", verdict.cost
+
+
+def trace_rows(result: Result) -> Iterator[Row]:
+    if trace := result.get("trace"):
+        skipped = ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items())
+        yield "Log", f"{trace['format']}, {trace['kept']:,} of {trace['lines']:,} lines kept"
+        if skipped:
+            yield "", f"skipped: {skipped}"
+        past, counted, rounds = trace["history"], trace["kept"] - trace["history"], len(result["rounds"])
+        yield (
+            "",
+            f"{past:,} are history; {counted:,} are counted, in {rounds:,} rounds of {trace['window']}",
+        )
+
+
+def _system_rows(result: Result) -> Iterator[Row]:
+    scheme, counts, cache = result["scheme"], result["bytes"], result.get("cache")
+    name = f"{scheme['label']} ({scheme['name']})" if scheme.get("label") else scheme["name"]
+    array = f"{scheme['K']},{scheme['F']},{scheme['Z']},{scheme['S']}"
+    yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), M/N = {_ratio(scheme['memory_ratio'])}"
+    yield from trace_rows(result)
+    if cache is None or cache["policy"] == "padded":
+        file, packet = format_size(counts["file"]), format_size(counts["packet"])
+        yield "Library", f"N = {result['files']}, file {file}, packet {packet}"
+    else:
+        total, largest = format_size(result["library"]["bytes"]), format_size(counts["file"])
+        yield "Library", f"N = {result['files']}, {total} in all, largest file {largest}"
+        held = f"{cache['whole_files']:,} files whole and {cache['coded_files']:,} coded"
+        yield "Caches", f"{cache['policy']}, {format_size(cache['size'])} each: {held}"
+    if result.get("engine") == "count":
+        yield "Users", f"{scheme['K']}, counted: no processes ran, and nothing was sent or decoded"
+        return
     failed = [user["user"] for user in result["users"] if not user["decoded"]]
-    array = ",".join(str(scheme[key]) for key in "KFZS")
-    rows = {
-        "Scheme": f"{scheme['name']}, (K,F,Z,S) = ({array}), M/N = {_ratio(scheme['memory_ratio'])}",
-        "Library": f"N = {result['files']}, file {size['file']}, packet {size['packet']}",
-        "Users": f"{scheme['K'] - len(failed)} of {scheme['K']} decoded",
-        "Load": f"measured load {measured}, R = {theory}, uncoded {uncoded}",
-    }
-    if 0 < len(failed) < scheme["K"]:
-        rows["Users"] += f"; not {name_users(failed)}"
-    if load["expected"] != load["theory"]:
-        rows["Load"] += f"; {_ratio(load['expected'])} expected without redundant transmissions"
-    if len(result["rounds"]) > 1:
-        rows["Rounds"] = f"{len(result['rounds'])}, mean load {measured}, worst {_ratio(load['worst'])}"
-    if gain := result["gain"]["measured"]:
-        on_wire = float(Fraction(load["uncoded"])) / load["wire"]
-        rows["Coding gain"] = f"{_ratio(gain)}, or {on_wire:.4g} with headers, padding and repairs"
+    which = f"; not {name_users(failed)}" if 0 < len(failed) < scheme["K"] else ""
+    yield "Users", f"{scheme['K'] - len(failed)} of {scheme['K']} decoded{which}"
+
+
+def _load_rows(result: Result) -> Iterator[Row]:
+    load, rounds = result["load"], result["rounds"]
+    how = "counted" if result.get("engine") == "count" else "measured"
+    measured, uncoded = _ratio(load["measured"]), _ratio(load["uncoded"])
+    # A load is in files, which says little once they have sizes of their own.
+    if "library" not in result or result["library"]["bytes"] == result["files"] * result["bytes"]["file"]:
+        differs = f"; the schedule's is {_ratio(load['expected'])}" * (load["expected"] != load["measured"])
+        yield "Load", f"{how} load {measured}, R = {_ratio(load['theory'])}, uncoded {uncoded}{differs}"
+        if len(rounds) > 1:
+            yield "Rounds", f"{len(rounds)}, mean load {measured}, worst {_ratio(load['worst'])}"
+    if baselines := result.get("baselines"):
+        sizes = {name: format_size(size) for name, size in cast(dict[str, int], baselines).items()}
+        yield (
+            "Baselines",
+            "popular {popular}, LRU {lru}, uncoded {uncoded}, no cache {none}".format_map(sizes),
+        )
+        if result["gain"]["measured"]:
+            real = baselines["uncoded"] / result["bytes"]["wire"]
+            yield "Coding gain", f"{real:.4g} over the same caches uncoded, with headers, padding and repairs"
+
+
+def _link_rows(result: Result) -> Iterator[Row]:
+    counts = cast(dict[str, int], result["bytes"])
+    size = {key: format_size(value) for key, value in counts.items()}
     if counts["payload"]:
-        parts = ["headers", "padding", "demands"] + ["repairs"] * bool(counts["repairs"])
+        parts = [
+            "headers",
+            "padding",
+            "demands",
+            *(part for part in ("schedule", "repairs") if counts.get(part)),
+        ]
         shares = ", ".join(f"{part} {counts[part] / counts['payload']:.2%}" for part in parts)
-        rows["Shared link"] = f"{size['wire']} (load {load['wire']:.5g}), of which payload {size['payload']}"
-        rows["Overhead"] = f"{shares} of the payload"
-    rows["Sockets"] = f"placement {size['placement']}, delivery {size['transport']} over all subscribers"
-    rows["Time"] = ", ".join(f"{phase} {value:.3f} s" for phase, value in result["seconds"].items())
-    lines = [*rows.items(), *(("Note", note) for note in result["notes"])]
-    return "\n".join(f"{label:<13}{text}" for label, text in lines)
+        yield (
+            "Shared link",
+            f"{size['wire']} (load {result['load']['wire']:.5g}), of which payload {size['payload']}",
+        )
+        yield "Overhead", f"{shares} of the payload"
+    if result.get("engine") != "count":
+        yield "Sockets", f"placement {size['placement']}, delivery {size['transport']} over all subscribers"
+        yield "Time", ", ".join(f"{phase} {value:.3f} s" for phase, value in result["seconds"].items())
 
 
 def _ratio(exact: str) -> str:
-    return f"{exact} ({float(Fraction(exact)):.4g})" if "/" in exact else exact
+    rounded = f"{float(Fraction(exact)):.4g}"
+    return exact if "/" not in exact else f"{exact} ({rounded})" if len(exact) < 12 else rounded

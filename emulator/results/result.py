@@ -3,34 +3,46 @@
 import json
 import os
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import TypedDict, cast
 
 from emulator.common.errors import InputError
 from emulator.common.files import read_text
+from emulator.results import fields
 
-FORMAT = 1
+FORMAT = 2
 _LARGEST_RESULT_BYTES = 1_000_000_000
 
 
-class Result(TypedDict):
-    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads."""
-
+class _Format1(TypedDict):
     format: int
     ok: bool
     error: str | None
     name: str | None
     seed: int
-    scheme: dict[str, Any]
+    scheme: fields.Scheme
     files: int
-    bytes: dict[str, int]
-    load: dict[str, Any]
-    gain: dict[str, str | None]
-    frames: dict[str, int]
-    seconds: dict[str, float]
-    estimate: dict[str, int]
+    bytes: fields.Bytes
+    load: fields.Load
+    gain: fields.Gain
+    frames: fields.Frames
+    seconds: fields.Seconds
+    estimate: fields.Estimate
     notes: list[str]
-    rounds: list[dict[str, Any]]
-    users: list[dict[str, Any]]
+    rounds: list[fields.Round]
+    users: list[fields.User]
+
+
+class Result(_Format1):
+    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads.
+
+    A result of format 1 is read as it was saved, without the fields that docs/results.md marks as later.
+    """
+
+    engine: str
+    cache: fields.Cache
+    trace: fields.Trace | None
+    baselines: fields.Baselines
+    library: fields.Library
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -41,6 +53,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if isinstance(result, dict) and isinstance(result.get("format"), int) and result["format"] > FORMAT:
         raise InputError(f"{path} has format {result['format']}, from a later ccemu; this one reads {FORMAT}")
-    if not isinstance(result, dict) or not result.keys() >= Result.__required_keys__:
+    if (
+        not isinstance(result, dict)
+        or not result.keys() >= (_Format1 if result.get("format") == 1 else Result).__required_keys__
+    ):
         raise InputError(f"{path} is not the result of a run")
     return cast(Result, result)

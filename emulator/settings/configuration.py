@@ -12,6 +12,12 @@ from emulator.settings.run import Settings
 
 MAX_CONFIGURATION_BYTES = 1_000_000
 SWEEP_KEYS = ("sweep", "repeats")
+# A folder or a log that is named on the command line takes the place of the file's own library.
+_REPLACED_BY = {
+    "library.path": ("library.files", "library.file_size"),
+    "demands.trace": ("library.files", "library.path", "rounds"),
+}
+_KINDS_OF_DEMANDS = ("zipf", "trace")
 DEMO = {
     "name": "demo",
     "scheme": {"name": "nhsdp", "users": 15, "blocks": [[-1, 1, -2, 2], [-4, 4, -5, 5]]},
@@ -32,22 +38,30 @@ class Configuration:
         if path is None:
             # The demo's blocks suit only its own K, so any change to the scheme starts it afresh.
             fresh = any(key.startswith("scheme.") for key, _ in changes)
-            loaded = cls(DEMO | {"scheme": {"name": "nhsdp"}} if fresh else DEMO, Path())
+            loaded = cls({"scheme": {"name": "nhsdp"}} if fresh else DEMO, Path())
         else:
             values = load_yaml(read_text(path, MAX_CONFIGURATION_BYTES), str(path))
             if not isinstance(values, dict):
                 what = "is empty" if values is None else "is not a mapping of keys to values"
                 raise InputError(f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}")
             loaded = cls(values, path.absolute().parent)
-        if dict(changes).get("library.path"):  # A folder takes the place of the file's random library.
-            changes = [("library.files", None), ("library.file_size", None), *changes]
+        return loaded.with_changes(changes)
+
+    def with_changes(self, changes: list[tuple[str, Any]]) -> "Configuration":
+        """With values that were typed in the working folder, applied in order."""
+        loaded = self
+        for key, replaced in _REPLACED_BY.items():
+            if dict(changes).get(key):
+                changes = [*((each, None) for each in replaced), *changes]
         for key, value in changes:
             loaded = loaded.changed(key, from_working_folder(key, value))
         return loaded
 
     def changed(self, key: str, value: Any) -> "Configuration":
         """With the dotted `key` set to `value`, or removed for None."""
-        return Configuration(_assign(self.values, key.split("."), value, key), self.folder)
+        # Once anything is changed, the run is the user's own and no longer called the demo.
+        values = {"scheme": DEMO["scheme"]} if self.values is DEMO else self.values
+        return Configuration(_assign(values, key.split("."), value, key), self.folder)
 
     def settings(self) -> Settings:
         """The checked settings of one run. A key with no value counts as absent."""
@@ -64,10 +78,11 @@ def _assign(values: Any, parts: list[str], value: Any, key: str) -> Any:
         items = list(values)
         items[int(head)] = _assign(items[int(head)], rest, value, key) if rest else value
         return items
+    if head in _KINDS_OF_DEMANDS and key == f"demands.{head}" and value is not None:
+        # `demands.zipf=0.8` replaces demands of any other kind.
+        other_kind = not isinstance(values, Mapping) or values.keys() & set(_KINDS_OF_DEMANDS) - {head}
+        values = None if other_kind else values
     if values is not None and not isinstance(values, Mapping):
-        # `demands.zipf=0.8` replaces `demands: distinct`.
-        if isinstance(values, str) and head == "zipf":
-            return {head: value}
         raise InputError(f"cannot set {key}: {repr(values)[:60]} has no key {head!r}")
     changed = dict(values or {})
     if head == "sweep" and rest:  # A sweep's own keys are dotted.
@@ -83,7 +98,7 @@ def _assign(values: Any, parts: list[str], value: Any, key: str) -> Any:
 
 def from_working_folder(key: object, value: Any) -> Any:
     """A path typed beside a settings file starts from where it was typed, not from that file."""
-    is_path = str(key).rpartition(".")[2] == "path"
+    is_path = str(key).rpartition(".")[2] in ("path", "trace")
     if isinstance(value, Mapping):
         return {name: from_working_folder(name, item) for name, item in value.items()}
     if isinstance(value, list):

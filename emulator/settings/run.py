@@ -1,5 +1,8 @@
 """The settings of an experiment. docs/configuration.md describes each key."""
 
+import math
+import re
+from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
@@ -7,11 +10,13 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from emulator.coding.limits import MAX_FILES
 from emulator.common.errors import InputError
 from emulator.common.models import AnyCase, LocalPath, NonNegative, Positive, PositiveSize, StrictModel
+from emulator.common.units import parse_ratio, parse_size
 from emulator.schemes.registry import AnyScheme
+from emulator.settings.demands import Demands, TraceDemands, parse_demands, spell_demands
 from emulator.settings.network import LinkSettings, NetworkSettings
-from emulator.workloads.demands import Demands, parse_demands
 
 MAX_ROUNDS = 10_000
+MAX_EFFORT = 10**12
 
 
 def _text(value: Any) -> Any:
@@ -19,10 +24,28 @@ def _text(value: Any) -> Any:
     return str(value).lower() if isinstance(value, int | float) else value
 
 
+def parse_cache_size(value: object) -> int | Fraction:
+    """Bytes, or a share of the library such as `10%`, `1/10` or `0.1`."""
+    is_share = isinstance(value, Fraction) or re.search(r"[%/]|^\s*0?\.\d+\s*$", str(value))
+    if is_share or (isinstance(value, float) and 0 < value < 1):
+        return parse_ratio(value)
+    if str(value).strip() == "1.0":
+        raise InputError("1.0 is ambiguous; write 100% for the whole library, or 1 B")
+    return parse_size(value)
+
+
+def _spell_cache_size(size: int | Fraction) -> int | str:
+    if isinstance(size, int):
+        return size
+    return f"{size * 100}%" if (size * 100).denominator == 1 else str(size)
+
+
 class LibrarySettings(StrictModel):
     files: Annotated[Positive, Field(le=MAX_FILES)] | None = None
     file_size: PositiveSize | None = None
     path: LocalPath | None = None
+    subfolders: bool = False
+    hidden: bool = True
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -36,11 +59,26 @@ class LibrarySettings(StrictModel):
 class DeliverySettings(StrictModel):
     mode: Annotated[Literal["broadcast", "multicast"], AnyCase] = "broadcast"
     drop_redundant: bool = False
+    schedule: Annotated[Literal["array", "adaptive"], AnyCase] = "array"
+    effort: Annotated[NonNegative, Field(le=MAX_EFFORT)] | None = None
 
 
 class CacheSettings(StrictModel):
+    policy: Annotated[Literal["padded", "coded", "tiered"], AnyCase] = "padded"
+    size: (
+        Annotated[int | Fraction, PlainValidator(parse_cache_size), PlainSerializer(_spell_cache_size)] | None
+    ) = None
     storage: Annotated[Literal["auto", "memory", "disk"], AnyCase] = "auto"
     path: LocalPath | None = None
+
+    @model_validator(mode="after")
+    def _tiers_need_a_size(self) -> Self:
+        if self.policy == "tiered" and self.size is None:
+            raise InputError("policy: tiered needs a size, in bytes or as a share of the library such as 10%")
+        return self
+
+    def size_in_bytes(self, library_bytes: int) -> int | None:
+        return math.floor(self.size * library_bytes) if isinstance(self.size, Fraction) else self.size
 
 
 class Settings(StrictModel):
@@ -48,15 +86,28 @@ class Settings(StrictModel):
 
     name: Annotated[str, BeforeValidator(_text)] | None = None
     seed: Annotated[NonNegative, Field(lt=2**64)] = 1
+    engine: Annotated[Literal["sockets", "count"], AnyCase] = "sockets"
     scheme: AnyScheme
     library: LibrarySettings = Field(default_factory=LibrarySettings)
-    demands: Annotated[Demands, PlainValidator(parse_demands), PlainSerializer(Demands.spec)] = Demands()
+    demands: Annotated[Demands, PlainValidator(parse_demands), PlainSerializer(spell_demands)] = "distinct"
     rounds: Annotated[Positive, Field(le=MAX_ROUNDS)] = 1
     delivery: DeliverySettings = Field(default_factory=DeliverySettings)
     network: NetworkSettings = Field(default_factory=NetworkSettings)
     cache: CacheSettings = Field(default_factory=CacheSettings)
     link: LinkSettings | None = None
 
+    @model_validator(mode="after")
+    def _a_log_brings_its_own(self) -> Self:
+        if isinstance(self.demands, TraceDemands):
+            if self.library.path or self.library.files:
+                raise InputError("a log's objects are the library, so remove library.path and library.files")
+            if self.rounds > 1:
+                raise InputError("a log is cut into rounds by demands.window, so remove rounds")
+        return self
+
     def as_mapping(self) -> dict[str, Any]:
         """Every setting, defaults included, as plain values that `parse` accepts."""
-        return self.model_dump(mode="json", exclude_none=True)
+        values = self.model_dump(mode="json", exclude_none=True)
+        if not self.library.path:
+            del values["library"]["subfolders"], values["library"]["hidden"]
+        return values

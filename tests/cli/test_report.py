@@ -53,7 +53,7 @@ def test_only_an_earlier_report_is_replaced(ccemu, folder):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "from a later ccemu"),
+        ({"format": 3}, "from a later ccemu"),
         ({"bytes": {}}, "bytes.file is required"),
         ({"load": {"theory": "1/0"}}, "'1/0' is not a ratio"),
         ({"rounds": []}, "nothing was delivered"),

@@ -35,7 +35,7 @@ def test_every_example_runs_with_one_process_a_user(ccemu, config):
     outcome = ccemu("run", config, "--json")
     result = outcome.json
     users, theory, uncoded = EXPECTED[config.stem]
-    assert (outcome.status, result["ok"], result["format"]) == (0, True, 1)
+    assert (outcome.status, result["ok"], result["format"]) == (0, True, 2)
     assert (result["load"]["theory"], result["load"]["uncoded"]) == (theory, uncoded)
     assert (result["load"]["measured"] == theory) == (config.stem != "repeated-demands")
     assert len({user["pid"] for user in result["users"] if user["decoded"]} - {os.getpid()}) == users

@@ -8,19 +8,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
+from emulator.caching.layout import Layout, packet_size
+from emulator.caching.schedule import Misses, Schedule
 from emulator.coding.encoder import Encoder, fill_cache
-from emulator.coding.library import Folder, Library, RandomFiles
+from emulator.coding.library import Library
 from emulator.coding.spans import blocks
 from emulator.coding.store import PacketStore
 from emulator.coding.xor import xor_into
 from emulator.common.arrays import starts_of
 from emulator.common.errors import RunError
+from emulator.workloads.files import Folder, RandomFiles
 
 PAPER = emulator.PDA.from_array([list("*1*4"), list("1*2*"), list("*2*3"), list("4*3*")])
 
 
 def loaded(source, rows, scratch=None):
-    library = Library(source, rows, scratch)
+    library = Library(
+        source, Layout.padded_to(packet_size(int(source.sizes.max()), rows), rows, source.sizes), scratch
+    )
     assert max(library.load()) == sum(source.sizes)
     return library
 
@@ -30,7 +35,7 @@ def content(source, file):
 
 
 def test_the_papers_caches_and_transmissions():
-    source = RandomFiles(4, 40, seed=1)
+    source = RandomFiles.equal(4, 40, seed=1)
     library = loaded(source, 4)
     w = [np.frombuffer(content(source, file), np.uint8).reshape(4, 10) for file in range(4)]
 
@@ -39,7 +44,7 @@ def test_the_papers_caches_and_transmissions():
     assert cache.tobytes() == b"".join(w[file][row].tobytes() for row in (0, 2) for file in range(4))
 
     stream = np.empty(40, np.uint8)
-    Encoder(library, PAPER.symbol_cells, np.arange(4), np.arange(4)).encode(stream, 0)
+    Encoder(library, Schedule(library.layout, Misses(np.arange(4)), 4, PAPER.symbol_cells)).encode(stream, 0)
     expected = [w[0][1] ^ w[1][0], w[1][2] ^ w[2][1], w[2][3] ^ w[3][2], w[0][3] ^ w[3][0]]
     assert stream.tobytes() == np.concatenate(expected).tobytes()
 
@@ -68,14 +73,14 @@ def test_xor_agrees_with_a_plain_loop(lists, width):
 
 
 def test_random_files_depend_on_the_seed_and_not_on_the_scheme():
-    digests = loaded(RandomFiles(3, 300_001, 1), 4).digests
-    assert digests == loaded(RandomFiles(5, 300_001, 1), 125).digests[:3]
-    assert len({*digests, *loaded(RandomFiles(3, 300_001, 2), 4).digests}) == 6
-    assert digests[2] == hashlib.sha256(content(RandomFiles(3, 300_001, 1), 2)).digest()
+    digests = loaded(RandomFiles.equal(3, 300_001, 1), 4).digests
+    assert digests == loaded(RandomFiles.equal(5, 300_001, 1), 125).digests[:3]
+    assert len({*digests, *loaded(RandomFiles.equal(3, 300_001, 2), 4).digests}) == 6
+    assert digests[2] == hashlib.sha256(content(RandomFiles.equal(3, 300_001, 1), 2)).digest()
 
 
 def test_a_library_on_disk_has_the_same_packets_and_leaves_no_file(tmp_path):
-    source = RandomFiles(2, 9_000_001, 1)
+    source = RandomFiles.equal(2, 9_000_001, 1)
     assert np.array_equal(loaded(source, 3, str(tmp_path)).store.flat, loaded(source, 3).store.flat)
     assert not list(tmp_path.iterdir())
 

@@ -39,10 +39,10 @@ links = st.none() | st.fixed_dictionaries(
 
 def assert_rebuilt(bench, result):
     assert result["ok"], result["error"]
-    source = bench.experiment.source
+    source = bench.experiment.workload.files
     for user in result["users"]:
         original = b"".join(piece.tobytes() for piece in source.read(user["file"]))
-        assert bench.kept[user["user"], source.name(user["file"])] == original
+        assert bench.kept[user["user"], source.copy_name(user["file"])] == original
         assert user["sha256"] == hashlib.sha256(original).hexdigest()
 
 
@@ -130,7 +130,7 @@ def test_a_fault_in_the_broadcast_shows(mode, change, cause, compare):
 def test_one_corrupt_packet_fails_exactly_the_users_who_needed_it():
     bench = Bench(once(Kind.DATA, corrupted), **SMALL)
     failed = [user["user"] for user in bench.run()["users"] if not user["decoded"]]
-    assert failed == sorted((bench.server.job.pda.cells == 0).nonzero()[1])
+    assert failed == sorted((bench.server.job.scheduler.pda.cells == 0).nonzero()[1])
 
 
 def test_a_packet_skipped_on_a_lossy_link_is_repaired_but_the_load_shows_it():

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from emulator.caching.ruler import Ruler
 from emulator.protocol.framing import Framing
 from emulator.protocol.loss import LossPattern
 from emulator.protocol.repair import choose_repairs
@@ -19,14 +20,19 @@ def lossy(file_size=100_000, seed=1, **link):
     return emulate(scheme=NHSDP, seed=seed, library={"files": 2, "file_size": file_size}, link=link)
 
 
-@given(st.integers(1, 9), st.integers(1, 20), st.integers(1, 30), st.booleans(), st.data())
-def test_frames_tile_the_stream(transmissions, packet, capacity, packed, data):
-    framing = Framing(transmissions, packet, capacity, 0, packed)
+equal_lengths = st.builds(lambda count, packet: [packet] * count, st.integers(1, 9), st.integers(1, 20))
+
+
+@given(equal_lengths | st.lists(st.integers(0, 20), max_size=9), st.integers(1, 30), st.booleans(), st.data())
+def test_frames_tile_the_stream(lengths, capacity, packed, data):
+    framing = Framing(Ruler.of(np.array(lengths, int)), capacity, 0, packed)
     edges = [framing.offset(frame) for frame in range(framing.frames + 1)]
-    assert (edges[0], edges[-1]) == (0, transmissions * packet)
+    assert (edges[0], edges[-1]) == (0, sum(lengths))
     assert np.diff(edges).tolist() == framing.lengths(np.arange(framing.frames)).tolist()
-    wanted = data.draw(st.sets(st.integers(0, transmissions - 1)))
-    owners = [{byte // packet for byte in range(*edges[i : i + 2])} for i in range(framing.frames)]
+    assert framing.messages(not packed) == len(list(framing.batches(not packed)))
+    owner = np.arange(len(lengths)).repeat(lengths).tolist()
+    wanted = data.draw(st.sets(st.integers(0, 8))) & set(owner)
+    owners = [set(owner[edges[i] : edges[i + 1]]) for i in range(framing.frames)]
     assert framing.carrying(np.array(sorted(wanted))).tolist() == [bool(each & wanted) for each in owners]
     assert packed or all(len(each) == 1 for each in owners)
 

@@ -6,13 +6,17 @@ import numpy as np
 import pytest
 
 from emulator.common.errors import InputError, TooLargeError
+from emulator.experiments.deployment import Deployment
 from emulator.experiments.experiment import Experiment
 from emulator.network import machine
 from emulator.settings.configuration import Configuration
 from emulator.settings.run import Settings
-from emulator.workloads.demands import parse_demands
 
 SCHEME = "scheme: {name: nhsdp, users: 25, n: 2}\n"
+
+
+def deploy(settings, **options):
+    return Deployment(Experiment(settings), **options)
 
 
 @pytest.fixture
@@ -103,7 +107,7 @@ def test_a_file_as_windows_saves_it(read, encoding):
 )
 def test_bad_settings_name_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
-        Experiment(read(text))
+        deploy(read(text))
 
 
 def test_changes_apply_in_order_and_paths_start_where_they_were_written(read, tmp_path):
@@ -128,10 +132,16 @@ def test_settings_survive_being_saved(read):
 
 
 def test_random_demands_follow_their_law():
-    zipf, uniform = (parse_demands(kind).choose(60_000, 3, 1, 0) for kind in ({"zipf": 1}, "uniform"))
+    def first_round(demands, users):
+        scheme = {"name": "sharing", "users": users, "uncached": 1}
+        settings = Settings.parse({"scheme": scheme, "library": {"files": 3}, "demands": demands})
+        return Experiment(settings).workload.round(0).files
+
+    zipf, uniform = first_round({"zipf": 1}, 60_000), first_round("uniform", 60_000)
     assert np.bincount(zipf) / 60_000 == pytest.approx([6 / 11, 3 / 11, 2 / 11], abs=0.01)
     assert np.bincount(uniform) / 60_000 == pytest.approx([1 / 3] * 3, abs=0.01)
-    assert parse_demands("distinct").choose(5, 3, 1, 0).tolist() == [0, 1, 2, 0, 1]
+    assert first_round("distinct", 5).tolist() == [0, 1, 2, 0, 1]
+    assert np.array_equal(first_round({"zipf": "1", "requests": 3}, 20_000), zipf)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +156,7 @@ def test_random_demands_follow_their_law():
 )
 def test_what_cannot_fit_is_refused_with_its_size(read, text, message):
     with pytest.raises(TooLargeError, match=re.escape(message)):
-        Experiment(read(text))
+        deploy(read(text))
 
 
 @pytest.mark.parametrize(
@@ -160,18 +170,18 @@ def test_what_cannot_fit_is_refused_with_its_size(read, text, message):
 def test_a_small_machine_refuses(read, monkeypatch, probe, value, message):
     monkeypatch.setattr(machine, probe, lambda: value)
     with pytest.raises(TooLargeError, match=message):
-        Experiment(read(SCHEME))
+        deploy(read(SCHEME))
 
 
 def test_caches_go_to_disk_when_memory_is_short(read, monkeypatch):
     settings = read(SCHEME + "library: {file_size: 10 MB}")
     monkeypatch.setattr(machine, "free_memory", lambda: 10**10)
-    assert Experiment(settings).storage.users is None
+    assert deploy(settings).storage.users is None
     monkeypatch.setattr(machine, "free_memory", lambda: 2 * 10**9)
-    assert Experiment(settings).storage.users is not None
+    assert deploy(settings).storage.users is not None
 
 
 def test_default_files_shrink_as_the_system_grows(read):
-    small, large = (Experiment(read(SCHEME, f"scheme.users={k}"), local_users=0) for k in (25, 729))
-    assert (small.setup.files, small.setup.packet) == (25, 2622)
-    assert (large.setup.files, large.setup.packet) == (729, 4)
+    small, large = (deploy(read(SCHEME, f"scheme.users={k}"), local_users=0) for k in (25, 729))
+    assert (small.setup.system.files, small.setup.system.packet) == (25, 2622)
+    assert (large.setup.system.files, large.setup.system.packet) == (729, 4)

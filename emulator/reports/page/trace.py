@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.coding.basis import find_basis
+from emulator.caching.basis import find_basis
 from emulator.common.errors import EmulatorError, InputError
 from emulator.pda.array import PDA, STAR
 from emulator.reports.page.measures import Counts

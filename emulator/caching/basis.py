@@ -33,15 +33,16 @@ def eliminate(cells: SymbolCells, demands: Indices) -> Generator[None, None, Bas
     """The first independent transmissions, by elimination over GF(2), in short steps.
 
     A row is one integer: its packets in the high bits, and in the low bits the sent symbols that make it.
+    A negative demand is none.
     """
     packets = demands.astype(np.int64)[cells.columns] << 32 | cells.rows
     starts, low_bits = cells.starts.tolist(), len(cells.starts)
-    bits = (np.unique(packets, return_inverse=True)[1] + low_bits).tolist()
+    bits = np.where(packets < 0, 0, np.unique(packets, return_inverse=True)[1] + low_bits).tolist()
     pivots: dict[int, int] = {}
     sent: list[int] = []
     recipes: list[int] = []
     for symbol in range(len(starts) - 1):
-        row = sum(1 << bit for bit in bits[starts[symbol] : starts[symbol + 1]])
+        row = sum(1 << bit for bit in bits[starts[symbol] : starts[symbol + 1]] if bit)
         while pivot := pivots.get(row.bit_length()):
             row ^= pivot
         if row.bit_length() > low_bits:
@@ -55,12 +56,15 @@ def eliminate(cells: SymbolCells, demands: Indices) -> Generator[None, None, Bas
     return Basis(np.array(sent, dtype=np.int64), recipes)
 
 
-def find_basis(cells: SymbolCells, demands: Indices) -> Basis:
-    """`eliminate`, all at once."""
-    steps = eliminate(cells, demands)
+def finish(steps: Generator[None, None, Basis]) -> Basis:
+    """Take all the steps of an elimination at once."""
     while True:
         try:
             next(steps)
         except StopIteration as end:
             basis: Basis = end.value
             return basis
+
+
+def find_basis(cells: SymbolCells, demands: Indices) -> Basis:
+    return finish(eliminate(cells, demands))

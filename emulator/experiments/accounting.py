@@ -1,0 +1,199 @@
+"""Setting an engine's counts beside the theory and the ordinary caches."""
+
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.caching.baselines import fill, lru_bytes, uncoded_bytes
+from emulator.caching.scheduler import Scheduler
+from emulator.caching.wants import Wants
+from emulator.experiments.experiment import Experiment
+from emulator.experiments.remarks import remarks
+from emulator.protocol.meter import LinkCount
+from emulator.results import fields
+from emulator.results.result import FORMAT, Result
+from emulator.workloads.requests import Requests
+from emulator.workloads.trace import Trace
+
+
+class RoundCount(NamedTuple):
+    """What the `link` carried, beside the bytes that were `scheduled` and the `padding` among them."""
+
+    link: LinkCount
+    scheduled: int
+    padding: int
+
+
+def compile_result(
+    experiment: Experiment,
+    scheduler: Scheduler,
+    requests: Requests,
+    counts: Sequence[RoundCount],
+    users: list[fields.User],
+    placement: int,
+    error: str | None = None,
+) -> Result:
+    """For the rounds of `requests`, with nothing yet of what only sockets measure."""
+    size, settings, workload = experiment.size, experiment.settings, experiment.workload
+    wants, largest = Wants.of(requests, size.K), int(workload.files.sizes.max())
+    unit = experiment.unit
+    rounds = _rounds(experiment, requests, wants, counts, unit)
+    baselines = _baselines(experiment, scheduler, requests, wants)
+
+    def total(field: str) -> int:
+        return sum(getattr(count.link, field) for count in counts)
+
+    def load(amount: int) -> Fraction:
+        return Fraction(amount, unit * max(len(rounds), 1))
+
+    payload, wire = total("payload"), total("wire")
+    uncoded = size.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"])
+    has_gain = payload and not error
+    least = min(baselines["none"], baselines["uncoded"], baselines["popular"], baselines["lru"])
+    result = Result(
+        format=FORMAT,
+        ok=error is None,
+        error=error,
+        engine=settings.engine,
+        name=settings.name,
+        seed=settings.seed,
+        scheme=fields.Scheme(
+            name=settings.scheme.name,
+            label=settings.scheme.label,
+            K=size.K,
+            F=size.F,
+            Z=size.Z,
+            S=size.S,
+            memory_ratio=str(size.memory_ratio),
+        ),
+        files=experiment.layout.files,
+        cache=fields.Cache(
+            policy=settings.cache.policy,
+            size=experiment.room,
+            whole_files=int(experiment.layout.whole.sum()),
+            coded_files=int(np.count_nonzero(experiment.layout.packet_sizes)),
+        ),
+        trace=_trace(workload) if isinstance(workload, Trace) else None,
+        bytes=fields.Bytes(
+            file=largest,
+            packet=unit // size.F,
+            placement=placement,
+            plans=0,
+            payload=payload,
+            padding=sum(count.padding for count in counts),
+            headers=total("headers"),
+            demands=total("demands"),
+            schedule=total("schedule"),
+            repairs=total("repairs"),
+            wire=wire,
+            transport=0,
+            uplink=0,
+            direct=baselines["none"],
+        ),
+        baselines=baselines,
+        load=fields.Load(
+            theory=str(size.load),
+            expected=str(load(sum(count.scheduled for count in counts)) if counts else size.load),
+            measured=str(load(payload)),
+            worst=_ratio(max((count.link.payload for count in counts), default=0), unit),
+            uncoded=str(uncoded),
+            wire=wire / largest / max(len(rounds), 1),
+        ),
+        gain=fields.Gain(
+            theory=str(size.gain),
+            measured=str(uncoded / load(payload)) if has_gain else None,
+            ordinary=least / (payload + total("demands") + total("schedule")) if has_gain else None,
+        ),
+        frames=fields.Frames(
+            first=total("frames") if settings.link else 0,
+            repair=total("repair_frames"),
+            lost=sum(user["frames_lost"] for user in users),
+            repair_passes=0,
+        ),
+        seconds=fields.Seconds(start=0.0, placement=0.0, delivery=0.0, total=0.0),
+        estimate=fields.Estimate(memory=0, disk=0),
+        notes=[],
+        library=_library(experiment),
+        rounds=rounds,
+        users=users,
+    )
+    result["notes"] = list(remarks(experiment, result, scheduler.unsearched))
+    result["seconds"]["total"] = time.monotonic() - experiment.began
+    return result
+
+
+def as_demand(files: list[int]) -> int | list[int]:
+    """As it is written in the settings."""
+    return files[0] if len(files) == 1 else files
+
+
+def _ratio(amount: int, unit: int) -> str:
+    """As `Fraction` prints it, but quickly enough for a million rounds."""
+    common = gcd(amount, unit)
+    return str(amount // unit) if common == unit else f"{amount // common}/{unit // common}"
+
+
+def _rounds(
+    experiment: Experiment, requests: Requests, wants: Wants, counts: Sequence[RoundCount], unit: int
+) -> list[fields.Round]:
+    workload = experiment.workload
+    distinct = np.bincount(wants.rounds, minlength=requests.rounds).tolist()
+    direct = wants.by_round(workload.files.sizes[wants.files]).tolist()
+    # A counted log can be far too long to repeat here, and its requests are in the log.
+    listed = not (isinstance(workload, Trace) and experiment.settings.engine == "count")
+    return [
+        {
+            "distinct_files": distinct[number],
+            "load": _ratio(link.payload, unit),
+            "expected": _ratio(scheduled, unit),
+            "payload": link.payload,
+            "padding": padding,
+            "wire": link.wire,
+            "direct": direct[number],
+            "direct_is_cheaper": direct[number] < link.payload,
+            "demands": (
+                list(map(as_demand, requests.in_rounds([number]).by_user(workload.users))) if listed else None
+            ),
+        }
+        for number, (link, scheduled, padding) in enumerate(counts)
+    ]
+
+
+def _baselines(
+    experiment: Experiment, scheduler: Scheduler, requests: Requests, wants: Wants
+) -> fields.Baselines:
+    workload, room = experiment.workload, experiment.room
+    sizes = workload.files.sizes
+    return fields.Baselines(
+        none=int(sizes[wants.files].sum()),
+        uncoded=uncoded_bytes(wants, experiment.layout, scheduler.pda),
+        popular=int((sizes * ~fill(workload.ranking, sizes, room))[wants.files].sum()),
+        lru=lru_bytes(workload.past, requests, sizes, room),
+    )
+
+
+def _library(experiment: Experiment) -> fields.Library:
+    files, layout = experiment.workload.files, experiment.layout
+    tiered = experiment.settings.cache.policy == "tiered"
+    return fields.Library(
+        bytes=int(files.sizes.sum()),
+        names=None if files.names is None else list(files.names),
+        whole=np.flatnonzero(layout.whole).tolist() if tiered else None,
+        coded=np.flatnonzero(layout.packet_sizes).tolist() if tiered else None,
+    )
+
+
+def _trace(trace: Trace) -> fields.Trace:
+    log = trace.log
+    return fields.Trace(
+        format=log.format,
+        lines=log.lines,
+        kept=len(log.objects),
+        skipped=dict(log.skipped),
+        history=len(trace.past.files),
+        window=str(trace.window),
+    )

@@ -1,0 +1,64 @@
+"""From settings to the workload that they describe."""
+
+from emulator.caching.layout import packet_size
+from emulator.pda.parameters import Parameters
+from emulator.settings.demands import TraceDemands, ZipfDemands
+from emulator.settings.run import Settings
+from emulator.workloads.files import Files, Folder, RandomFiles
+from emulator.workloads.models import Distinct, Listed, Zipf
+from emulator.workloads.trace import Trace, Window
+from emulator.workloads.workload import Workload
+
+DEFAULT_FILE_BYTES = 64 << 10
+# Fixed, not read from the machine, so that one configuration gives the same counts everywhere.
+DEFAULT_TRAFFIC_BYTES = 512 << 20
+# Short, since a longer wait flatters coding.
+DEFAULT_WINDOW = Window(60_000_000, timed=True)
+
+
+def load_workload(settings: Settings, size: Parameters) -> tuple[Workload, Settings]:
+    """The workload, and the settings with the defaults that it took written out."""
+    demands, library, users = settings.demands, settings.library, size.K
+    if isinstance(demands, TraceDemands):
+        return _load_trace(settings, demands, users)
+    files: Files
+    if library.path:
+        files = Folder(library.path, library.subfolders, library.hidden)
+    else:
+        count = library.files or users
+        file_size = library.file_size or default_file_size(size, count)
+        files = RandomFiles.equal(count, file_size, settings.seed)
+        library = library.model_copy(update={"files": count, "file_size": file_size})
+        settings = settings.model_copy(update={"library": library})
+    system = (files, users, settings.rounds)
+    if isinstance(demands, tuple):
+        return Listed(*system, demands), settings
+    if demands == "distinct":
+        return Distinct(*system), settings
+    law = demands if isinstance(demands, ZipfDemands) else ZipfDemands(zipf=0)
+    return Zipf(*system, law.requests, law.zipf, settings.seed), settings
+
+
+def _load_trace(settings: Settings, demands: TraceDemands, users: int) -> tuple[Workload, Settings]:
+    from emulator.workloads.logs import read_log
+
+    log, library = read_log(demands.trace, demands.columns), settings.library
+    notes = list(log.notes)
+    if log.sizes is None:
+        if library.file_size is None:
+            notes.append("The log has no sizes, so every object is taken as 64 KiB; set library.file_size.")
+        library = library.model_copy(update={"file_size": library.file_size or DEFAULT_FILE_BYTES})
+        files = RandomFiles.equal(len(log.names), library.file_size or 0, settings.seed, log.names)
+    else:
+        files = RandomFiles(log.sizes, settings.seed, log.names)
+    files.notes = notes
+    window = demands.window or (Window(users, timed=False) if log.times is None else DEFAULT_WINDOW)
+    changes = {"library": library, "demands": demands.model_copy(update={"window": window})}
+    return Trace(log, files, users, window, demands.history), settings.model_copy(update=changes)
+
+
+def default_file_size(size: Parameters, files: int) -> int:
+    """About 64 KiB, or less if the traffic would be large; a multiple of F, so that nothing is padded."""
+    packets_moved = size.K * (files * size.Z + size.S) + files * size.F
+    packet = min(packet_size(DEFAULT_FILE_BYTES, size.F), DEFAULT_TRAFFIC_BYTES // packets_moved)
+    return max(packet, 1) * size.F

@@ -1,0 +1,89 @@
+"""Demands that follow a rule: all different, drawn at random, or listed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emulator.common.arrays import Indices
+from emulator.common.errors import InputError, TooLargeError
+from emulator.workloads.files import Files
+from emulator.workloads.requests import Requests
+from emulator.workloads.workload import SAMPLE_REQUESTS, Peaks, Workload, peaks_of
+
+MAX_DRAWS = 50_000_000
+_COUNTED, _SAMPLED = 1, 2  # Streams of the seed; 0 makes the files.
+_MOST_SAMPLE_ROUNDS = 400
+
+
+class _Model(Workload):
+    """Every user makes `each` requests in a round, and a file is no less popular than the next."""
+
+    def __init__(self, files: Files, users: int, rounds: int, each: int = 1) -> None:
+        self.files, self.users, self.rounds, self._each = files, users, rounds, each
+        self.ranking, self.one_each = np.arange(len(files.sizes)), each == 1
+        self._sample_rounds = min(-(-SAMPLE_REQUESTS // (users * each)), _MOST_SAMPLE_ROUNDS)
+
+    def sample(self) -> Requests:
+        return Requests.joined(
+            [self.round(number) for number in range(min(self.rounds, self._sample_rounds))]
+        )
+
+    def peaks(self, sizes: Indices) -> Peaks:
+        most = int(np.sort(sizes)[-self._each :].sum())
+        return Peaks(min(self._each, len(sizes)), most, most * self.users)
+
+
+class Distinct(_Model):
+    """User k asks for file k, and all move on by one file each round."""
+
+    def round(self, number: int) -> Requests:
+        users = np.arange(self.users)
+        return Requests.in_one_round(users, (users + number) % len(self.files.sizes))
+
+
+class Zipf(_Model):
+    """File n is drawn with weight (n + 1)^-exponent, anew in each round."""
+
+    def __init__(self, files: Files, users: int, rounds: int, each: int, exponent: float, seed: int) -> None:
+        if each > 1 and (draws := users * each * rounds) > MAX_DRAWS:
+            raise TooLargeError(
+                f"K, demands.requests and rounds make {draws:,} draws; the limit is {MAX_DRAWS:,}"
+            )
+        super().__init__(files, users, rounds, each)
+        self._seed, self._weights = seed, np.cumsum(np.arange(1.0, len(files.sizes) + 1) ** -exponent)
+
+    def round(self, number: int, stream: int = _COUNTED) -> Requests:
+        random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(stream, number)))
+        draws = random.random(self.users * self._each) * self._weights[-1]
+        users = np.tile(np.arange(self.users), self._each)
+        return Requests.in_one_round(users, self._weights[:-1].searchsorted(draws, "right"))
+
+    def sample(self) -> Requests:
+        return Requests.joined([self.round(number, _SAMPLED) for number in range(self._sample_rounds)])
+
+
+class Listed(Workload):
+    """The same requests in every round. A file is as popular as it is often listed."""
+
+    def __init__(self, files: Files, users: int, rounds: int, lists: Sequence[Sequence[int]]) -> None:
+        if len(lists) != users:
+            raise InputError(f"demands lists {len(lists)} files, but there are K = {users} users")
+        last = len(files.sizes) - 1
+        for user, file in ((user, file) for user, own in enumerate(lists) for file in own):
+            if not 0 <= file <= last:
+                raise InputError(f"demands: user {user} asks for file {file}, but files are 0 to {last}")
+        self.files, self.users, self.rounds = files, users, rounds
+        asked = np.array([file for own in lists for file in own], np.int64)
+        self._round = Requests.in_one_round(np.arange(users).repeat([len(own) for own in lists]), asked)
+        self.one_each = all(len(own) == 1 for own in lists)
+        listed, firsts, counts = np.unique(asked, return_index=True, return_counts=True)
+        self.ranking = listed[np.lexsort((firsts, -counts))]
+
+    def round(self, number: int) -> Requests:
+        return self._round
+
+    def sample(self) -> Requests:
+        return self._round
+
+    def peaks(self, sizes: Indices) -> Peaks:
+        return peaks_of(self._round, sizes, self.users)
