@@ -79,6 +79,12 @@ def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None
     return Storage(folder if on_disk[0] else None, folder if on_disk[1] else None, memory(*on_disk), disk)
 
 
+def require_sockets() -> None:
+    """What any process needs before it opens a ZeroMQ socket, and so before it can ask for a run's terms."""
+    _require_tasks(1)
+    _require_address_space(mapped=0, private=0)
+
+
 def _require_tasks(processes: int) -> None:
     each, what = (_THREADS_A_PROCESS, "threads") if machine.counts_threads() else (1, "processes")
     needed = each * processes + (_LAUNCHER_THREADS if machine.counts_threads() else 1)

@@ -24,6 +24,8 @@ async def join(
 ) -> None:
     """Take part until the run ends. `neighbours` counts users that other processes bring to this machine."""
 
+    capacity.require_sockets()
+
     def accept(terms: Terms) -> str | None:
         return capacity.fit(terms, users + neighbours, cache).users
 

@@ -56,7 +56,10 @@ async def in_background(compute: Callable[[], T]) -> T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=work, daemon=True).start()
+    try:
+        threading.Thread(target=work, daemon=True).start()
+    except RuntimeError:  # There is no room for a thread. The check of capacity will say why.
+        work()
     return await asyncio.wrap_future(outcome)
 
 

@@ -16,17 +16,21 @@ MN = {"name": "mn", "users": 3, "t": 1}
 
 
 @pytest.mark.parametrize(
-    ("stack", "limit", "option"),
-    [(500, resource.RLIMIT_AS, "-v"), (1500, resource.RLIMIT_AS, "-v"), (500, resource.RLIMIT_DATA, "-d")],
+    ("command", "stack", "limit", "option"),
+    [
+        (["run"], 500, resource.RLIMIT_AS, "-v"),
+        (["run"], 3000, resource.RLIMIT_AS, "-v"),
+        (["join", "ipc://server"], 1000, resource.RLIMIT_DATA, "-d"),
+    ],
 )
-def test_threads_stacks_count_against_the_address_space(tmp_path, stack, limit, option):
+def test_threads_stacks_count_against_the_address_space(tmp_path, command, stack, limit, option):
     def lower():
         resource.setrlimit(resource.RLIMIT_STACK, (stack << 20, stack << 20))
         resource.setrlimit(limit, (2000 << 20, 2000 << 20))
 
-    with Command(tmp_path, "run", preexec_fn=lower) as run:
+    with Command(tmp_path, *command, preexec_fn=lower) as run:
         assert run.finish() == 2
-    (line,) = run.err.splitlines()
+    (line,) = [line for line in run.err.splitlines() if not line.startswith("Connecting")]
     assert f"for threads' stacks, and ulimit {option} allows 2.1 GB; lower ulimit -s" in line
 
 
