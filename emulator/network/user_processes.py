@@ -38,13 +38,17 @@ _ENVIRONMENT = {
 _GRACE_SECONDS = 4.0
 
 
+class NoForkError(InputError):
+    """This system has no user processes, whatever the settings."""
+
+
 def can_fork() -> bool:
     return hasattr(os, "fork")
 
 
 def require_fork() -> None:
     if not can_fork():
-        raise InputError(
+        raise NoForkError(
             "user processes are forked, which Windows cannot do; use WSL, "
             "or count the bytes without sending them (engine: count)"
         )

@@ -75,11 +75,20 @@ def test_a_terminal_still_gets_its_progress_bars(tmp_path):
 
 
 def test_settings_from_an_old_editor_and_the_command_line_keep_their_text(ccemu, tmp_path):
-    (tmp_path / "a.yaml").write_text(f"```yaml\nname: Zürich\n{TINY}```\n", "cp1252")
+    (tmp_path / "a.yaml").write_text(
+        f"```yaml\nname: Zürich\ndemands: {{zipf: '0.8'}}\n{TINY}```\n", "cp1252"
+    )
     outcome = ccemu("run", "a.yaml", "--json")
     assert outcome.json["name"] == "Zürich"
     assert "warning: a.yaml, line 2" in outcome.err
     assert ccemu("run", "a.yaml", "--set", "name=run #3", "--json").json["name"] == "run #3"
+
+
+@pytest.mark.parametrize(("text", "options"), [("engine: Count", []), ("", ["--set", "engine=count"])])
+def test_counting_starts_no_process(ccemu, tmp_path, monkeypatch, text, options):
+    (tmp_path / "a.yaml").write_text(TINY + text, "utf-16")
+    monkeypatch.delattr(subprocess, "Popen")
+    assert ccemu("run", "a.yaml", *options, "--json").json["engine"] == "count"
 
 
 INTERRUPTED_IMPORT = """

@@ -41,12 +41,17 @@ def test_commands_without_user_processes_work(tmp_path):
         ["pda", "check", str(ROOT / "configs/paper-4x4.csv")],
         ["plan", "--users", "6", "--memory", "1/2", "--config", "a.yaml"],
         ["keys"],
+        ["run", "a.yaml", "--set", "engine=count"],
+        ["sweep", "a.yaml", "--set", "engine=count", "--set", "repeats=2", "--out", "swept"],
     )
     assert set(statuses) == {0}
 
 
 def test_the_other_commands_say_to_use_wsl(tmp_path):
-    commands = (["run"], ["join", "ipc://server"], ["cluster", "a.yaml"], ["bench"])
+    (tmp_path / "a.yaml").write_text("scheme: {name: mn, users: 3, t: 1}\nrepeats: 2")
+    sweep = ["sweep", "a.yaml", "--out", "swept"]
+    commands = (["run"], ["join", "ipc://server"], ["cluster", "a.yaml"], ["bench"], sweep)
     statuses, errors = on_windows(tmp_path, *commands)
     assert statuses == [2] * len(commands)
     assert errors.count("use WSL") == len(commands)
+    assert not (tmp_path / "results").exists() and not list(tmp_path.glob("swept/runs/*"))

@@ -13,6 +13,7 @@ from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Point, Sweep
 from emulator.experiments.sweeps.table import Row, write_table
+from emulator.network.user_processes import NoForkError
 from emulator.network.waiting import complete
 from emulator.schemes.base import Scheme
 
@@ -91,6 +92,8 @@ def _attempt(point: Point, losses: list[str]) -> tuple[Record, Scheme | None]:
         result = complete(emulate(settings))
         result["notes"] += [f"An earlier attempt was discarded: {loss}." for loss in losses]
         status, reason = "ok" if result["ok"] else "failed", result["error"]
+    except NoForkError:  # Saved as refused, the point would be skipped when the sweep is resumed in WSL.
+        raise
     except EmulatorError as error:
         status, reason = "failed" if isinstance(error, RunError) else "refused", str(error)
     except Exception as error:  # Such as MemoryError. One point must not cost a night of others.
