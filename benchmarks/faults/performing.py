@@ -1,0 +1,178 @@
+"""Carrying a trial out, and noting what can be seen of it from outside."""
+
+import json
+import multiprocessing
+import os
+import random
+import select
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+from benchmarks.faults.trials import PHASES, Trial
+
+HANG_SECONDS = 90
+LEFTOVER_SECONDS = 15
+EARLIER_RESULT = {"result.json": b'{"earlier": true}', "config.yaml": b"seed: 0\n", "decoded/0/old": b"old"}
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(["benchmarks.faults.launcher"])
+_forks_lock = threading.Lock()  # Starting a process collects other threads' exit statuses.
+
+
+@dataclass
+class Outcome:
+    """`statuses` are the launcher's and then the hosts', with None for one that hung.
+
+    `victims` is empty if the run was over before its signal. `reaction` is from then until all were gone.
+    """
+
+    statuses: list[int | None] = field(default_factory=list)
+    errors: str = ""
+    victims: list[int] = field(default_factory=list)
+    phase: str = ""
+    leftovers: list[int] = field(default_factory=list)
+    reaction: float = 0.0
+
+
+def perform(trial: Trial, folder: Path, patience: float = HANG_SECONDS) -> Outcome:
+    """The run saves into `folder/out`, and has `patience` s after its signal. Nothing is left running."""
+    run = _Run(_prepare(trial, folder), folder, trial.fresh_interpreter)
+    fault, outcome = trial.fault, run.outcome
+    try:
+        run.wait(lambda: (run.is_listening() and fault.phase in outcome.errors) or run.has_ended())
+        time.sleep(fault.delay)
+        run.wait(lambda: run.strike(trial) or run.has_ended())
+        struck_at = time.monotonic()
+        if fault.pause is not None:
+            time.sleep(fault.pause)
+            _send(set(outcome.victims) & set(run.processes()), signal.SIGCONT)
+        if run.wait(run.has_ended, patience) and not run.wait(lambda: not run.processes(), LEFTOVER_SECONDS):
+            outcome.leftovers = run.processes()
+        outcome.reaction = time.monotonic() - struck_at
+        outcome.statuses = run.statuses()
+    finally:
+        run.close()
+    return outcome
+
+
+def _prepare(trial: Trial, folder: Path) -> list[list[str]]:
+    """Write the trial's files, and return its commands."""
+    dice = random.Random(trial.seed)
+    files = {f"library/{number}": dice.randbytes(size) for number, size in enumerate(trial.sizes)}
+    library = {"library": {"path": "library"}} if trial.sizes else {}
+    files["trial.yaml"] = json.dumps(trial.settings | library).encode()
+    if trial.replaces_a_result:
+        files |= {f"out/{name}": data for name, data in EARLIER_RESULT.items()}
+    (folder / "tmp").mkdir()
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    options = ["--out=out", *["--keep-files"] * bool(trial.sizes), *["--force"] * trial.replaces_a_result]
+    if not trial.hosts:
+        return [["run", "trial.yaml", *options]]
+    # A side that ends before the two have met is waited for this long.
+    address, wait = f"ipc://{folder}/server", f"--wait={HANG_SECONDS if trial.fault.is_brief else 20}"
+    storage = f"--cache-storage={trial.settings['cache']['storage']}"
+    joins = [["join", address, f"--users={users}", wait, storage] for users in trial.hosts]
+    return [["serve", "trial.yaml", f"--listen={address}", wait, *options], *joins]
+
+
+def _launch(*arguments: object) -> None:
+    from benchmarks.faults.launcher import ccemu
+
+    ccemu(*arguments)
+
+
+def _send(pids: "set[int] | list[int]", number: int) -> list[int]:
+    reached = []
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
+            reached.append(pid)
+    return reached
+
+
+class _Run:
+    """Each command leads a session, by which its processes are known even when their parents have died."""
+
+    def __init__(self, commands: list[list[str]], folder: Path, fresh_interpreter: bool) -> None:
+        self.outcome = Outcome()
+        self._errors, writer = _FORKS.Pipe(duplex=False)
+        self._launchers = [
+            _FORKS.Process(target=_launch, args=(words, str(folder), writer, fresh_interpreter))
+            for words in commands
+        ]
+        with writer, _forks_lock:
+            for launcher in self._launchers:
+                launcher.start()
+        self._sessions = [launcher.pid for launcher in self._launchers]
+
+    def wait(self, condition: Callable[[], object], seconds: float = HANG_SECONDS) -> bool:
+        deadline = time.monotonic() + seconds
+        while not condition():
+            if time.monotonic() > deadline:
+                return False
+            self._read(0.02)
+        return True
+
+    def _read(self, seconds: float) -> bool:
+        if not select.select([self._errors], [], [], seconds)[0]:
+            return False
+        if not (text := os.read(self._errors.fileno(), 1 << 16)):
+            time.sleep(seconds / 4)
+        self.outcome.errors += text.decode(errors="replace")
+        return bool(text)
+
+    def statuses(self) -> list[int | None]:
+        with _forks_lock:
+            return [launcher.exitcode for launcher in self._launchers]
+
+    def has_ended(self) -> bool:
+        return None not in self.statuses()
+
+    def is_listening(self) -> bool:
+        """Until each command catches SIGTERM, it is Python that is starting, and no program has a say."""
+        with suppress(OSError):
+            states = (Path(f"/proc/{pid}/status").read_text() for pid in self._sessions)
+            caught = (int(state.partition("SigCgt:")[2].split()[0], 16) for state in states)
+            return all(mask >> (signal.SIGTERM - 1) & 1 for mask in caught)
+        return False
+
+    def processes(self) -> list[int]:
+        found = []
+        for pid in psutil.pids():
+            with suppress(OSError, psutil.Error):
+                if os.getsid(pid) in self._sessions and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
+                    found.append(pid)
+        return found
+
+    def _role(self, pid: int) -> str | None:
+        if pid in self._sessions:
+            return "host" if self._sessions.index(pid) else "launcher"
+        with suppress(OSError, psutil.Error):
+            if "emulator.network.forker" in " ".join(psutil.Process(pid).cmdline()):
+                return "forker" if os.getpgid(pid) == pid else "user"
+        return None
+
+    def strike(self, trial: Trial) -> bool:
+        """False while there is no such process."""
+        fault, dice = trial.fault, random.Random(trial.seed)
+        candidates = [pid for pid in self.processes() if fault.target in ("all", self._role(pid))]
+        dice.shuffle(candidates)
+        self._read(0)
+        self.outcome.phase = [phase for phase in PHASES if phase in self.outcome.errors][-1]
+        self.outcome.victims = _send(candidates if fault.target == "all" else candidates[:1], fault.signal)
+        return bool(self.outcome.victims)
+
+    def close(self) -> None:
+        _send(self.processes(), signal.SIGKILL)
+        self.wait(self.has_ended)
+        while self._read(0):
+            pass
+        self._errors.close()

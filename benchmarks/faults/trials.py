@@ -1,0 +1,135 @@
+"""What one trial is: an experiment, and a signal for one of its processes."""
+
+import random
+from dataclasses import dataclass
+from signal import SIGHUP, SIGINT, SIGKILL, SIGSTOP, SIGTERM, Signals
+from typing import Any
+
+# What the server prints as each phase begins. Start-up has no line.
+PHASES = ("", "Reading", "Waiting", "Filling", "Broadcasting", "Decoding", "Fetching")
+SHORT_TIMEOUT = 3
+_SCHEMES = {
+    2: [{"name": "mn", "users": 2, "t": 1}],
+    3: [{"name": "mn", "users": 3, "t": t} for t in (1, 2)],
+    4: [{"name": "mn", "users": 4, "t": 2}, {"name": "uncoded", "base": {"name": "mn", "users": 4, "t": 1}}],
+    5: [{"name": "nhsdp", "users": 5, "n": 1}, {"name": "mn", "users": 5, "t": 2}],
+    9: [{"name": "nhsdp", "users": 9, "n": 2}],
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`delay` seconds into `phase`, or as soon after as it exists, `target` gets `signal`.
+
+    A target is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, or `all`, as from a scheduler.
+    A process that is stopped goes on after `pause` seconds, or never.
+    """
+
+    signal: Signals
+    target: str
+    phase: str
+    delay: float
+    pause: float | None = None
+
+    @property
+    def is_brief(self) -> bool:
+        return self.pause is not None and self.pause < SHORT_TIMEOUT
+
+    @property
+    def name(self) -> str:
+        if self.signal != SIGSTOP:
+            return self.signal.name
+        return "a short pause" if self.is_brief else "a pause past the timeout"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """With `sizes`, the library is a folder of such files, and the users' copies are kept.
+
+    `hosts` has the users that each `join` brings to a `serve`; without any, the command is `run`.
+    """
+
+    seed: int
+    settings: dict[str, Any]
+    fault: Fault
+    sizes: tuple[int, ...] = ()
+    hosts: tuple[int, ...] = ()
+    replaces_a_result: bool = False
+    fresh_interpreter: bool = True
+
+    def traits(self) -> list[str]:
+        settings, network = self.settings, self.settings["network"]
+        optional = {
+            "adaptive": settings["delivery"]["schedule"] == "adaptive",
+            "lossy link": settings.get("link", {}).get("loss"),
+            "caches on disk": settings["cache"]["storage"] == "disk",
+            "on_failure: continue": network.get("on_failure") == "continue",
+            "--force": self.replaces_a_result,
+            "fresh interpreter": self.fresh_interpreter,
+        }
+        transport = "serve and join" if self.hosts else network["transport"]
+        return [settings["cache"]["policy"], transport, *(name for name, on in optional.items() if on)]
+
+
+def draw(seed: int, transports: tuple[str, ...]) -> Trial:
+    """The trial depends on these alone. Its files are small, so that a thousand take minutes."""
+    dice = random.Random(seed)
+    users = dice.choice(list(_SCHEMES))
+    sizes = [dice.choice([0, 1, 999, 20_000, 300_000]) for _ in range(dice.randint(1, 5))]
+    sizes = [dice.randint(size // 2, size) for size in sizes] + [dice.randint(1, 60_000)]
+    first_host = dice.randint(1, users)
+    hosts = tuple(filter(None, (first_host, users - first_host))) if dice.random() < 0.15 else ()
+    fault, settings = _fault(dice, bool(hosts)), _settings(dice, users, len(sizes), transports)
+    # A death must be noticed without the timeout's help.
+    settings["network"]["timeout"] = SHORT_TIMEOUT if fault.signal == SIGSTOP and not fault.is_brief else 3600
+    if hosts:
+        del settings["network"]["transport"]
+    fresh = dice.random() < (0.5 if fault.phase == "" else 0.05)
+    return Trial(seed, settings, fault, tuple(sizes), hosts, dice.random() < 0.25, fresh)
+
+
+def _fault(dice: random.Random, has_hosts: bool) -> Fault:
+    signal = dice.choice([SIGINT, SIGTERM, SIGHUP, SIGKILL, SIGSTOP])
+    target = dice.choice(["launcher", "launcher", "forker", "user", "user", "all", *["host"] * 3 * has_hosts])
+    phase = dice.choice(PHASES)
+    delay = 10 ** (dice.uniform(-2.5, -0.3) if phase in PHASES[:3] else dice.uniform(-4, -1.5))
+    pause = None
+    if signal == SIGSTOP:
+        # Only somebody else can end a launcher that is stopped for good.
+        pause = dice.choice(
+            [dice.uniform(0, 0.5), None if target in ("forker", "user") else 2 * SHORT_TIMEOUT]
+        )
+    return Fault(signal, target, phase, delay, pause)
+
+
+def _settings(dice: random.Random, users: int, files: int, transports: tuple[str, ...]) -> dict[str, Any]:
+    listed = [dice.sample(range(files), dice.randint(int(user == 0), 2)) for user in range(users)]
+    settings: dict[str, Any] = {
+        "seed": dice.getrandbits(32),
+        "scheme": dice.choice(_SCHEMES[users]),
+        "demands": dice.choice(["uniform", {"zipf": 0.8, "requests": dice.randint(1, 3)}, listed]),
+        "rounds": dice.randint(1, 3),
+        "cache": {
+            "policy": dice.choice(["padded", "coded", "tiered"]),
+            "storage": dice.choice(["memory", "memory", "disk"]),
+        },
+        "delivery": {
+            "mode": dice.choice(["broadcast", "broadcast", "multicast"]),
+            "schedule": dice.choice(["array", "array", "adaptive"]),
+        },
+        "network": {
+            "transport": dice.choice(transports),
+            "users_per_process": dice.choice([1, 1, 2, 4]),
+        },
+    }
+    if settings["cache"]["policy"] == "tiered":
+        settings["cache"]["size"] = f"{dice.randrange(0, 100, 10)}%"
+    if settings["delivery"]["schedule"] == "array":
+        settings["delivery"]["drop_redundant"] = dice.random() < 0.25
+    if dice.random() < 0.5:
+        settings["link"] = {
+            "rate": "100 Mbit/s",
+            "loss": dice.choice([0, 0.05, 0.3]),
+            "repair": dice.choice(["coded", "plain"]),
+        }
+    return settings
