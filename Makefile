@@ -1,15 +1,23 @@
 PYTHON ?= python3
 CONFIG ?= configs/paper-15.yaml
 BIN := .venv/bin
-# So that a browser installs while the linters run.
+# So that the tools install while the linters run.
 MAKEFLAGS += --jobs=2
+BROWSER_FOUND = $(shell command -v chromium-browser || command -v google-chrome)
 
-.PHONY: run test lint browser bench
+# For each COMMAND:PACKAGE whose command is missing, install Debian's package, given the right to.
+define install
+missing=$$(for each in $(1); do command -v $${each%:*} >/dev/null || echo $${each#*:}; done); \
+[ -z "$$missing" ] || [ "$$(id -u)" != 0 ] || ! command -v apt-get >/dev/null \
+|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $$missing >/dev/null)
+endef
+
+.PHONY: run test lint tools bench bench-multicast
 
 run: .venv/.run
 	@$(BIN)/python run_emulation.py $(CONFIG)
 
-test: lint browser
+test: lint tools
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev
@@ -21,11 +29,13 @@ lint: .venv/.dev
 bench: .venv/.run
 	$(BIN)/ccemu bench
 
-# The report is tested in Chromium. Without one, and without the right to install it, those tests skip.
-browser:
-	@(command -v chromium || command -v chromium-browser || command -v google-chrome) >/dev/null \
-		|| [ "$$(id -u)" != 0 ] || ! command -v apt-get >/dev/null \
-		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null)
+bench-multicast: .venv/.run
+	@$(call install,ip:iproute2 nft:nftables udp-sender:udpcast)
+	$(BIN)/python benchmarks/multicast.py
+
+# The report is tested in Chromium, and multicast between network namespaces. Without them those tests skip.
+tools:
+	@$(call install,ip:iproute2 nft:nftables $(if $(BROWSER_FOUND),,chromium:chromium))
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

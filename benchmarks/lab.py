@@ -94,6 +94,11 @@ class Lab:
         chain = f"chain arriving {{ type filter hook input priority 0; {rule}; }}"
         self._run(self._pids[node], "nft -f -", f"table ip lab {{ {chain}; }}")
 
+    def members(self, node: int) -> int:
+        """How many sockets there are bound to the group's port."""
+        port = f":{int(GROUP.partition(':')[2]):04X} "
+        return Path("/proc", str(self._pids[node]), "net/udp").read_text().count(port)
+
     def sent(self) -> int:
         """The bytes that the kernel has counted out of the server's interface."""
         return _sent(str(self._pids[SERVER]))

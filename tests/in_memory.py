@@ -21,14 +21,23 @@ def whole(action):
     return bytes(action.frame) + bytes(getattr(action, "body", b""))
 
 
-class Bench:
-    """`tamper` turns each frame that the server sends into the frames that really go out."""
+def punctured(frame, holes):
+    for start, stop in holes:
+        frame = frame[:start] + b"?" * (stop - start) + frame[stop:]
+    return frame
 
-    def __init__(self, tamper=untouched, **settings):
+
+class Bench:
+    """`tamper` turns each frame that the server sends into the frames that really go out.
+
+    With a `medium`, `puncture` gives the holes that each process finds in a message's repairable bytes.
+    """
+
+    def __init__(self, tamper=untouched, medium=None, puncture=None, **settings):
         self.experiment = Experiment(Settings.parse(settings))
-        self.deployment = Deployment(self.experiment, local_users=0)
+        self.deployment = Deployment(self.experiment, local_users=0, medium=medium)
         self.server = Server(self.deployment.job(keep_files=True), clock=lambda: 0.0)
-        self.roster, self.tamper = self.server.roster, tamper
+        self.roster, self.tamper, self.puncture = self.server.roster, tamper, puncture
         self.meter = Meter(self.experiment.setup.link.header)
         self.kept, self.sent, self._piece = {}, [], b""
         users = self.experiment.size.K
@@ -53,12 +62,16 @@ class Bench:
                 self.sent.append(frame)
                 if isinstance(action, Send):
                     self.meter.sent(frame)
-                    self._deliver(self.users[action.identity], "receive_control", frame)
+                    if action.identity in self.users:
+                        self._deliver(self.users[action.identity], "receive_control", frame)
                     continue
                 self.meter.published(frame)
                 for ticket, user in self.users.items():
                     if frame[:4] in self.topics[ticket]:
-                        self._deliver(user, "receive_broadcast", frame)
+                        holes = (
+                            self.puncture(action.repairable) if self.puncture and action.repairable else ()
+                        )
+                        self._deliver(user, "receive_broadcast", punctured(frame, holes), holes=holes)
         elif isinstance(action, Keep):
             self._piece += action.piece
             if not action.piece:
@@ -66,9 +79,9 @@ class Bench:
         elif isinstance(action, Wait) and not self.collect():
             raise RunError("stalled")
 
-    def _deliver(self, user, method, frame):
+    def _deliver(self, user, method, frame, **options):
         try:
-            getattr(user, method)(frame)
+            getattr(user, method)(frame, **options)
             while user.busy:
                 user.work()
         except ProtocolError as error:

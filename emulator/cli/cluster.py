@@ -1,12 +1,14 @@
 """`ccemu cluster`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from emulator.cli.emulation import KeepFiles, Out, emulate_and_print, parse_wait
+from emulator.cli.multicast import Group, Interface, Mtu, Multicast, Ttl
 from emulator.cli.options import AsJson, Force, Overrides
 from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.common.terminal import notice
@@ -24,6 +26,10 @@ def command(
         typer.Option(metavar="ENDPOINT", help="Rank 0's address, if other ranks cannot use its host name."),
     ] = None,
     wait: Annotated[str, typer.Option(metavar="TIME", help="How long to wait for a silent rank.")] = "2 min",
+    multicast: Group = None,
+    interface: Interface = None,
+    ttl: Ttl = None,
+    mtu: Mtu = None,
     overrides: Overrides = None,
     out: Out = None,
     keep_files: KeepFiles = False,
@@ -51,7 +57,14 @@ def command(
         try:
             configuration = Configuration.load(config, overrides)
             saving = Saving(out, keep_files, force)
-            if any(configuration.values.get(key) is not None for key in SWEEP_KEYS):
+            sweeps = any(configuration.values.get(key) is not None for key in SWEEP_KEYS)
+            options = Multicast(multicast, interface, ttl, mtu)
+            if any(options) and (sweeps or len(world.hosts) == 1):
+                raise InputError(
+                    "--multicast and its options are for one run over several ranks; where the users run "
+                    "beside the server, set network.transport: udp"
+                )
+            if sweeps:
                 _lead_sweep(world, config, overrides, saving, as_json)
             elif len(world.hosts) == 1:
                 world.announce({})
@@ -59,7 +72,9 @@ def command(
                 emulate_and_print(configuration.settings(), saving, as_json, user_processes=user_processes)
             else:
                 settings = configuration.settings()
-                emulate_and_print(settings, saving, as_json, listening_for(world, settings, listen))
+                listening = listening_for(world, settings, listen)
+                listening = replace(listening, medium=options.medium(listening.endpoint))
+                emulate_and_print(settings, saving, as_json, listening)
         finally:
             if not world.announced:
                 world.announce({})  # The other ranks leave quietly, and this one reports why.

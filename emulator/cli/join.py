@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.emulation import DEFAULT_WAIT, Wait, parse_wait
+from emulator.cli.multicast import Interface
 from emulator.common.errors import InputError
 from emulator.network.user_processes import UserProcesses
 
@@ -16,6 +17,7 @@ def command(
     keys: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A client's folder from `ccemu keys`.")
     ] = None,
+    interface: Interface = None,
     wait: Wait = DEFAULT_WAIT,
     cache_storage: Annotated[str, typer.Option(help="Where caches go: auto, memory or disk.")] = "auto",
     cache_path: Annotated[
@@ -47,6 +49,7 @@ def command(
                 cache=cache,
                 patience=patience,
                 observer=observer,
+                interface=interface,
             )
         )
     observer.notice("Every user decoded its file. The server has the result.")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.emulation import DEFAULT_WAIT, KeepFiles, Out, Wait, emulate_and_print, parse_wait
+from emulator.cli.multicast import Group, Interface, Mtu, Multicast, Ttl
 from emulator.cli.options import AsJson, Force, Overrides
 from emulator.common.errors import InputError
 
@@ -24,6 +25,10 @@ def command(
     broadcast_port: Annotated[
         int, typer.Option(min=0, max=65535, help="The second tcp port, for firewalls. 0 takes any.")
     ] = 0,
+    multicast: Group = None,
+    interface: Interface = None,
+    ttl: Ttl = None,
+    mtu: Mtu = None,
     wait: Wait = DEFAULT_WAIT,
     overrides: Overrides = None,
     out: Out = None,
@@ -39,6 +44,9 @@ def command(
     from emulator.settings.configuration import Configuration
 
     endpoint = Endpoint.parse(listen).numeric()
+    medium = Multicast(multicast, interface, ttl, mtu).medium(endpoint, encrypted=not insecure)
+    if medium and broadcast_port:
+        raise InputError("give either --multicast or --broadcast-port: multicast needs no second tcp port")
     if keys and insecure:
         raise InputError("give either --keys or --insecure")
     if not (endpoint.is_local or keys or insecure):
@@ -50,9 +58,9 @@ def command(
     def announce(server_loop: ServerLoop) -> None:
         protection = "with CURVE" if keys else "without keys"
         print(f"Listening on {server_loop.endpoint} {protection}", file=sys.stderr)
-        print(f"Broadcasting on {server_loop.broadcast}", file=sys.stderr, flush=True)
+        print(f"Broadcasting on {server_loop.outlet.place}", file=sys.stderr, flush=True)
 
     server_keys = read_server_keys(keys) if keys else None
-    listening = Listening(endpoint, server_keys, broadcast_port, parse_wait(wait), announce)
+    listening = Listening(endpoint, server_keys, broadcast_port, parse_wait(wait), announce, medium)
     settings = Configuration.load(config, overrides).settings()
     emulate_and_print(settings, Saving(out, keep_files, force), as_json, listening)

@@ -114,6 +114,8 @@ def compile_result(
             lost=sum(user["frames_lost"] for user in users),
             repair_passes=0,
         ),
+        datagrams=None,
+        dropped=[],
         seconds=fields.Seconds(start=0.0, placement=0.0, delivery=0.0, total=0.0),
         estimate=fields.Estimate(memory=0, disk=0),
         notes=[],

@@ -1,5 +1,7 @@
 """From an experiment to a job for the server, refusing early whatever this machine cannot run."""
 
+from typing import TYPE_CHECKING
+
 from emulator.caching.ruler import Ruler
 from emulator.coding.library import Library
 from emulator.coding.limits import MAX_FILES, MAX_REQUESTS_A_USER
@@ -14,21 +16,30 @@ from emulator.protocol.delivery import RepairPolicy
 from emulator.protocol.repair import MAX_FRAMES
 from emulator.protocol.server import Job
 
+if TYPE_CHECKING:
+    from emulator.network.datagrams.medium import Medium
+
 _OR_COUNT = "engine: count has no such limit"
 
 
 class Deployment:
     """Making one is quick, and raises `InputError` unless the run can go ahead.
 
-    `local_users` is how many users this machine will hold; None is all of them.
+    `local_users` is how many users this machine will hold; None is all of them. With a `medium`, the
+    broadcast is sent there as datagrams.
     """
 
-    def __init__(self, experiment: Experiment, local_users: int | None = None) -> None:
-        self.experiment, self.setup = experiment, experiment.setup
+    def __init__(
+        self, experiment: Experiment, local_users: int | None = None, medium: "Medium | None" = None
+    ) -> None:
+        self.experiment = experiment
+        self.setup = experiment.setup.in_datagrams(medium.room) if medium else experiment.setup
         size, settings, network = experiment.size, experiment.settings, experiment.settings.network
         traffic = Traffic.at_most(size, experiment.layout, experiment.workload)
         try:
-            footprint = Footprint.of(size, self.setup, experiment.layout, traffic, self._frames(traffic))
+            footprint = Footprint.of(
+                size, self.setup, experiment.layout, traffic, self._frames(traffic), medium
+            )
             self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.link.lossy)
             users = size.K if local_users is None else local_users
             self.storage = capacity.fit(self.terms, users, settings.cache, footprint)
@@ -49,7 +60,7 @@ class Deployment:
     def _frames(self, traffic: Traffic) -> int:
         """The most that a round keeps for repairs."""
         setup, symbols = self.setup, self.experiment.size.S
-        if not setup.link.lossy:
+        if not setup.link.repairs:
             return 0
         if setup.system.packet:
             frames = setup.framing(Ruler(symbols, traffic.lane)).frames
@@ -57,9 +68,10 @@ class Deployment:
             short = 0 if setup.packed else symbols + setup.system.users * traffic.requests
             frames = setup.framing(Ruler(1, traffic.stream)).frames + short
         if frames > MAX_FRAMES:
+            advice = "raise link.frame_size or " * (not setup.link.leaky)
             raise TooLargeError(
                 f"a lossy link takes up to {MAX_FRAMES:,} frames a round, and this run has "
-                f"{format_count(frames)}; raise link.frame_size or lower library.file_size"
+                f"{format_count(frames)}; {advice}lower library.file_size"
             )
         return frames
 
@@ -84,6 +96,7 @@ class Deployment:
             repair=RepairPolicy(link.repair == "coded", link.max_repair_passes) if link else RepairPolicy(),
             keep_files=keep_files,
             scratch=self.storage.server,
+            continues=experiment.settings.network.on_failure == "continue",
         )
 
     def pacer(self) -> Pacer:

@@ -86,6 +86,7 @@ class Experiment:
         size, layout, delivery, link = self.size, self.layout, self.settings.delivery, self.settings.link
         system = System(size.K, layout.files, size.F, size.S, layout.packets.width if layout.padded else 0)
         derived = delivery.drop_redundant or delivery.schedule == "adaptive" or not self.as_in_paper
+        derived |= self.settings.network.on_failure == "continue"  # A round may then lack some users.
         mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, shares_array=derived)
         if link is None:
             return Setup(system, mode)

@@ -1,7 +1,7 @@
 """How much memory a run needs, from closed forms alone. docs/performance.md checks it against real peaks."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from emulator.caching.layout import Layout
 from emulator.coding.spans import BATCH_BYTES
@@ -13,6 +13,9 @@ from emulator.protocol.admission import Terms
 from emulator.protocol.placement import WINDOW_BYTES
 from emulator.protocol.setup import Setup
 from emulator.workloads.workload import Workload
+
+if TYPE_CHECKING:
+    from emulator.network.datagrams.medium import Medium
 
 # Measured on Linux: an idle user process with its threads, page tables and sockets at both ends.
 PROCESS_BYTES = 2_400_000
@@ -50,7 +53,15 @@ class Footprint:
     process_held: int
 
     @classmethod
-    def of(cls, size: Parameters, setup: Setup, layout: Layout, traffic: Traffic, frames: int) -> "Footprint":
+    def of(
+        cls,
+        size: Parameters,
+        setup: Setup,
+        layout: Layout,
+        traffic: Traffic,
+        frames: int,
+        medium: "Medium | None",
+    ) -> "Footprint":
         """`frames` is how many a round keeps for repairs."""
         missing, stream, mode = size.F - size.Z, traffic.stream, setup.mode
         cache = layout.cache_bytes(size.Z)
@@ -58,7 +69,9 @@ class Footprint:
             setup.link.capacity, stream if setup.packed else max(traffic.lane, traffic.lacking)
         )
         heard = stream if mode.drop_redundant else min(stream, missing * traffic.lane + traffic.lacking)
-        heard += for_repairs + mode.shares_array * missing * traffic.lane
+        # Users keep frames only once they have lost one, which does not happen within a machine.
+        networked = bool(medium and medium.networked)
+        heard += for_repairs * (setup.link.lossy or networked) + mode.shares_array * missing * traffic.lane
         derived = (
             mode.shares_array * (40 * size.K * missing + 48 * size.S)
             + (not layout.padded) * 40 * layout.files
@@ -69,6 +82,8 @@ class Footprint:
         queued = max(
             min(cache + plan, WINDOW_BYTES), min(stream, receive_queue_bytes(size.K) + 2 * BATCH_BYTES)
         )
+        if medium and networked:
+            queued += min(stream, medium.buffer(1))
         subscriptions = 200 * missing if mode.multicast else 0
         array = 4 * size.K * size.F + (8 + pair) * size.K * missing + 16 * size.S
         return cls(

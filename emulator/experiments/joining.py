@@ -21,8 +21,15 @@ async def join(
     patience: float,
     observer: Observer,
     neighbours: int = 0,
+    interface: str | None = None,
 ) -> None:
     """Take part until the run ends. `neighbours` counts users that other processes bring to this machine."""
+    route = None
+    if interface:
+        from emulator.network.datagrams.listener import Route
+        from emulator.network.datagrams.medium import interface_address
+
+        route = Route(interface_address(interface))
 
     capacity.require_sockets()
 
@@ -32,4 +39,4 @@ async def join(
     def admitted(numbers: range) -> None:
         observer.notice(f"Joined as {name_users(numbers)}")
 
-    await Host(endpoint.resolved(), keys).bring(users, user_processes, accept, patience, admitted)
+    await Host(endpoint.resolved(), keys, route).bring(users, user_processes, accept, patience, admitted)

@@ -1,6 +1,7 @@
 """The result of a run over sockets: what was measured, checked against what was scheduled."""
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from emulator.common.units import name_users
 from emulator.experiments.accounting import RoundCount, as_demand, compile_result
@@ -11,11 +12,23 @@ from emulator.protocol.delivery import Delivery
 from emulator.protocol.meter import Meter
 from emulator.protocol.server import Server
 from emulator.results import fields
+from emulator.results.datagrams import Datagrams
 from emulator.results.result import Result
 from emulator.workloads.requests import Requests
 
+if TYPE_CHECKING:
+    from emulator.network.multicaster import Multicaster
 
-def measure(deployment: Deployment, server: Server, meter: Meter, error: str | None) -> Result:
+_CAUSES_NAMED = 5
+
+
+def measure(
+    deployment: Deployment,
+    server: Server,
+    meter: Meter,
+    error: str | None,
+    multicaster: "Multicaster | None" = None,
+) -> Result:
     """`error` is why the run stopped, if it did."""
     experiment, rounds = deployment.experiment, server.rounds[: len(meter.rounds)]
     counts = [
@@ -23,7 +36,7 @@ def measure(deployment: Deployment, server: Server, meter: Meter, error: str | N
         for each, link in zip(rounds, meter.rounds, strict=False)
     ]
     users, requests = _users(server), Requests.joined([each.requests for each in rounds])
-    error = error or _fault(experiment, meter, counts, users)
+    error = _with_departures(server, error or _fault(experiment, server, meter, counts))
     result = compile_result(experiment, server.job.scheduler, requests, counts, users, meter.placement, error)
     # Each process's latest running total.
     heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
@@ -32,7 +45,47 @@ def measure(deployment: Deployment, server: Server, meter: Meter, error: str | N
     for phase in ("start", "placement", "delivery"):
         result["seconds"][phase] = server.seconds[phase]
     result["estimate"] = fields.Estimate(memory=deployment.storage.memory, disk=deployment.storage.disk)
+    result["dropped"] = [
+        fields.Drop(users=each.users, round=each.round, cause=each.cause) for each in server.roster.departures
+    ]
+    if multicaster:
+        result["datagrams"] = datagrams = _datagrams(multicaster)
+        result["bytes"]["transport"] = datagrams["bytes"]
+        result["frames"]["first"] = sum(link.frames for link in meter.rounds)
+        if reason := multicaster.medium.reason:
+            result["notes"].append(
+                f"No network namespace could be made ({reason}), so each user process was sent its own copy "
+                "of the datagrams on loopback."
+            )
     return result
+
+
+def _datagrams(multicaster: "Multicaster") -> Datagrams:
+    medium, reports = multicaster.medium, multicaster.reports.values()
+    return Datagrams(
+        medium="multicast" if medium.networked else "private" if medium.group else "loopback",
+        mtu=medium.mtu,
+        encrypted=medium.encrypted,
+        sent=multicaster.transmitter.datagrams,
+        bytes=multicaster.transmitter.bytes,
+        resent=multicaster.sender.resent,
+        beacons=multicaster.sender.beacons,
+        receivers=len(reports),
+        lost=sum(report.lost for report in reports),
+        rejected=sum(report.rejected for report in reports),
+        repeated=sum(report.repeated for report in reports),
+    )
+
+
+def _with_departures(server: Server, error: str | None) -> str | None:
+    """A run that dropped users has failed, even if the others finished."""
+    roster = server.roster
+    if not roster.dropped:
+        return error
+    dropped = name_users(roster.dropped_users)
+    causes = "; ".join(each.cause for each in roster.departures[:_CAUSES_NAMED])
+    causes += "; and more" * (len(roster.departures) > _CAUSES_NAMED)
+    return f"dropped {dropped} ({causes}); {f'then {error}' if error else 'the others finished every round'}"
 
 
 def _has_decoded(delivery: Delivery, user: int) -> bool:
@@ -41,7 +94,7 @@ def _has_decoded(delivery: Delivery, user: int) -> bool:
 
 
 def _users(server: Server) -> list[fields.User]:
-    homes = {user: peer for peer in server.roster.processes for user in peer.users}
+    homes = {user: peer for peer in [*server.roster.processes, *server.roster.dropped] for user in peer.users}
     rounds, users = server.rounds, []
     for user in range(server.roster.users):
         home = homes.get(user)
@@ -63,11 +116,12 @@ def _users(server: Server) -> list[fields.User]:
     return users
 
 
-def _fault(
-    experiment: Experiment, meter: Meter, counts: list[RoundCount], users: list[fields.User]
-) -> str | None:
+def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[RoundCount]) -> str | None:
     size, layout = experiment.size, experiment.layout
-    if wrong := [user["user"] for user in users if not user["decoded"]]:
+    kept = {user for peer in server.roster.processes for user in peer.users}
+    if wrong := [
+        user for each in server.rounds for user in kept | each.digests.keys() if not _has_decoded(each, user)
+    ]:
         return f"{name_users(wrong)} rebuilt a file whose SHA-256 is not the original's"
     for number, count in enumerate(counts):
         if count.link.payload != count.scheduled:

@@ -1,9 +1,10 @@
 """One run: the server in this process, and users here or on other hosts."""
 
 import asyncio
+import secrets
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import ExitStack, asynccontextmanager, nullcontext, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,14 +16,17 @@ from emulator.experiments.measurement import measure
 from emulator.network.endpoints import Endpoint, private_endpoint
 from emulator.network.host import Host
 from emulator.network.server_loop import Observer, ServerLoop
+from emulator.network.sockets import Password
 from emulator.network.user_processes import UserProcesses, require_fork
 from emulator.network.waiting import in_background
 from emulator.protocol.server import Server
 from emulator.results.output import Output
 from emulator.results.result import Result
+from emulator.settings.network import NetworkSettings
 from emulator.settings.run import Settings
 
 if TYPE_CHECKING:
+    from emulator.network.datagrams.medium import Medium
     from emulator.network.keys import ServerKeys
 
 
@@ -37,13 +41,17 @@ class Saving:
 
 @dataclass(frozen=True)
 class Listening:
-    """How a server meets users from other hosts. `announce` gets the bound address."""
+    """How a server meets users from other hosts. `announce` gets the bound address.
+
+    With a `medium`, the broadcast goes there as datagrams.
+    """
 
     endpoint: Endpoint
-    keys: "ServerKeys | None" = None
+    keys: "ServerKeys | Password | None" = None
     broadcast_port: int = 0
     patience: float = 600.0
     announce: Callable[[ServerLoop], None] = field(default=lambda _: None)
+    medium: "Medium | None" = None
 
 
 async def emulate(
@@ -66,22 +74,24 @@ async def emulate(
         return await _count(settings, saving, observer)
     if listening is None:
         require_fork()
+    elif settings.network.transport == "udp" and not listening.medium:
+        raise InputError(
+            "network.transport: udp stays on one machine; for several, give --multicast GROUP:PORT"
+        )
     experiment = await in_background(lambda: Experiment(settings))
-    deployment = Deployment(experiment, local_users=0 if listening else None)
     with ExitStack() as cleanup:
+        local_users = 0 if listening else None
+        if listening is None:
+            user_processes = cleanup.enter_context(user_processes or UserProcesses())
+            listening = cleanup.enter_context(_private_listening(settings.network, user_processes))
+        deployment = Deployment(experiment, local_users, listening.medium)
         output = None
         if saving:
             kept = deployment.kept_bytes if keep_files else 0
             output = cleanup.enter_context(Output(saving.folder, experiment.settings, saving.force, kept))
-        if listening is None:
-            user_processes = cleanup.enter_context(user_processes or UserProcesses())
-            endpoint, folder = cleanup.enter_context(private_endpoint(settings.network.transport))
-            user_processes.adopt(folder)
-            listening = Listening(endpoint, patience=max(settings.network.timeout, 30))
         server = Server(await in_background(lambda: deployment.job(keep_files)), time.monotonic)
-        server_loop = ServerLoop(
-            server, listening.endpoint, observer, listening.keys, listening.broadcast_port
-        )
+        addresses = (listening.endpoint, listening.keys, listening.broadcast_port, listening.medium)
+        server_loop = ServerLoop(server, deployment.pacer(), observer, *addresses)
         cleanup.enter_context(server_loop)
         verdict: str | None = "the server was stopped"
         if user_processes is None:
@@ -89,16 +99,16 @@ async def emulate(
         listening.announce(server_loop)
         keep = output.keep if output else lambda _: None
         async with (
-            _local_users(deployment, server_loop, user_processes, listening.patience)
+            _local_users(deployment, server_loop, user_processes, listening)
             if user_processes
             else nullcontext()
         ):
             try:
-                await server_loop.run(deployment.pacer(), listening.patience, keep)
+                await server_loop.run(listening.patience, keep)
                 error = None
             except RunError as failure:
                 error = str(failure)
-        result = measure(deployment, server, server_loop.meter, error)
+        result = measure(deployment, server, server_loop.meter, error, server_loop.multicaster)
         if output:
             verdict = "the server could not save the result"
             output.save(result)
@@ -119,13 +129,32 @@ async def _count(settings: Settings, saving: Saving | None, observer: Observer) 
     return result
 
 
+@contextmanager
+def _private_listening(network: NetworkSettings, user_processes: UserProcesses) -> Iterator[Listening]:
+    """For users on this machine, and nobody else."""
+    with ExitStack() as cleanup:
+        endpoint, folder = cleanup.enter_context(private_endpoint(network.transport))
+        user_processes.adopt(folder)
+        # Only this account can enter the folder, but any could connect to a port.
+        password = None if folder else Password(secrets.token_hex(16))
+        medium = None
+        if network.transport == "udp":
+            from emulator.network.datagrams.medium import private_medium
+
+            medium = cleanup.enter_context(private_medium(folder))
+        yield Listening(endpoint, password, patience=max(network.timeout, 30), medium=medium)
+
+
 @asynccontextmanager
 async def _local_users(
-    deployment: Deployment, server_loop: ServerLoop, user_processes: UserProcesses, patience: float
+    deployment: Deployment, server_loop: ServerLoop, user_processes: UserProcesses, listening: Listening
 ) -> AsyncIterator[None]:
     """Join all K users from this process, and end them on leaving."""
-    bringing = Host(server_loop.endpoint).bring(
-        deployment.setup.system.users, user_processes, lambda _: deployment.storage.users, patience
+    password = listening.keys if isinstance(listening.keys, Password) else None
+    bringing = Host(
+        server_loop.endpoint, password, listening.medium.route if listening.medium else None
+    ).bring(
+        deployment.setup.system.users, user_processes, lambda _: deployment.storage.users, listening.patience
     )
     host = asyncio.create_task(bringing)
     try:

@@ -19,7 +19,7 @@ from typing import NoReturn
 from zmq.backend import Context
 
 from emulator.network.user_loop import Directions, UserLoop
-from emulator.network.warm_up import warm_up
+from emulator.network.warm_up import warm_up, warm_up_datagrams
 
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
@@ -45,7 +45,10 @@ def main(launcher: int) -> NoReturn:
                 continue
             resource.setrlimit(resource.RLIMIT_NOFILE, order.pop("descriptors"))
             tickets = [bytes.fromhex(ticket) for ticket in order.pop("tickets")]
-            _supervise(Directions.prepare(order), tickets, children, launcher)
+            directions = Directions.prepare(order)
+            if order["channel"]:
+                warm_up_datagrams(order["route"])
+            _supervise(directions, tickets, children, launcher)
             break
     except Exception as error:
         _report(None, f"their parent process failed: {error!r}")

@@ -1,10 +1,10 @@
 """Bringing users to a server: asking for places, starting their processes, and reporting deaths."""
 
-import dataclasses
 import secrets
 import socket
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import zmq
 from zmq.utils.monitor import parse_monitor_message
@@ -12,11 +12,14 @@ from zmq.utils.monitor import parse_monitor_message
 from emulator.common.errors import InputError, RunError
 from emulator.common.units import name_users
 from emulator.network.endpoints import Endpoint
-from emulator.network.sockets import ClientKeys, Socket, configure
+from emulator.network.sockets import ClientKeys, Password, Socket, configure
 from emulator.network.user_processes import UserProcesses
 from emulator.network.waiting import readable, stirring
 from emulator.protocol.admission import Terms, seats
 from emulator.protocol.messages import Kind, Message, decode, encode, encode_fields, encode_text
+
+if TYPE_CHECKING:
+    from emulator.network.datagrams.listener import Route
 
 _POLL_SECONDS = 0.1
 _REJECTED = "the server at {} rejected this client's key: it is not among the server's allowed keys"
@@ -31,10 +34,15 @@ class ReportedFailure(RunError):
 
 
 class Host:
-    """One connection to the server, on behalf of all the users that this process starts."""
+    """One connection to the server, on behalf of all the users that this process starts.
 
-    def __init__(self, endpoint: Endpoint, keys: ClientKeys | None = None) -> None:
-        self._endpoint, self._keys = endpoint, keys
+    If the broadcast is datagrams they listen at `route`, or else on the interface that leads to the sender.
+    """
+
+    def __init__(
+        self, endpoint: Endpoint, keys: ClientKeys | Password | None = None, route: "Route | None" = None
+    ) -> None:
+        self._endpoint, self._credentials, self._route = endpoint, keys.options() if keys else {}, route
         self._greeted = self._closed = False
         self._failed_handshakes = 0
 
@@ -52,7 +60,7 @@ class Host:
         `patience` is how long to wait for the server to appear.
         """
         context: zmq.Context[Socket] = zmq.Context()
-        self._socket = configure(context.socket(zmq.DEALER), str(self._endpoint), self._keys)
+        self._socket = configure(context.socket(zmq.DEALER), str(self._endpoint), self._credentials)
         self._socket.setsockopt(zmq.ROUTING_ID, b"h" + secrets.token_bytes(16))
         self._monitor = self._socket.get_monitor_socket()
         try:
@@ -62,6 +70,10 @@ class Host:
                 raise InputError(f"cannot connect to {self._endpoint}: {error.strerror}") from None
             terms = Terms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS, patience))
             scratch = accept(terms)
+            if terms.channel and not self._route:
+                from emulator.network.datagrams.medium import route_for
+
+                self._route = route_for(terms.channel)
             request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())
             admission = (await self._ask(request, Kind.ADMIT, patience)).fields(first=int, secret=str)
             places = seats(admission["first"], users, terms.users_per_process, admission["secret"])
@@ -69,7 +81,9 @@ class Host:
                 {
                     "control": str(self._endpoint),
                     "broadcast": str(self._endpoint.broadcast(terms.broadcast_port)),
-                    "keys": self._keys and dataclasses.asdict(self._keys),
+                    "credentials": self._credentials,
+                    "channel": terms.channel,
+                    "route": self._route,
                     "scratch": scratch,
                     "lossy": terms.lossy,
                     "tickets": [ticket.hex() for ticket, _ in places],
@@ -95,12 +109,13 @@ class Host:
 
     async def _attend(self, user_processes: UserProcesses, processes: list[range], timeout: float) -> None:
         # Counting empty polls, not reading the clock, forgives the time that this process was held up.
-        empty_polls, death = 0, None
+        empty_polls = 0
         while empty_polls * _POLL_SECONDS <= max(timeout, 2.0):
-            if death is None and (death := user_processes.first_death()):
-                index, cause = death
+            for index, cause in user_processes.deaths():
                 lost = range(processes[0].start, processes[-1].stop) if index is None else processes[index]
-                self._socket.send(encode_text(Kind.LOST, f"{name_users(lost)} died: {cause}"))
+                self._socket.send(
+                    encode_text(Kind.LOST, f"{name_users(lost)} died: {cause}", lost.start, lost.stop)
+                )
             message = await self._receive()
             empty_polls = 0 if message else empty_polls + 1
             if message is None:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+_CATCH_UP_SECONDS = 0.05
+
 
 @dataclass
 class Pacer:
@@ -21,3 +23,8 @@ class Pacer:
         end = start + (8 * size / self.rate if self.rate else 0.0)
         self._free_at = None if pauses else end
         return end + self.delay
+
+    def held_up(self, now: float) -> None:
+        """The sender had to wait. A real link must not make up for much of that by going faster."""
+        if self._free_at is not None:
+            self._free_at = max(self._free_at, now - self.delay - _CATCH_UP_SECONDS)

@@ -1,4 +1,4 @@
-"""The server's two sockets, and the loop that carries out its actions."""
+"""The server's sockets, and the loop that carries out its actions."""
 
 import asyncio
 import dataclasses
@@ -16,21 +16,24 @@ import zmq
 
 from emulator.common.errors import InputError
 from emulator.network.endpoints import Endpoint
+from emulator.network.outlet import Outlet
 from emulator.network.pacing import Pacer
-from emulator.network.sockets import Socket, configure, queue_length
+from emulator.network.publisher import Publisher
+from emulator.network.sockets import Password, Socket, configure, queue_length
 from emulator.network.waiting import readable, stirring
 from emulator.protocol.actions import Keep, Progress, Publish, Send
-from emulator.protocol.messages import Buffer, Kind, encode_text
+from emulator.protocol.messages import Kind, encode_text
 from emulator.protocol.meter import Meter
 from emulator.protocol.server import Server
 from emulator.protocol.watchdog import Watchdog
 
 if TYPE_CHECKING:
+    from emulator.network.datagrams.medium import Medium
     from emulator.network.keys import ServerKeys
+    from emulator.network.multicaster import Multicaster
 
 SEND_QUEUE_BYTES = 16 << 20
 _ATTEND_SECONDS = 0.005
-_RETRY_SECONDS = 0.001
 _MORE = int(zmq.SNDMORE)
 _LINGER_SECONDS = 1
 _MESSAGES_AT_ONCE = 256
@@ -47,19 +50,26 @@ class Observer:
 
 
 class ServerLoop:
-    """Binds on entry. Both sockets get the same protection: CURVE with `keys`, or none."""
+    """Binds on entry. Every ZeroMQ socket admits only holders of `keys`, if there are any.
+
+    The broadcast goes to `medium` as datagrams, or else to a second socket beside `listen`.
+    """
 
     def __init__(
         self,
         server: Server,
-        listen: Endpoint,
+        pacer: Pacer,
         observer: Observer,
-        keys: "ServerKeys | None" = None,
+        listen: Endpoint,
+        keys: "ServerKeys | Password | None" = None,
         broadcast_port: int = 0,
+        medium: "Medium | None" = None,
     ) -> None:
         self._server, self._roster, self._observer, self._keys = server, server.roster, observer, keys
-        self.endpoint, self.broadcast = listen, listen.broadcast(broadcast_port)
+        self.endpoint, self._broadcast = listen, listen.broadcast(broadcast_port)
+        self._pacer, self._medium = pacer, medium
         self.meter = Meter(server.job.setup.link.header)
+        self.multicaster: Multicaster | None = None
         self._cleanup = ExitStack()
         self._attended_at = 0.0
 
@@ -67,25 +77,39 @@ class ServerLoop:
         with self._cleanup as cleanup:
             context: zmq.Context[Socket] = zmq.Context()
             cleanup.callback(_destroy, context)
-            if self._keys:
-                self._authenticate(context, self._keys)
-            self._control = configure(context.socket(zmq.ROUTER), str(self.endpoint))
+            self._guard = self._authenticate(context, self._keys) if self._keys else None
+            self._control = self._open(context, zmq.ROUTER)
             self._control.setsockopt(zmq.ROUTER_MANDATORY, 1)
-            self._publisher = configure(context.socket(zmq.XPUB), str(self.endpoint))
-            self._publisher.setsockopt(zmq.XPUB_NODROP, 1)
-            self._publisher.setsockopt(zmq.SNDHWM, queue_length(self._server.job.setup, SEND_QUEUE_BYTES))
             self.endpoint = self._bind(self._control, self.endpoint)
-            self.broadcast = self._bind(self._publisher, self.broadcast)
-            self._roster.terms = dataclasses.replace(
-                self._roster.terms, broadcast_port=self.broadcast.port or 0
-            )
+            self.outlet = self._multicast(self._medium) if self._medium else self._publish_through(context)
             self._cleanup = cleanup.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
-    def _authenticate(self, context: zmq.Context[Socket], keys: "ServerKeys") -> None:
+    def _publish_through(self, context: zmq.Context[Socket]) -> Outlet:
+        socket = self._open(context, zmq.XPUB)
+        socket.setsockopt(zmq.XPUB_NODROP, 1)
+        socket.setsockopt(zmq.SNDHWM, queue_length(self._server.job.setup, SEND_QUEUE_BYTES))
+        bound = self._bind(socket, self._broadcast)
+        self._roster.terms = dataclasses.replace(self._roster.terms, broadcast_port=bound.port or 0)
+        return Publisher(self._roster, self._pacer, socket, str(bound))
+
+    def _multicast(self, medium: "Medium") -> Outlet:
+        from emulator.network.multicaster import Multicaster
+
+        roster = self._roster
+        buffer = medium.buffer(-(-roster.users // roster.terms.users_per_process))
+        self.multicaster = Multicaster(roster, self._pacer, medium, buffer)
+        self._cleanup.callback(self.multicaster.transmitter.close)
+        roster.terms = dataclasses.replace(roster.terms, channel=self.multicaster.channel.encode())
+        return self.multicaster
+
+    def _authenticate(
+        self, context: zmq.Context[Socket], keys: "ServerKeys | Password"
+    ) -> dict[int, int | bytes]:
+        """Start checking clients, and give the options that put a socket under that check."""
         from zmq.auth.thread import ThreadAuthenticator
 
         from emulator.network.keys import AllowList
@@ -93,14 +117,21 @@ class ServerLoop:
         authenticator = ThreadAuthenticator(context)
         authenticator.start()
         self._cleanup.callback(authenticator.stop)
+        if isinstance(keys, Password):
+            authenticator.configure_plain("*", {keys.name: keys.secret})
+            return {zmq.PLAIN_SERVER: 1}
         authenticator.configure_curve_callback("*", AllowList(keys.allowed, self._roster.notices.append))
+        return {zmq.CURVE_SECRETKEY: keys.secret.encode(), zmq.CURVE_SERVER: 1}
+
+    def _open(self, context: zmq.Context[Socket], kind: int) -> Socket:
+        socket = configure(context.socket(kind), str(self.endpoint))
+        socket.setsockopt(zmq.BACKLOG, 4096)
+        socket.setsockopt(zmq.HANDSHAKE_IVL, 0 if self.endpoint.is_local else 120_000)
+        for option, value in (self._guard or {}).items():
+            socket.setsockopt(option, value)
+        return socket
 
     def _bind(self, socket: Socket, endpoint: Endpoint) -> Endpoint:
-        socket.setsockopt(zmq.BACKLOG, 4096)
-        socket.setsockopt(zmq.HANDSHAKE_IVL, 0 if endpoint.is_local else 120_000)
-        if self._keys:
-            socket.setsockopt(zmq.CURVE_SECRETKEY, self._keys.secret.encode())
-            socket.setsockopt(zmq.CURVE_SERVER, 1)
         if endpoint.port is None:
             _refuse_takeover(endpoint.place)
         try:
@@ -112,7 +143,7 @@ class ServerLoop:
             return endpoint
         return Endpoint(endpoint.place, int(socket.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]))
 
-    async def run(self, pacer: Pacer, patience: float, keep: Callable[[Keep], None]) -> None:
+    async def run(self, patience: float, keep: Callable[[Keep], None]) -> None:
         """Carry out the whole run, raising `RunError` if it cannot finish."""
         self._watchdog = Watchdog(self._roster, patience, time.monotonic())
         with closing(self._server.actions()) as actions:
@@ -120,8 +151,7 @@ class ServerLoop:
                 if isinstance(action, Send):
                     self._send(action)
                 elif isinstance(action, Publish):
-                    arrival = pacer.arrival(len(action.frame), time.monotonic(), action.pauses)
-                    await self._publish(action.frame, arrival)
+                    await self._publish(action)
                 elif isinstance(action, Progress):
                     self._observer.progress(action)
                 elif isinstance(action, Keep):
@@ -144,40 +174,38 @@ class ServerLoop:
                 self._control.send(action.body, copy=False)
             self.meter.sent(action.frame, action.body)
 
-    async def _publish(self, frame: Buffer, arrival: float) -> None:
-        while (early := arrival - time.monotonic()) > 0:
-            self._roster.moved()
-            await self._attend(min(early, self._watchdog.interval))
-        while True:
-            try:
-                self._publisher.send(frame, zmq.NOBLOCK)
-                break
-            except zmq.Again:  # The slowest user's queue is full, and a publisher cannot be polled for room.
-                await self._attend(_RETRY_SECONDS)
-        self.meter.published(frame)
+    async def _publish(self, action: Publish) -> None:
+        for seconds in self.outlet.publish(action):
+            await self._attend(seconds)
+        self.meter.published(action.frame)
         self._roster.moved()
 
     async def _attend(self, seconds: float) -> None:
         """Wait up to `seconds` for messages, take them in, and watch for users that have stopped."""
-        roster = self._roster
-        await (stirring([self._control, self._publisher], seconds) if seconds else asyncio.sleep(0))
+        roster, outlet = self._roster, self.outlet
+        self._empty_outbox()
+        seconds = (
+            0 if roster.leavers else min(seconds, self._watchdog.interval, outlet.due - time.monotonic())
+        )
+        await (stirring([self._control, *outlet.sockets], seconds) if seconds > 0 else asyncio.sleep(0))
         for _ in range(_MESSAGES_AT_ONCE):
             if not readable(self._control):
                 break
             identity, *parts = self._control.recv_multipart()
             if roster.receive(identity, parts):
                 self.meter.received(parts[0])
-        for _ in range(16 * _MESSAGES_AT_ONCE):
-            if not readable(self._publisher):
-                break
-            if (change := self._publisher.recv()).startswith(b"\x01"):
-                roster.receive_subscription(change[1:])
         self._attended_at = time.monotonic()
         self._watchdog.tick(self._attended_at)
-        while roster.outbox:
-            self._send(roster.outbox.pop(0))
+        while roster.leavers:
+            outlet.forget(roster.leavers.pop())
+        outlet.attend(self._attended_at)
+        self._empty_outbox()
         while roster.notices:
             self._observer.notice(roster.notices.pop(0))
+
+    def _empty_outbox(self) -> None:
+        while self._roster.outbox:
+            self._send(self._roster.outbox.pop(0))
 
     def dismiss(self, error: str | None) -> None:
         """Tell the hosts that the run is over, and why if it failed."""

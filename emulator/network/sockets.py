@@ -29,17 +29,33 @@ class ClientKeys:
     secret: str
     server: str
 
+    def options(self) -> dict[int, str]:
+        return {
+            zmq.CURVE_PUBLICKEY: self.public,
+            zmq.CURVE_SECRETKEY: self.secret,
+            zmq.CURVE_SERVERKEY: self.server,
+        }
 
-def configure(socket: S, address: str, keys: ClientKeys | None = None) -> S:
+
+@dataclass(frozen=True)
+class Password:
+    """Enough on loopback, where only root could overhear it, and unlike CURVE it costs nothing a byte."""
+
+    secret: str
+    name: str = "ccemu"
+
+    def options(self) -> dict[int, str]:
+        return {zmq.PLAIN_USERNAME: self.name, zmq.PLAIN_PASSWORD: self.secret}
+
+
+def configure(socket: S, address: str, credentials: dict[int, str] | None = None) -> S:
     """Ready a new socket for `address`. Its queues are unbounded: bulk senders limit what is in flight."""
     for option, value in _COMMON_OPTIONS:
         socket.set(option, value)
     if address.startswith("tcp://["):
         socket.set(zmq.IPV6, 1)
-    if keys:
-        socket.set(zmq.CURVE_PUBLICKEY, keys.public.encode())
-        socket.set(zmq.CURVE_SECRETKEY, keys.secret.encode())
-        socket.set(zmq.CURVE_SERVERKEY, keys.server.encode())
+    for option, text in (credentials or {}).items():
+        socket.set(option, text.encode())
     return socket
 
 

@@ -106,9 +106,6 @@ class UserProcesses:
         deaths = [(index, cause) for index, cause in map(json.loads, lines)]
         return [*deaths, (None, "their parent process ended")] if self._ended > had_ended else deaths
 
-    def first_death(self) -> tuple[int | None, str] | None:
-        return next(iter(self.deaths()), None)
-
     def __enter__(self) -> Self:
         return self
 

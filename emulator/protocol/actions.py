@@ -13,11 +13,23 @@ class Send(NamedTuple):
     body: Buffer = b""
 
 
+class Repairable(NamedTuple):
+    """The bytes of a message that are link frames, of up to `width`. Only zeros follow them."""
+
+    start: int
+    stop: int
+    width: int
+
+
 class Publish(NamedTuple):
-    """Send on the shared link. After one that `pauses`, the link is idle until users have answered."""
+    """Send on the shared link. After one that `pauses`, the link is idle until users have answered.
+
+    A link may lose what is `repairable`, and must bring the rest.
+    """
 
     frame: Buffer
     pauses: bool = False
+    repairable: Repairable | None = None
 
 
 class Wait(NamedTuple):

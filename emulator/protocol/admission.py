@@ -15,6 +15,7 @@ class Terms:
     """What a host must know to tell whether its users will fit, and where the broadcast is.
 
     Sizes are in bytes: `stored` can go to disk, and `held` (a user) and `queued` (a process) cannot.
+    A `channel` says how to hear a broadcast that is sent as datagrams.
     """
 
     users_per_process: int
@@ -24,6 +25,7 @@ class Terms:
     queued: int
     lossy: bool = False
     broadcast_port: int = 0
+    channel: str = ""
 
     def encode(self) -> bytes:
         return encode_fields(Kind.TERMS, **vars(self))

@@ -12,11 +12,11 @@ from emulator.coding.library import Library
 from emulator.coding.store import PacketStore
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
-from emulator.protocol.actions import Action, Keep, Progress, Publish, Send
+from emulator.protocol.actions import Action, Keep, Progress, Publish, Repairable, Send
 from emulator.protocol.announcement import announce
 from emulator.protocol.asking import encode_ask, encode_demand
 from emulator.protocol.framing import Framing, spread
-from emulator.protocol.messages import EVERYONE, Kind, allocate, decode, encode
+from emulator.protocol.messages import EVERYONE, HEADER_BYTES, Kind, allocate, decode, encode
 from emulator.protocol.repair import MAX_REPAIRS_A_MESSAGE, Repairs, choose_repairs
 from emulator.protocol.roster import Peer, Roster
 from emulator.protocol.setup import Setup
@@ -55,6 +55,8 @@ class Delivery:
         setup = self.setup
         yield Progress("delivery", 0, 1)
         yield from self._collect_demands()
+        if self.roster.dropped:
+            self.requests = self.requests.without(self.roster.dropped_users)
         schedule = scheduler.schedule(self.requests)
         self.scheduled, self.padding = schedule.stream.total, schedule.padding
         *parts, last = announce(self.number, schedule)
@@ -64,7 +66,7 @@ class Delivery:
             yield from self.roster.expect_subscriptions(self.number + 1)
 
         framing = setup.framing(schedule.stream)
-        sent = PacketStore(framing.frames if setup.link.lossy else 0, framing.width, self.scratch)
+        sent = PacketStore(framing.frames if setup.link.repairs else 0, framing.width, self.scratch)
         yield from self._broadcast(Encoder(self.library, schedule), framing, sent)
         link_frames = framing.frames
         while reports := (yield from self._end_pass(link_frames, framing)):
@@ -73,7 +75,7 @@ class Delivery:
             if self.passes == policy.max_passes:
                 raise RunError(
                     f"{name_users(reports)} still lacked frames after {self.passes} passes of repair; "
-                    "lower link.loss or raise link.max_repair_passes"
+                    f"{'lower link.loss or ' * setup.link.lossy}raise link.max_repair_passes"
                 )
             self.passes += 1
             # Sorted, so that the repairs do not depend on who reported first.
@@ -81,7 +83,7 @@ class Delivery:
                 [reports[user] for user in sorted(reports)], framing.frames, policy.combine
             )
             while batch := list(islice(groups, min(framing.frames_a_message, MAX_REPAIRS_A_MESSAGE))):
-                yield Publish(Repairs.combine(link_frames, batch, sent).encode(framing))
+                yield Repairs.combine(link_frames, batch, sent).publish(framing)
                 link_frames += len(batch)
 
     def _collect_demands(self) -> Iterator[Action]:
@@ -90,8 +92,8 @@ class Delivery:
             for user in peer.users:
                 yield Send(peer.identity, encode_ask(user, wishes[user], self.library.source.sizes))
         waiting = {peer: len(peer.users) for peer in self.roster.processes}
-        while waiting:
-            peer, message = yield from self.roster.expect(waiting, Kind.DEMAND)
+        while heard := (yield from self.roster.expect(waiting, Kind.DEMAND)):
+            peer, message = heard
             user = message.subject
             if user in self.demands or message != decode(encode_demand(user, wishes[user])):
                 raise ProtocolError(f"from {peer}: {message.unexpected()}")
@@ -111,21 +113,21 @@ class Delivery:
             )
             encoder.encode(body[:size], offset)
             body[size:] = 0  # The frames' headers are really sent, so that the socket's count is the link's.
-            if self.setup.link.lossy:
+            if self.setup.link.repairs:
                 lengths = framing.lengths(np.arange(first, stop))
                 sent.packets[first:stop] = spread(body[:size], lengths, framing.width)
                 sent.touched(1, size)
-            yield Publish(frame)
+            yield Publish(frame, repairable=Repairable(HEADER_BYTES, HEADER_BYTES + size, framing.width))
             yield Progress("delivery", stop, framing.frames)
 
     def _end_pass(self, link_frames: int, framing: Framing) -> Generator[Action, None, dict[int, bytes]]:
         """Hear from every user still decoding. Returns the reports of those who lack frames."""
         yield Publish(encode(Kind.END, position=link_frames), pauses=True)
         reports: dict[int, bytes] = {}
-        report_bytes = 2 * -(-framing.frames // 8) if self.setup.link.lossy else None
+        report_bytes = 2 * -(-framing.frames // 8) if self.setup.link.repairs else None
         waiting = set(self.roster.processes)
-        while waiting:
-            peer, message = yield from self.roster.expect(waiting, Kind.MISSING, Kind.DECODED, Kind.TALLY)
+        while heard := (yield from self.roster.expect(waiting, Kind.MISSING, Kind.DECODED, Kind.TALLY)):
+            peer, message = heard
             if message.kind is Kind.TALLY and all(u in reports or u in self.digests for u in peer.users):
                 self.bytes_heard[peer] = message.position
                 waiting.remove(peer)
@@ -137,7 +139,8 @@ class Delivery:
                 yield Progress("decoding", len(self.digests), self.setup.system.users)
             else:
                 raise ProtocolError(f"from {peer}: a {message.kind.name} message is malformed or early")
-        return reports
+        gone = set(self.roster.dropped_users)
+        return {user: report for user, report in reports.items() if user not in gone}
 
     def fetch_files(self) -> Iterator[Action]:
         """Have each user send back what it rebuilt, one piece at a time."""
@@ -150,9 +153,11 @@ class Delivery:
     def _fetch(self, peer: Peer, user: int, file: int) -> Iterator[Action]:
         source = self.library.source
         left, more = int(source.sizes[file]), True
-        while more:
+        while more and not peer.dropped:
             yield Send(peer.identity, encode(Kind.FETCH, user, file))
-            _, message = yield from self.roster.expect((peer,), Kind.FILE)
+            if not (heard := (yield from self.roster.expect((peer,), Kind.FILE))):
+                return
+            message = heard[1]
             left, more = left - len(message.body), len(message.body) > 0
             if message.subject != user or left < 0 or (left and not more):
                 raise ProtocolError(f"from {peer}: the rebuilt file has the wrong length")

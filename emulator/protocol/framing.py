@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from emulator.caching.ruler import Ruler
 from emulator.coding.spans import BATCH_BYTES, spans
 from emulator.coding.store import Bytes
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Indices, starts_of
+from emulator.protocol.messages import Holes
 
 
 class Framing:
@@ -61,6 +62,14 @@ class Framing:
         """How many `batches` there are."""
         runs = self._frames if one_transmission_each else Ruler(1, self.frames)
         return runs.in_units(self.frames_a_message).total
+
+
+def intact(lengths: Indices, start: int, holes: Holes) -> NDArray[np.bool_]:
+    """Which frames, laid end to end from byte `start` of a message, no hole touches."""
+    edges = start + starts_of(lengths)
+    begins, stops = np.array([*holes, (edges[-1], edges[-1] + 1)]).T
+    whole: NDArray[np.bool_] = begins[stops.searchsorted(edges[:-1], "right")] >= edges[1:]
+    return whole
 
 
 def spread(data: Bytes, lengths: Indices, width: int) -> Bytes:

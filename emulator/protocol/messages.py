@@ -21,6 +21,8 @@ MAX_BODY_BYTES = 4 << 20
 EVERYONE = 0
 
 Buffer = bytes | bytearray | memoryview
+# The (start, stop) of each stretch of a message that the link lost, in order.
+Holes = Sequence[tuple[int, int]]
 
 
 class Kind(IntEnum):
@@ -52,6 +54,7 @@ class Kind(IntEnum):
     FILE = 30
     FAILED = 31
     LAYOUT = 32
+    REPORT = 33
     # On the shared link.
     DEMANDS = 48
     DATA = 49
@@ -102,8 +105,8 @@ def encode(kind: Kind, subject: int = 0, position: int = 0, body: Buffer = b"") 
     return header(kind, subject, position, len(body)) + body
 
 
-def encode_text(kind: Kind, text: str, subject: int = 0) -> bytes:
-    return encode(kind, subject, body=text.encode("utf-8", "replace")[:2000])
+def encode_text(kind: Kind, text: str, subject: int = 0, position: int = 0) -> bytes:
+    return encode(kind, subject, position, text.encode("utf-8", "replace")[:2000])
 
 
 def encode_fields(kind: Kind, **fields: object) -> bytes:

@@ -40,7 +40,7 @@ class Meter:
             self.plans += len(frame) - HEADER_BYTES
 
     def received(self, frame: Buffer) -> None:
-        if kind_of(frame) in (Kind.DEMAND, Kind.MISSING):
+        if kind_of(frame) in (Kind.DEMAND, Kind.MISSING, Kind.REPORT):
             self.uplink += len(frame)
 
     def published(self, frame: Buffer) -> None:

@@ -57,7 +57,9 @@ class Placement:
                 yield Send(peer.identity, self._setup.encode(peer.users.start, losses))
                 active[peer] = _Transfer(self._frames(planner, peer.users), set(peer.users))
             else:
-                peer, message = yield from roster.expect(active, Kind.ACK, Kind.READY)
+                heard = yield from roster.expect(active, Kind.ACK, Kind.READY)
+                assert heard, "nobody is dropped during placement"
+                peer, message = heard
                 if message.kind is Kind.READY:
                     self.cache_bytes[message.subject] = message.position
                     active[peer].unready.discard(message.subject)

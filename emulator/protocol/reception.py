@@ -11,9 +11,9 @@ from emulator.coding.decoder import Decoder
 from emulator.coding.packet_decoder import PacketDecoder
 from emulator.common.errors import ProtocolError
 from emulator.protocol.asking import joint_digest
-from emulator.protocol.framing import spread
+from emulator.protocol.framing import intact, spread
 from emulator.protocol.loss import LossPattern
-from emulator.protocol.messages import Kind, Message, encode
+from emulator.protocol.messages import HEADER_BYTES, Holes, Kind, Message, encode
 from emulator.protocol.repair import FrameBuffer, Repairs
 from emulator.protocol.setup import Setup
 
@@ -55,11 +55,13 @@ class Reception:
 
     def suffer_loss(self, rates: Mapping[int, float], round_number: int) -> None:
         """Put a lossy link between the socket and each decoder."""
-        for user, decoder in self.decoders.items():
-            loss = LossPattern(
-                rates[user], self._setup.link.burst, (self._setup.link.loss_seed, user, round_number)
-            )
-            self._buffers[user] = FrameBuffer(self._framing, decoder.wanted, loss, self._caches[user].scratch)
+        link = self._setup.link
+        for user in self.decoders:
+            self._buffer(user, 0, LossPattern(rates[user], link.burst, (link.loss_seed, user, round_number)))
+
+    def _buffer(self, user: int, start: int, loss: LossPattern | None = None) -> None:
+        wanted, scratch = self.decoders[user].wanted, self._caches[user].scratch
+        self._buffers[user] = FrameBuffer(self._framing, wanted, start, loss, scratch)
 
     def _advance(self, first: int, count: int) -> None:
         if first < self._next_frame:
@@ -68,7 +70,7 @@ class Reception:
             raise ProtocolError(f"frame {self._next_frame} of the broadcast was dropped")
         self._next_frame = first + count
 
-    def receive_data(self, message: Message) -> None:
+    def receive_data(self, message: Message, holes: Holes) -> None:
         framing, first, count = self._framing, message.position, message.subject
         self._advance(first, count)
         start, stop = framing.offset(first), framing.offset(first + count)
@@ -78,21 +80,25 @@ class Reception:
         if not fits or len(message.body) != stop - start + count * framing.header:
             raise ProtocolError(f"a DATA message of {len(message.body)} bytes does not fit frame {first}")
         data = message.data[: stop - start]
-        if self._setup.link.lossy:
-            rows = spread(data, framing.lengths(np.arange(first, first + count)), framing.width)
+        if holes and not self._buffers:  # Only now, so that a clean network costs no memory.
+            for user in self.decoders:
+                self._buffer(user, first)
+        if self._buffers:
+            lengths = framing.lengths(np.arange(first, first + count))
+            rows, arrived = spread(data, lengths, framing.width), intact(lengths, HEADER_BYTES, holes)
             for user in self._audience(start):
-                self._buffers[user].receive(first, rows)
+                self._buffers[user].receive(first, rows, arrived)
         else:
             for user in self._audience(start):
                 self.decoders[user].receive(start, data)
 
-    def receive_repairs(self, message: Message) -> None:
-        if not (self._setup.link.lossy and self._repairing):
+    def receive_repairs(self, message: Message, holes: Holes) -> None:
+        if not (self._setup.link.repairs and self._repairing):
             raise message.unexpected()
-        repairs = Repairs.decode(message, self._framing)
+        repairs, arrived = Repairs.decode(message, self._framing, holes)
         self._advance(message.position, message.subject)
         for buffer in self._buffers.values():
-            buffer.receive_repairs(repairs)
+            buffer.receive_repairs(repairs, arrived)
 
     def conclude(self, end: Message) -> Iterator[bytes | None]:
         """After a pass, each user's report or digest. None marks a step of work with nothing to send."""

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emulator.caching.layout import Flags
 from emulator.coding.store import Bytes, PacketStore
 from emulator.coding.xor import xor_into
 from emulator.common.arrays import Indices, select_lists, starts_of
 from emulator.common.errors import ProtocolError
-from emulator.protocol.framing import Framing, spread, squeeze
+from emulator.protocol.actions import Publish, Repairable
+from emulator.protocol.framing import Framing, intact, spread, squeeze
 from emulator.protocol.loss import LossPattern
-from emulator.protocol.messages import Kind, Message, encode, pack_arrays, unpack_arrays
+from emulator.protocol.messages import HEADER_BYTES, Holes, Kind, Message, encode, pack_arrays, unpack_arrays
 
 # A report has two bits a frame, and must fit in one message.
 MAX_FRAMES = 8_000_000
@@ -22,40 +24,48 @@ _OPEN_REPAIRS = 64
 
 
 class FrameBuffer:
-    """The frames that one user has heard. It keeps those for others too: they unlock XORed repairs."""
+    """The frames that one user has heard. It keeps those for others too: they unlock XORed repairs.
 
-    def __init__(self, framing: Framing, wanted: Indices, loss: LossPattern, scratch: str | None) -> None:
-        self._framing, self._loss = framing, loss
+    Frames before `start` went straight to the decoder. `loss` is the model's, on top of the link's own.
+    """
+
+    def __init__(
+        self, framing: Framing, wanted: Indices, start: int, loss: LossPattern | None, scratch: str | None
+    ) -> None:
+        self._framing, self._start, self._loss = framing, start, loss
         self._needed = framing.carrying(wanted)
+        self._needed[:start] = False
         self._held = np.zeros(framing.frames, dtype=bool)
         self._store = PacketStore(framing.frames, framing.width, scratch)
         self.frames_lost = 0
 
-    def _heard(self, first: int, count: int) -> Indices:
-        heard = np.flatnonzero(~self._loss.lost(first, count))
-        self.frames_lost += count - len(heard)
+    def _heard(self, first: int, arrived: Flags) -> Indices:
+        heard = np.flatnonzero(arrived & ~self._loss.lost(first, len(arrived)) if self._loss else arrived)
+        self.frames_lost += len(arrived) - len(heard)
         return heard
 
-    def receive(self, first: int, rows: Bytes) -> None:
+    def receive(self, first: int, rows: Bytes, arrived: Flags) -> None:
         """First transmissions of the frames from `first`, of which the link lets only some through."""
-        heard = self._heard(first, len(rows))
-        self._keep(first + heard, rows[heard])
+        heard = self._heard(first, arrived)
+        held = self._held[first : first + len(rows)]
+        held[heard] = True
+        kept = self._store.packets[first : first + len(rows)]
+        kept[:] = rows
+        kept[~held] = 0
+        self._store.touched(1, rows.size)
 
-    def receive_repairs(self, repairs: "Repairs") -> None:
+    def receive_repairs(self, repairs: "Repairs", arrived: Flags) -> None:
         """A repair is of use when it lacks exactly one frame that is not already held."""
-        heard = self._heard(repairs.first, len(repairs.rows))
+        heard = self._heard(repairs.first, arrived)
         unknown = np.add.reduceat(~self._held[repairs.frames], repairs.starts[:-1], dtype=np.intp)
         useful = heard[unknown[heard] == 1]
         if len(useful):
             members, starts = select_lists(repairs.starts, useful)
             frames, rows = repairs.frames[members], repairs.rows[useful]
             xor_into(rows, self._store, frames, starts)  # The unknown frame is still all zeros.
-            self._keep(frames[~self._held[frames]], rows)
-
-    def _keep(self, frames: Indices, rows: Bytes) -> None:
-        self._store.packets[frames] = rows
-        self._store.touched(*rows.shape)
-        self._held[frames] = True
+            mended = frames[~self._held[frames]]
+            self._store.packets[mended], self._held[mended] = rows, True
+            self._store.touched(*rows.shape)
 
     def report(self) -> bytes | None:
         """Bitmaps of the frames still needed and of those held, or None if none is needed."""
@@ -63,8 +73,10 @@ class FrameBuffer:
         return np.packbits([missing, self._held], axis=1).tobytes() if missing.any() else None
 
     def stream(self) -> Iterator[tuple[int, Bytes]]:
-        """(offset, bytes) of the whole coded stream, with zeros where unneeded frames were lost."""
+        """(offset, bytes) of the coded stream from `start`, with zeros where unneeded frames were lost."""
         for first, stop in self._framing.batches():
+            if first < self._start:
+                continue
             rows = self._store.packets[first:stop]
             yield self._framing.offset(first), squeeze(rows, self._framing.lengths(np.arange(first, stop)))
             self._store.touched(1, rows.size)
@@ -87,14 +99,17 @@ class Repairs:
         xor_into(rows, sent, frames, starts)
         return cls(first, frames, starts, rows)
 
-    def encode(self, framing: Framing) -> bytes:
+    def publish(self, framing: Framing) -> Publish:
         lengths = np.maximum.reduceat(framing.lengths(self.frames), self.starts[:-1])
         contents = pack_arrays([np.diff(self.starts).astype(np.uint8), self.frames])
         body = contents + squeeze(self.rows, lengths).tobytes() + bytes(len(lengths) * framing.header)
-        return encode(Kind.REPAIR, len(lengths), self.first, body)
+        start = HEADER_BYTES + len(contents)
+        repairable = Repairable(start, start + int(lengths.sum()), framing.width)
+        return Publish(encode(Kind.REPAIR, len(lengths), self.first, body), repairable=repairable)
 
     @classmethod
-    def decode(cls, message: Message, framing: Framing) -> "Repairs":
+    def decode(cls, message: Message, framing: Framing, holes: Holes) -> tuple["Repairs", Flags]:
+        """The repairs, and which of them arrived."""
         (degrees, frames), used = unpack_arrays(message.body, [MAX_FRAMES_A_REPAIR + 1, framing.frames])
         starts = starts_of(degrees)
         counted = 0 < len(degrees) == message.subject <= framing.frames_a_message
@@ -105,7 +120,7 @@ class Repairs:
         if used + size + len(lengths) * framing.header != len(message.body):
             raise ProtocolError("a REPAIR message has the wrong length for its frames")
         rows = spread(message.data[used : used + size], lengths, framing.width)
-        return cls(message.position, frames, starts, rows)
+        return cls(message.position, frames, starts, rows), intact(lengths, HEADER_BYTES + used, holes)
 
 
 @dataclass

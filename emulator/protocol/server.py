@@ -29,6 +29,7 @@ class Job:
     repair: RepairPolicy = RepairPolicy()  # noqa: RUF009 (frozen)
     keep_files: bool = False
     scratch: str | None = None
+    continues: bool = False
 
 
 class Server:
@@ -36,7 +37,7 @@ class Server:
 
     def __init__(self, job: Job, clock: Callable[[], float]) -> None:
         self.job, self._clock = job, clock
-        self.roster = Roster(job.setup.system.users, job.terms)
+        self.roster = Roster(job.setup.system.users, job.terms, job.continues)
         self.placement = Placement(job.scheduler.pda, job.library, job.setup, job.losses)
         self.rounds: list[Delivery] = []
         self.seconds = {"start": 0.0, "placement": 0.0, "delivery": 0.0}
@@ -48,6 +49,7 @@ class Server:
         with self._timing("placement"):
             yield from self.placement.actions(roster)
         for number in range(job.rounds):
+            roster.round = number
             delivery = Delivery(
                 number, job.choose_demands(number), job.library, job.setup, roster, job.scratch
             )

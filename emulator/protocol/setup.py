@@ -36,7 +36,10 @@ class Mode(NamedTuple):
 
 
 class Link(NamedTuple):
-    """The model of the shared link. `capacity` is 0 on an ideal one, which has no frames."""
+    """The model of the shared link. `capacity` is 0 on an ideal one, which has no frames.
+
+    A `lossy` link loses frames by the model, and a `leaky` one may really lose them.
+    """
 
     capacity: int = 0
     header: int = 0
@@ -44,9 +47,14 @@ class Link(NamedTuple):
     lossy: bool = False
     burst: float = 0.0
     loss_seed: int = 0
+    leaky: bool = False
+
+    @property
+    def repairs(self) -> bool:
+        return self.lossy or self.leaky
 
 
-_PARTS = ((System, struct.Struct(">IIIIQ")), (Mode, struct.Struct(">???")), (Link, struct.Struct(">II??dQ")))
+_PARTS = ((System, struct.Struct(">IIIIQ")), (Mode, struct.Struct(">???")), (Link, struct.Struct(">II??dQ?")))
 _FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
 
 
@@ -59,6 +67,14 @@ class Setup(NamedTuple):
     def packed(self) -> bool:
         """Multicast cannot pack: audiences differ."""
         return self.link.packed and not self.mode.multicast
+
+    def in_datagrams(self, room: int) -> "Setup":
+        """For datagrams that carry `room` bytes each. A frame fits in one, and everybody hears them all."""
+        # Whole packets decode faster, and are worth up to 1% of a datagram.
+        spare = room % (self.system.packet or 1)
+        capacity = self.link.capacity or (room - spare if spare <= room // 100 else room)
+        link = self.link._replace(capacity=min(capacity, room), leaky=True)
+        return Setup(self.system, self.mode._replace(multicast=False), link)
 
     def framing(self, stream: Ruler) -> Framing:
         """On an ideal link a frame is a whole message."""

@@ -18,7 +18,16 @@ from emulator.pda.array import SymbolCells
 from emulator.protocol import messages
 from emulator.protocol.announcement import read_announcement
 from emulator.protocol.asking import decode_ask, encode_demand
-from emulator.protocol.messages import HEADER_BYTES, Buffer, Kind, Message, decode, encode, unpack_arrays
+from emulator.protocol.messages import (
+    HEADER_BYTES,
+    Buffer,
+    Holes,
+    Kind,
+    Message,
+    decode,
+    encode,
+    unpack_arrays,
+)
 from emulator.protocol.reception import Reception
 from emulator.protocol.setup import Setup
 
@@ -70,6 +79,8 @@ class UserProcess:
         if message.kind is Kind.PING:
             self.outbox.append(encode(Kind.PONG, position=self._steps))
             return
+        if message.kind is Kind.FINISH:
+            raise ProtocolError(f"the server has dropped this process: {message.text}")
         self._steps += 1
         if self.setup is None:
             if message.kind is not Kind.SETUP:
@@ -95,7 +106,7 @@ class UserProcess:
                 self._acknowledged = self._placed
                 self.outbox.append(encode(Kind.ACK, position=self._placed))
 
-    def receive_broadcast(self, *parts: Buffer) -> None:
+    def receive_broadcast(self, *parts: Buffer, holes: Holes = ()) -> None:
         message = decode(*parts)
         self._steps += 1
         self._heard += HEADER_BYTES + len(message.body)
@@ -107,9 +118,9 @@ class UserProcess:
             if (announcement := self._assemble(message)) is not None:
                 self._work = self._begin_round(announcement, self.setup, self._layout)
         elif self._reception and message.kind is Kind.DATA:
-            self._reception.receive_data(message)
+            self._reception.receive_data(message, holes)
         elif self._reception and message.kind is Kind.REPAIR:
-            self._reception.receive_repairs(message)
+            self._reception.receive_repairs(message, holes)
         elif self._reception and message.kind is Kind.END:
             tally = encode(Kind.TALLY, position=self._heard)
             self._work = chain(self._reception.conclude(message), [tally])

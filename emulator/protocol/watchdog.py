@@ -10,7 +10,7 @@ _PING = encode(Kind.PING)
 
 
 class Watchdog:
-    """Pings whoever is quiet, and raises `RunError` after the timeout. `patience` is the wait for joiners."""
+    """Pings whoever is quiet, and gives them up after the timeout. `patience` is the wait for joiners."""
 
     def __init__(self, roster: Roster, patience: float, now: float) -> None:
         self._roster, self._patience, self._last = roster, patience, now
@@ -40,7 +40,9 @@ class Watchdog:
             )
         if max(silence.values(), default=0) > timeout or (stalled > timeout and not gathering):
             silent = [peer for peer, seconds in silence.items() if seconds > timeout * 0.6]
-            raise RunError(_blame(silent or list(roster.awaited), timeout))
+            awaited = [peer for peer in roster.awaited if not peer.dropped]
+            culprits = silent or awaited or roster.processes
+            roster.lose(culprits, _blame(culprits, timeout))
 
 
 def _blame(peers: list[Peer], timeout: float) -> str:

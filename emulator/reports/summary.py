@@ -101,7 +101,15 @@ def _link_rows(result: Result) -> Iterator[Row]:
         )
         yield "Overhead", f"{shares} of the payload"
     if result.get("engine") != "count":
-        yield "Sockets", f"placement {size['placement']}, delivery {size['transport']} over all subscribers"
+        datagrams = result.get("datagrams")
+        how = "sent once" if datagrams and datagrams["medium"] != "loopback" else "over all subscribers"
+        yield "Sockets", f"placement {size['placement']}, delivery {size['transport']} {how}"
+        if datagrams:
+            yield (
+                "Datagrams",
+                "{sent:,} sent ({medium}, MTU {mtu:,}); over {receivers:,} receivers, {lost:,} lost, "
+                "{rejected:,} rejected, {repeated:,} repeated".format_map(datagrams),
+            )
         yield "Time", ", ".join(f"{phase} {value:.3f} s" for phase, value in result["seconds"].items())
 
 

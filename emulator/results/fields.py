@@ -115,3 +115,9 @@ class User(TypedDict):
     frames_lost: int
     sha256: str | None
     decoded: bool | None
+
+
+class Drop(TypedDict):
+    users: list[int]
+    round: int
+    cause: str

@@ -8,6 +8,7 @@ from typing import TypedDict, cast
 from emulator.common.errors import InputError
 from emulator.common.files import read_text
 from emulator.results import fields
+from emulator.results.datagrams import Datagrams
 
 FORMAT = 2
 _LARGEST_RESULT_BYTES = 1_000_000_000
@@ -43,6 +44,8 @@ class Result(_Format1):
     trace: fields.Trace | None
     baselines: fields.Baselines
     library: fields.Library
+    datagrams: Datagrams | None
+    dropped: list[fields.Drop]
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:

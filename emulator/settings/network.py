@@ -32,9 +32,10 @@ Rate = Annotated[
 
 
 class NetworkSettings(StrictModel):
-    transport: Annotated[Literal["ipc", "tcp"], AnyCase] = "ipc"
+    transport: Annotated[Literal["ipc", "tcp", "udp"], AnyCase] = "ipc"
     users_per_process: Annotated[Positive, Field(le=MAX_USERS_A_PROCESS)] = 1
     timeout: Annotated[float, Field(gt=0, le=_YEAR), BeforeValidator(_timeout), _InSeconds] = 30.0
+    on_failure: Annotated[Literal["stop", "continue"], AnyCase] = "stop"
 
 
 class LinkSettings(StrictModel):

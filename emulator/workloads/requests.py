@@ -42,6 +42,10 @@ class Requests:
         chosen, starts = select_lists(self.starts, np.asarray(rounds, np.int64))
         return Requests(starts, self.users[chosen], self.files[chosen])
 
+    def without(self, users: Sequence[int]) -> "Requests":
+        kept = np.flatnonzero(~np.isin(self.users, users))
+        return Requests(kept.searchsorted(self.starts), self.users[kept], self.files[kept])
+
     def batches(self, rounds: int) -> Iterator["Requests"]:
         for first in range(0, self.rounds, rounds):
             yield self.in_rounds(np.arange(first, min(first + rounds, self.rounds)))

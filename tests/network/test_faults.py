@@ -2,7 +2,6 @@
 
 import asyncio
 import signal
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -13,7 +12,6 @@ from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Publish, Send
 from emulator.protocol.messages import MAX_BODY_BYTES, Kind, encode
 from emulator.protocol.server import Server
-from emulator.protocol.watchdog import Watchdog
 from emulator.settings.run import Settings
 from tests.in_memory import corrupted, dropped, once, repeated, whole
 from tests.processes import ROOT, Command, is_gone
@@ -26,28 +24,6 @@ def user_processes():
     forkers = [child for child in psutil.Process().children() if not is_gone(child)]
     forkers = [child for child in forkers if "emulator.network.forker" in " ".join(child.cmdline())]
     return [user for forker in forkers for user in forker.children()]
-
-
-@pytest.fixture
-def idle_time(monkeypatch):
-    """The timeout runs only while no thread of a user waits for a core, however busy the machine is."""
-    tick, idle, last = Watchdog.tick, 0.0, None
-
-    def anyone_works():
-        with suppress(psutil.NoSuchProcess):
-            threads = [each.id for child in psutil.Process().children(True) for each in child.threads()]
-            return any(psutil.Process(thread).status() in ("running", "disk-sleep") for thread in threads)
-        return True
-
-    def tick_if_idle(self, now):
-        nonlocal idle, last
-        if last is None:
-            idle = last = now
-        elif now - last > 0.05:
-            idle, last = idle + (0 if anyone_works() else min(now - last, 0.25)), now
-            tick(self, idle)
-
-    monkeypatch.setattr(Watchdog, "tick", tick_if_idle)
 
 
 class Signaller(Observer):

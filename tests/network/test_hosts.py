@@ -35,7 +35,7 @@ def serve(start, *options):
 
 def subscriber(context, address, keys=None):
     """Connected, or refused, by the time that this returns."""
-    socket = configure(context.socket(zmq.SUB), address, keys)
+    socket = configure(context.socket(zmq.SUB), address, keys and keys.options())
     socket.subscribe(b"")
     outcomes = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED
     monitor = socket.get_monitor_socket(outcomes)

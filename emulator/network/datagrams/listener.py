@@ -8,28 +8,32 @@ from typing import NamedTuple
 
 from emulator.common.errors import ProtocolError, RunError
 from emulator.network.datagrams.receiver import Receiver
-from emulator.network.datagrams.wire import KEY_BYTES, Report, Seal
+from emulator.network.datagrams.wire import KEY_BYTES, OVERHEAD_BYTES, Report, Seal
 
 LOOPBACK = "127.0.0.1"
 LINUX = sys.platform == "linux"
 _UDP_GRO, _SO_RCVBUFFORCE = 104, 33
 _LARGEST_READ = 1 << 16
-_READS_AT_ONCE = 512
+_BATCH_BYTES, _BATCHES_AT_ONCE = 60_000, 16
+_LONGEST_NAP_MS, _BYTES_A_MS = 8, 400_000
 _ANCILLARY_BYTES = 32
 
 
 class Channel(NamedTuple):
     """What the server tells hosts. A datagram carries `room` bytes, and a socket may queue `buffer`.
 
-    Without a `group`, each process listens on a port of its own on loopback.
+    They come from the address `source`. Without a `group`, each process listens on a port of its own
+    on loopback. Unless it is `networked`, they read only when called, and so wake once for a whole window.
     """
 
     group: str
     port: int
+    source: str
     key: str
     encrypted: bool
     room: int
     buffer: int
+    networked: bool
 
     def encode(self) -> str:
         return json.dumps(self)
@@ -39,8 +43,9 @@ class Channel(NamedTuple):
         with suppress(ValueError, TypeError, OSError):
             channel = cls(*json.loads(text))
             if (
-                [type(value) for value in channel] == [str, int, str, bool, int, int]
+                [type(value) for value in channel] == [str, int, str, str, bool, int, int, bool]
                 and (not channel.group or socket.inet_aton(channel.group)[0] >> 4 == 0xE)
+                and socket.inet_aton(channel.source)
                 and len(bytes.fromhex(channel.key)) == KEY_BYTES
                 and 0 <= channel.port < 1 << 16
                 and 0 < channel.room < _LARGEST_READ
@@ -71,7 +76,11 @@ class Route(NamedTuple):
 
 
 class Listener:
-    """Joins the channel, and reads it into `receiver`."""
+    """Joins the channel, and reads messages from it.
+
+    The caller reads again in `next_read_ms`, or if that is None, when a `watched` socket is readable. Waking
+    for a datagram costs several times more than taking it, so within a message they are left to gather.
+    """
 
     def __init__(self, channel: Channel, route: Route, seal: Seal) -> None:
         try:
@@ -82,8 +91,10 @@ class Listener:
             raise RunError(f"cannot listen for datagrams to {place}: {error.strerror}") from None
         buffer = self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
         introduction = Report(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
-        self.receiver = Receiver(seal, channel.room, introduction)
-        self._space = memoryview(bytearray(_LARGEST_READ))
+        self._receiver = Receiver(seal, channel.room, introduction)
+        self._nap_ms = min(_LONGEST_NAP_MS, buffer // _BYTES_A_MS) if channel.networked else None
+        self.next_read_ms: int | None = 0
+        self.watched, self._called = channel.networked, False
 
     def _join(self, channel: Channel, address: str) -> None:
         option = self.socket.setsockopt
@@ -105,19 +116,36 @@ class Listener:
         option(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
 
     def read(self) -> tuple[memoryview, list[tuple[int, int]]] | None:
-        """The next message and its holes, or None if the socket runs dry first."""
-        receiver, space, receive = self.receiver, self._space, self.socket.recvmsg_into
-        for _ in range(_READS_AT_ONCE):
-            if message := receiver.release():
+        """The next message and its holes, or None if there is none yet, or if a report is due first."""
+        receiver, self.next_read_ms = self._receiver, 0
+        for batches in range(_BATCHES_AT_ONCE):
+            if (message := receiver.release()) or (batches and receiver.asked):
                 return message
-            try:
-                size, ancillary, _, _ = receive([space], _ANCILLARY_BYTES)
-            except BlockingIOError:
-                return None
-            if not ancillary:
-                receiver.take(space[:size])
-                continue
-            step = int.from_bytes(ancillary[0][2], sys.byteorder)  # The kernel joined datagrams of this size.
-            for start in range(0, size, step):
-                receiver.take(space[start : min(start + step, size)])
-        return receiver.release()
+            if not (batch := self._drain()):
+                self.next_read_ms = self._nap_ms if batches and receiver.midway else None
+                receiver.asked |= self._called
+                break
+            receiver.take(batch)
+        return None
+
+    def call(self) -> None:
+        """The sender wants all that has come to be read, and then a report."""
+        self._called, self.next_read_ms = True, 0
+
+    def report(self) -> Report | None:
+        report = self._receiver.report()
+        self._called &= report is None
+        return report
+
+    def _drain(self) -> list[bytes]:
+        batch, receive, left = [], self.socket.recvmsg, _BATCH_BYTES
+        with suppress(BlockingIOError):
+            while left > 0:
+                data, ancillary, _, _ = receive(_LARGEST_READ, _ANCILLARY_BYTES)
+                left -= len(data) + OVERHEAD_BYTES
+                if ancillary:  # The kernel joined datagrams of this size.
+                    step = int.from_bytes(ancillary[0][2], sys.byteorder)
+                    batch += [data[start : start + step] for start in range(0, len(data), step)]
+                else:
+                    batch.append(data)
+        return batch

@@ -1,6 +1,7 @@
 """Where a server's datagrams go: a multicast group on a real network, or a network private to the run."""
 
 import ipaddress
+import mmap
 import socket
 import subprocess
 import sys
@@ -12,11 +13,12 @@ from pathlib import Path
 import psutil
 
 from emulator.common.errors import InputError
-from emulator.network.datagrams.listener import LINUX, LOOPBACK, Route
+from emulator.network.datagrams.listener import LINUX, LOOPBACK, Channel, Route
 from emulator.network.datagrams.wire import OVERHEAD_BYTES
 
 IP_AND_UDP_BYTES = 28
 _LEAST_MTU, _LARGEST_MTU = 576, 65_535
+_LEAST_BUFFER, _LARGEST_BUFFER, _ALL_BUFFERS = 256 << 10, 8 << 20, 1 << 30
 _PRIVATE_GROUP = ("239.255.0.1", 5000)
 _EXAMPLE = "as in 239.255.0.1:5000"
 
@@ -38,10 +40,21 @@ class Medium:
         """Whether datagrams may cross a real network, which can lose them."""
         return bool(self.group) and not self.route.doorway
 
+    def buffer(self, processes: int) -> int:
+        """What each may queue. The kernel charges a datagram to every socket, and limits their sum."""
+        return max(_LEAST_BUFFER, min(_LARGEST_BUFFER, _all_buffers() // processes))
+
     @property
     def room(self) -> int:
         """The bytes of a message that a datagram carries."""
         return self.mtu - IP_AND_UDP_BYTES - OVERHEAD_BYTES
+
+
+def _all_buffers() -> int:
+    try:
+        return int(Path("/proc/sys/net/ipv4/udp_mem").read_text().split()[1]) * mmap.PAGESIZE
+    except (OSError, ValueError, IndexError):
+        return _ALL_BUFFERS
 
 
 def multicast_medium(
@@ -51,7 +64,7 @@ def multicast_medium(
     group, port = parse_group(text)
     address = interface_address(interface) if interface else _default_address(listen, group)
     own_mtu = _mtu(address)
-    if mtu and not _LEAST_MTU <= mtu <= own_mtu:
+    if mtu is not None and not _LEAST_MTU <= mtu <= own_mtu:
         raise InputError(f"--mtu must be from {_LEAST_MTU} to the interface's own {own_mtu}, not {mtu}")
     return Medium(group, port, Route(address), mtu or own_mtu, ttl, encrypted)
 
@@ -91,7 +104,14 @@ def interface_address(interface: str) -> str:
     raise InputError(f"no interface with an IPv4 address is called {interface!r}; there are {_choices()}")
 
 
-def address_toward(host: str) -> str | None:
+def route_for(description: str) -> Route:
+    """Where a host listens to a channel, unless told: on the interface that leads to the sender."""
+    channel = Channel.decode(description)
+    toward = _address_toward(channel.source) or ""
+    return Route(_default_address(toward, channel.group) if channel.group else LOOPBACK)
+
+
+def _address_toward(host: str) -> str | None:
     """The address from which this machine would reach `host`. Nothing is sent."""
     with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.connect((host, 9))
@@ -101,9 +121,9 @@ def address_toward(host: str) -> str | None:
 
 def _default_address(listen: str, group: str) -> str:
     """Where the server listens, or else where the group is routed, or else the only interface."""
-    if address := _address_of(LOOPBACK if listen.startswith("127.") else listen):
+    if address := _address_of(listen):
         return address
-    if (address := address_toward(group)) in _interfaces():
+    if (address := _address_toward(group)) in _interfaces():
         return address
     outward = [address for address in _interfaces() if not address.startswith("127.")]
     if len(outward) > 1:

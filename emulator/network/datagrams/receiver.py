@@ -1,6 +1,7 @@
 """Putting messages together from datagrams that may be lost, doubled, reordered or somebody else's."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import count, islice
 
@@ -20,6 +21,7 @@ from emulator.protocol.messages import HEADER_BYTES, MAX_BODY_BYTES
 
 # A datagram that is overtaken by more than this many cannot be told from a replay.
 REPLAY_WINDOW = 4096
+_NEXT_PART = (1 << SERIAL_SHIFT) + 1
 
 
 @dataclass
@@ -54,11 +56,38 @@ class Receiver:
         """Whether a message has begun, so that more datagrams are on their way."""
         return bool(self._messages)
 
-    def take(self, datagram: memoryview) -> None:
-        if (piece := self._open(datagram)) is None:
-            self._rejected += 1
-            return
-        word, number = HEADER.unpack_from(datagram)
+    def take(self, datagrams: Iterable[bytes]) -> None:
+        """Nearly every datagram is the next part of the same message, and needs only to be kept."""
+        unseal, read_header = self._open, HEADER.unpack_from
+        expected = current = -1
+        parts: dict[int, bytes] = {}
+        for datagram in datagrams:
+            if (piece := unseal(datagram)) is None:
+                self._rejected += 1
+                continue
+            word, number = read_header(datagram)
+            if word == expected and number == current:
+                parts[word & PART_MASK] = piece
+                self._reached += 1
+            else:
+                self._close_if_whole(current)
+                self._take(word, number, piece)
+                if (
+                    word >> SERIAL_SHIFT != self._reached - 1
+                    or number not in self._messages
+                    or word & PART_MASK == BEACON
+                ):
+                    expected = -1
+                    continue
+                current, parts = number, self._messages[number].parts
+            expected = word + _NEXT_PART
+        self._close_if_whole(current)
+
+    def _close_if_whole(self, number: int) -> None:
+        if (message := self._messages.get(number)) and len(message.parts) == message.all_parts:
+            self._closed = max(self._closed, number + 1)
+
+    def _take(self, word: int, number: int, piece: bytes) -> None:
         serial, part = word >> SERIAL_SHIFT, word & PART_MASK
         if serial >= self._reached:
             if serial > self._reached:
@@ -83,8 +112,7 @@ class Receiver:
                 message.layout = layout = Layout.read(piece, HEADER_BYTES + MAX_BODY_BYTES)
                 message.head_parts = layout.head_parts(self._room)
                 message.all_parts = layout.parts(self._room)
-            if len(message.parts) == message.all_parts:
-                self._closed = max(self._closed, number + 1)
+            self._close_if_whole(number)
 
     def _skip_to(self, serial: int) -> None:
         self._lost += serial - self._reached

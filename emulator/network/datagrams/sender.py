@@ -1,8 +1,10 @@
 """Cutting messages into datagrams, and sending them no faster than receivers report that they read."""
 
+import math
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Generic, TypeVar
 
 from emulator.common.errors import ProtocolError
@@ -26,6 +28,8 @@ Peer = TypeVar("Peer", bound=Hashable)
 HELD_BYTES = 16 << 20
 _SEVERAL = 10
 _LEAST_PATIENCE, _MOST_PATIENCE, _PATIENCE_A_PEER = 0.005, 0.1, 0.0002
+# Within a machine next to nothing is lost, and a beacon would only wake processes that have work to do.
+_LOCAL_PATIENCE = 10
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Sender(Generic[Peer]):
     """It has no socket, and the clock is an argument. A *position* counts all that was sent before it."""
 
     def __init__(self, seal: Seal, room: int, networked: bool) -> None:
-        self._seal, self.room = seal, room
+        self._seal, self.room, self._networked = seal, room, networked
         self.window = Window(room + OVERHEAD_BYTES, networked)
         self.reports: dict[Peer, Report] = {}
         self.resent = self.beacons = 0
@@ -70,12 +74,17 @@ class Sender(Generic[Peer]):
     def sending(self) -> bool:
         return bool(self._parts)
 
+    def upcoming(self, most: int) -> tuple[int, int, bool]:
+        """Of the next `most` parts: how many there are, their bytes, and whether they end the message."""
+        sizes = [len(piece) for _, piece in islice(self._parts, most)]
+        return len(sizes), sum(sizes), len(sizes) == len(self._parts)
+
     def batch(self, most: int, now: float) -> list[bytes]:
         """Up to `most` more datagrams, if the window allows. All are of one size, or the last is smaller."""
         parts, number = self._parts, self._whole
         batch: list[bytes] = []
         limit, size = self._limit(), len(parts[0][1])
-        head, interval = self._heads[number], self.window.size / 2
+        head, interval = self._heads[number], self.window.size / 2 if self._networked else math.inf
         while parts and len(batch) < most and self._position < limit and len(parts[0][1]) <= size:
             part, piece = parts.popleft()
             if part < len(head.parts):
@@ -164,9 +173,10 @@ class Sender(Generic[Peer]):
     def beacon_time(self) -> float:
         """When to send a beacon, if nothing happens until then. It shows a receiver what it lost last."""
         if self._position < self._limit() if self._parts else not self.behind:
-            return float("inf")
+            return math.inf
         patience = max(_LEAST_PATIENCE, 2 * self._round_trip) * 1.25 ** min(self._unanswered, 20)
-        return self._active_at + max(min(patience, _MOST_PATIENCE), _PATIENCE_A_PEER * len(self.reports))
+        patience = max(min(patience, _MOST_PATIENCE), _PATIENCE_A_PEER * len(self.reports))
+        return self._active_at + patience * (1 if self._networked else _LOCAL_PATIENCE)
 
     def upkeep(self, now: float) -> list[bytes]:
         """The datagrams that are due whatever the window: heads that were lost, or a beacon."""
@@ -180,7 +190,7 @@ class Sender(Generic[Peer]):
         if now >= self.beacon_time():
             self.beacons += 1
             self._unanswered += 1
-            # Until somebody has heard one, they are full, so that a path too narrow shows at once.
-            untried = any(not self.reports[peer].reached for peer in self.behind)
+            # Before the first message they are full, so that a path too narrow shows at once.
+            untried = not (self._whole or self._parts)
             due.append(self._emit(self._whole, BEACON, bytes(self.room * untried), now))
         return due

@@ -50,6 +50,10 @@ class Transmitter:
     def queue(self, batch: Sequence[bytes], addresses: Sequence[Address]) -> None:
         self._queue.extend((batch, address) for address in addresses)
 
+    @property
+    def blocked(self) -> bool:
+        return bool(self._queue)
+
     def flush(self) -> bool:
         """Hand over what is queued. False if the kernel has no room for it all yet."""
         while self._queue:

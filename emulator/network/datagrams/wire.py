@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidTag
-from cryptography.hazmat.primitives.ciphers.aead import AESOCB3
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 from emulator.common.errors import ProtocolError
 from emulator.protocol.messages import Buffer
@@ -25,26 +25,24 @@ _LACKING = struct.Struct(">IH")
 
 
 class Seal:
-    """AES-OCB under one run's key. Unless `encrypted`, datagrams can be read, but still not altered."""
+    """AES-GCM under one run's key. Unless `encrypted`, datagrams can be read, but still not altered."""
 
     def __init__(self, key: bytes, encrypted: bool = True) -> None:
-        self._cipher, self._encrypted = AESOCB3(key), encrypted
+        self._cipher, self._encrypted = AESGCM(key), encrypted
 
     def close(self, header: bytes, piece: Buffer) -> bytes:
         if self._encrypted:
             return header + self._cipher.encrypt(header, piece, None)
         return header + piece + self._cipher.encrypt(header, b"", piece)
 
-    def open(self, datagram: memoryview) -> bytes | None:
+    def open(self, datagram: bytes) -> bytes | None:
         """What the datagram carries, or None if it is not this run's, whole."""
-        if len(datagram) < OVERHEAD_BYTES:
-            return None
         try:
             if self._encrypted:
                 return self._cipher.decrypt(datagram[:_HEADER_BYTES], datagram[_HEADER_BYTES:], None)
-            piece = bytes(datagram[_HEADER_BYTES:-_TAG_BYTES])
-            self._cipher.decrypt(datagram[:_HEADER_BYTES], datagram[-_TAG_BYTES:], piece)
-        except InvalidTag:
+            piece = datagram[_HEADER_BYTES:-_TAG_BYTES]
+            self._cipher.decrypt(datagram[:_HEADER_BYTES], datagram[_HEADER_BYTES + len(piece) :], piece)
+        except (InvalidTag, ValueError):  # The second is for one too short to hold a nonce.
             return None
         return piece
 

@@ -48,8 +48,9 @@ class Network:
         self.sent += datagrams
         for peer, receiver in enumerate(self.receivers):
             self.queues[peer] += self.carry(peer, datagrams)
-            while self.queues[peer] and peer not in self.paused:
-                receiver.take(memoryview(self.queues[peer].popleft()))
+            queue = self.queues[peer]
+            while queue and peer not in self.paused:
+                receiver.take([queue.popleft() for _ in range(min(len(queue), 7 - 3 * peer))])
                 self.heard[peer] += iter(receiver.release, None)
             if report := receiver.report():
                 self.sender.hear(peer, Report.decode(report.encode()), self.now)
@@ -169,8 +170,7 @@ def test_a_replay_from_long_ago_is_dropped(monkeypatch):
     network.send(noise(20_000), 0, pauses=True)
     network.settle()
     (receiver,), lost = network.receivers, network.total("lost")
-    for datagram in network.sent[:20]:
-        receiver.take(memoryview(datagram))
+    receiver.take(network.sent[:20])
     receiver.asked = True
     assert receiver.report()[-4:-1] == (lost, 0, 20)
     assert receiver.release() is None
