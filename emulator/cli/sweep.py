@@ -42,7 +42,9 @@ def print_outcome(folder: "SweepFolder", rows: "list[Row]", as_json: bool) -> No
     if as_json:
         print_json({"format": FORMAT, "ok": ok, "counts": counts, "table": str(table), "rows": rows})
     else:
-        print("{runs} runs: {ok} ok, {failed} failed, {refused} refused".format_map(counts), flush=True)
+        counted = sum(row["ok"] and row.get("engine") == "count" for row in rows)
+        how = f"; {counted} were counted, with nothing sent or decoded" * bool(counted)
+        print("{runs} runs: {ok} ok, {failed} failed, {refused} refused".format_map(counts) + how, flush=True)
     notice(f"Saved in {table}; draw it with: ccemu report {shlex.quote(str(folder.path))}")
     if not ok:
         what = f"{counts['failed']} of {len(rows)} runs failed" if counts["failed"] else "no point could run"

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from typing import cast
 
 from rich.progress import MofNCompleteColumn, Progress
 
 from emulator.common.terminal import console, printable
+from emulator.common.units import format_size
 from emulator.experiments.sweeps import Record, SweepFolder
 from emulator.reports.labels import point_label, shorten
+from emulator.results.result import Result
+
+_LONGEST_LOAD = 9
 
 
 @contextmanager
@@ -44,5 +49,13 @@ def watch_sweep(folder: SweepFolder, pending: int) -> Iterator[Callable[[Record]
 def _outcome(record: Record) -> str:
     if record.status != "ok" or not record.result:
         return f"{record.status}: {record.error}"
-    load, seconds = record.result["load"], record.result["seconds"]["total"]
-    return f"load {load['measured']}, {load['wire']:.4g} on the wire, {seconds:.1f} s"
+    result = cast(Result, record.result)
+    load, gain = result["load"]["measured"], result["gain"]["ordinary"]
+    # Over many rounds or unequal files, an exact load is too long to take in.
+    parts = [f"load {load}"] * (len(load) <= _LONGEST_LOAD and result["cache"]["policy"] == "padded")
+    parts.append(
+        f"{format_size(result['bytes']['wire'])} {'counted' if result['engine'] == 'count' else 'sent'}"
+    )
+    if gain is not None:
+        parts.append(f"gain {gain:.3g} over an ordinary cache")
+    return f"{', '.join(parts)}, {result['seconds']['total']:.1f} s"

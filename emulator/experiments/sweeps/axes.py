@@ -10,17 +10,12 @@ from typing import Any
 from emulator.common.errors import InputError
 from emulator.common.units import parse_duration, parse_rate, parse_ratio, parse_size
 from emulator.settings.configuration import SWEEP_KEYS
+from emulator.settings.run import parse_cache_size
 
 Axes = Mapping[str, list[Any]]
 Number = int | float
 
 _EXAMPLE = "sweep: {scheme.users: [25, 49, 81]}"
-
-
-def _share(value: object) -> Fraction:
-    if "%" not in str(value):
-        raise InputError("a share has a percent sign")
-    return parse_ratio(value)
 
 
 def _requests(value: object) -> int:
@@ -34,7 +29,7 @@ _QUANTITIES: dict[str, Mapping[str, Callable[[object], Any]]] = {
     **dict.fromkeys(["delay", "timeout"], _SECONDS),
     **dict.fromkeys(["loss", "memory", "demands.history"], _RATIO),
     "rate": {"bit/s": parse_rate},
-    "cache.size": _BYTES | {"ratio": _share},
+    "cache.size": _BYTES,
     "demands.window": _SECONDS | {"requests": _requests},
 }
 # Of the result's numbers, by the first part of the key.
@@ -79,11 +74,16 @@ def unit_of(key: str) -> str | None:
     """The usual unit of a setting, or of a number in a result."""
     if key.endswith(".bytes"):
         return "bytes"
+    if key.endswith(".ratio"):
+        return "ratio"
     return _SECTION_UNITS.get(key.partition(".")[0]) or next(iter(_readers(key)), None)
 
 
 def as_quantity(key: str, value: object) -> tuple[Number, str | None] | None:
     """`1 kB` as 1000 bytes and `5%` as the ratio 0.05, or None for a value that is no quantity."""
+    with suppress(InputError):
+        if key == "cache.size" and isinstance(share := parse_cache_size(value), Fraction):
+            return float(share), "ratio"
     if isinstance(value, Number) and not isinstance(value, bool):
         return (value, unit_of(key)) if abs(value) < 1e30 else None
     for unit, parse in _readers(key).items() if isinstance(value, str) else ():

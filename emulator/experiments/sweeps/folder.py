@@ -146,7 +146,9 @@ def _difference(saved: Sweep, asked: Sweep) -> str | None:
 
 
 def _write(path: Path, content: _Saved, overwrite: bool = False) -> None:
-    write_atomically(path, json.dumps(dict(content), indent=1) + "\n", overwrite=overwrite)
+    """A line for each field. Indenting deeper would take longer than counting a long log does."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content)
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 
 
 def _read(path: Path, model: type[SavedT], advice: str = "") -> SavedT:

@@ -5,31 +5,43 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from emulator.common.errors import EmulatorError
 from emulator.settings.configuration import Configuration
+from emulator.settings.run import LibrarySettings
+from emulator.workloads.files import list_folder
 
 
 @dataclass(frozen=True)
 class Input:
-    """A file or folder that some settings name. `name` is its key in sweep.json."""
+    """A file or folder that some settings name. The last two fields choose among a folder's files."""
 
-    name: str
+    typed: str
     folder: Path
+    subfolders: bool = False
+    hidden: bool = True
+
+    @property
+    def name(self) -> str:
+        """Its key in sweep.json."""
+        return (
+            self.typed + " (with subfolders)" * self.subfolders + " (hidden files aside)" * (not self.hidden)
+        )
 
     @property
     def _path(self) -> Path:
-        return self.folder / Path(self.name).expanduser()
+        return self.folder / Path(self.typed).expanduser()
 
     def digest(self) -> str | None:
         """None if it cannot be read. The runs that need it will record why."""
         try:
             path = self._path
             if path.is_dir():  # A library can be many gigabytes, and only its sizes reach the counts.
-                listing = [(one.name, one.stat().st_size) for one in sorted(path.iterdir()) if one.is_file()]
+                listing = sorted(list_folder(path, self.subfolders, self.hidden)[0])
                 return hashlib.sha256(ascii(listing).encode()).hexdigest()
             if path.is_file():
                 with path.open("rb") as stream:
                     return hashlib.file_digest(stream, "sha256").hexdigest()
-        except (OSError, RuntimeError, ValueError):
+        except (OSError, RuntimeError, ValueError, EmulatorError):
             pass
         return None
 
@@ -43,8 +55,14 @@ class Input:
 
 
 def inputs_of(configuration: Configuration) -> list[Input]:
-    """What one run reads."""
-    return [Input(path, configuration.folder) for path in _paths(configuration.values, "")]
+    """What one run reads. Raises `InputError` if its library's settings are invalid."""
+    values, folder = dict(configuration.values), configuration.folder
+    typed = values.pop("library", None) or {}
+    library = LibrarySettings.parse(typed, folder)
+    inputs = [Input(path, folder) for path in _paths(values, "")]
+    if library.path:
+        inputs.append(Input(str(typed["path"]), folder, library.subfolders, library.hidden))
+    return inputs
 
 
 def _paths(value: object, key: str) -> Iterator[str]:

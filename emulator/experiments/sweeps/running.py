@@ -12,7 +12,7 @@ from emulator.experiments.running import emulate
 from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Point, Sweep
-from emulator.experiments.sweeps.table import Row, write_table
+from emulator.experiments.sweeps.table import Row, row_of, write_rows, write_table
 from emulator.network.user_processes import NoForkError
 from emulator.network.waiting import complete
 from emulator.schemes.base import Scheme
@@ -35,21 +35,25 @@ def run_sweep(
             return run_sweep(sweep, Path(scratch), retry, watch)
     folder = SweepFolder.prepare(out, sweep)
     with folder.exclusive():
-        write_table(folder)  # A damaged run is reported now, not after hours of others.
+        # A damaged run is reported now, not after hours of others. Rows are kept, as runs can be large.
+        rows = {record.run: row_of(record, folder) for record in folder.records()}
+        write_rows(folder, rows.values())
         pending, table_due = folder.pending(retry), 0.0
         try:
             with watch(folder, len(pending)) if watch else nullcontext(lambda _: None) as ended:
                 for point in pending:
-                    ended(run_point(point, folder))
+                    record = run_point(point, folder)
+                    rows[record.run] = row_of(record, folder)
+                    ended(record)
                     if (began := time.monotonic()) >= table_due:
                         with suppress(InputError):  # On Windows, a spreadsheet that shows the file locks it.
-                            write_table(folder)
+                            write_rows(folder, rows.values())
                         table_due = began + (time.monotonic() - began) / _TABLE_SHARE
         except BaseException:
             with suppress(InputError):
                 write_table(folder)
             raise
-        return write_table(folder)
+        return write_rows(folder, rows.values())
 
 
 def run_point(point: Point, folder: SweepFolder) -> Record:

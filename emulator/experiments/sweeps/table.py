@@ -2,28 +2,47 @@
 
 import csv
 import io
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
 from emulator.experiments.sweeps.axes import as_quantity, as_text, flatten, unit_of
 from emulator.experiments.sweeps.folder import FORMAT, TABLE, Record, SweepFolder
+from emulator.results.result import Result
+from emulator.results.verdict import against_ordinary, best_ordinary
 
 Row = dict[str, Any]
 
+DAMAGE = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
-_NOT_COLUMNS = ("rounds", "users", "estimate")
+_NOT_COLUMNS = ("rounds", "users", "estimate", "library.names", "library.whole", "library.coded")
+_OPTIONAL_SECTIONS = ("trace", "datagrams")
 # The counts of a run that stopped depend on when it did, and would pass for measurements in a plot.
-_KNOWN_BEFOREHAND = ("name", "scheme.", "files", "load.theory", "load.uncoded", "gain.theory")
-_RATIOS = ("scheme.memory_ratio", "load.", "gain.")
+_EVEN_IF_FAILED = (
+    *("name", "engine", "scheme.", "files", "library.", "cache.", "trace."),
+    *("load.theory", "load.uncoded", "gain.theory", "dropped"),
+)
+# A counted result has zeros for these, which would pass for measurements too.
+_NOT_COUNTED = (
+    *("bytes.plans", "bytes.repairs", "bytes.transport", "bytes.uplink"),
+    *("frames.repair", "frames.lost", "frames.repair_passes"),
+    *("seconds.start", "seconds.placement", "seconds.delivery"),
+)
+_RATIOS, _DECIMALS = ("scheme.memory_ratio", "load.", "gain."), ("load.wire", "gain.ordinary")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_table(folder: SweepFolder) -> list[Row]:
     """Write results.csv from whatever is saved, and return its rows."""
-    rows = [row_of(record, folder) for record in folder.records()]
+    return write_rows(folder, (row_of(record, folder) for record in folder.records()))
+
+
+def write_rows(folder: SweepFolder, saved: Iterable[Row]) -> list[Row]:
+    """Write results.csv from rows that are in hand, and return them in order, each with every column."""
+    rows = sorted(saved, key=lambda row: row["run"])
     first = ["run", *map(_column, folder.sweep.axes), *_OWN_COLUMNS[1:]]
     # The fullest row sets the order, so that it is the same whichever runs failed.
     fullest_first = sorted(rows, key=len, reverse=True)
@@ -45,10 +64,12 @@ def row_of(record: Record, folder: SweepFolder) -> Row:
     """The run's fields by dotted name, with its ratios and quantities as numbers."""
     ok = record.status == "ok"
     try:
-        row = _result_columns(record.result or {}, ok)
-    except (KeyError, TypeError, ValueError, ArithmeticError) as error:
+        row = result_columns(record.result or {})
+    except DAMAGE as error:
         raise InputError(f"{folder.file_of(record.run)} has a damaged result: {error}") from None
     for key, value in record.values.items():
+        if value is None:  # The result may say what was taken instead.
+            continue
         number, unit = as_quantity(key, value) or (value, unit_of(key))
         # A column has one unit: `cache.size` has bytes, and a share goes in `cache.size.ratio`.
         row[_column(key) if unit == unit_of(key) else f"{key}.{unit}"] = number
@@ -57,19 +78,43 @@ def row_of(record: Record, folder: SweepFolder) -> Row:
     return row | dict(zip(_OWN_COLUMNS, own, strict=True))
 
 
-def _result_columns(result: Mapping[str, Any], ok: bool) -> Row:
+def result_columns(result: Mapping[str, Any]) -> Row:
+    """Only what the run found out. Raises one of `DAMAGE` for a result that was edited."""
     row: Row = {}
-    for key, value in flatten({key: value for key, value in result.items() if key not in _NOT_COLUMNS}):
-        if not ok and not key.startswith(_KNOWN_BEFOREHAND):
+    ok, counted = result.get("ok"), result.get("engine") == "count"
+    sections = {key: value for key, value in result.items() if key not in _NOT_COLUMNS}
+    if trace := sections.get("trace"):
+        sections["trace"] = {**trace, "skipped": sum(trace["skipped"].values())}
+    if (drops := sections.get("dropped")) is not None:
+        sections["dropped"] = sum(len(drop["users"]) for drop in drops)
+    for key, value in flatten(sections):
+        if key in _NOT_COLUMNS or (key in _OPTIONAL_SECTIONS and value is None):
             continue
-        if key.startswith(_RATIOS) and isinstance(value, str | None):
+        if not ok and not key.startswith(_EVEN_IF_FAILED):
+            continue
+        if key.startswith(_RATIOS) and key not in _DECIMALS:
             row[key], row[f"{key}.exact"] = value and float(Fraction(value)), value
+        elif key == "notes":
+            row[key] = " ".join(value) or None
         else:
-            row[key] = " ".join(value) or None if key == "notes" else value
+            row[key] = None if counted and key in _NOT_COUNTED else value
     if ok:
-        row["rounds"] = len(result["rounds"])
-        row["gain.wire"] = row["load.uncoded"] / row["load.wire"]
+        row["rounds"], row["gain.wire"] = len(result["rounds"]), _wire_gain(row)
+    if ok and (verdict := against_ordinary(whole := cast(Result, result))):
+        row["verdict"], row["verdict.against"] = verdict.outcome, best_ordinary(whole)[0]
     return row
+
+
+def _wire_gain(row: Row) -> float:
+    """Over the same caches uncoded. Loads give that only for equal files, one to each user."""
+    in_paper = "baselines.uncoded" not in row or (
+        row["cache.policy"] == "padded"
+        and row["library.bytes"] == row["files"] * row["bytes.file"]
+        and math.isclose(row["load.uncoded"], row["scheme.K"] * (1 - row["scheme.memory_ratio"]))
+    )
+    return float(
+        row["load.uncoded"] / row["load.wire"] if in_paper else row["baselines.uncoded"] / row["bytes.wire"]
+    )
 
 
 def _cell(value: object) -> object:
