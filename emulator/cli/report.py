@@ -28,11 +28,7 @@ def command(
     if as_json:
         print_json(written)
     else:
-        print(
-            f"Does the gain survive? {written['answer']}",
-            *map(printable, written["reasons"]),
-            sep="\n",
-            flush=True,
-        )
+        reasons = map(printable, written["reasons"])
+        print(f"Does the gain survive? {written['answer']}", *reasons, sep="\n", flush=True)
     figures = f", with figures in {Path(written['figures'][0]).parent}" if written["figures"] else ""
     notice(f"Saved {written['page']}{figures}")

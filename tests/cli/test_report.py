@@ -35,7 +35,7 @@ def test_a_moved_run_without_its_array_gets_a_page_and_figures(ccemu, folder):
     starts = {Path(path).name: Path(path).read_bytes()[:4] for path in outcome.json["figures"]}
     assert starts == {
         f"{name}.{ending}": start
-        for name in ("gain", "load", "bytes", "phases")
+        for name in ("baselines", "gain", "load", "bytes", "phases")
         for ending, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"))
     }
 
@@ -53,9 +53,11 @@ def test_only_an_earlier_report_is_replaced(ccemu, folder):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 3}, "from a later ccemu"),
+        ({"format": 99}, "from a later ccemu"),
         ({"bytes": {}}, "bytes.file is required"),
         ({"load": {"theory": "1/0"}}, "'1/0' is not a ratio"),
+        ({"library": {"bytes": 1, "names": 5}}, "names"),
+        ({"cache": None}, "is damaged"),
         ({"rounds": []}, "nothing was delivered"),
     ],
 )

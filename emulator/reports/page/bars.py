@@ -52,7 +52,9 @@ def _stack(
     ends = np.zeros(len(groups))
     for name, colour in zip(parts[0], COLOURS, strict=False):
         widths = np.array([each[name] for each in parts]) / (totals if shares else 1)
-        bars = axes.barh(range(len(groups)), widths, 0.72, ends, color=colour, label=name)
+        bars = axes.barh(
+            range(len(groups)), widths, 0.72, ends, color=colour, label=name * bool(widths.any())
+        )
         ends = ends + widths
     axes.bar_label(bars, [spell(total) for total in totals], padding=3, size=7.5, color=GREY)
     figure.legend(loc="outside upper center", ncols=len(parts[0]))

@@ -1,8 +1,8 @@
 """A measured quantity beside its theory, over the points of a sweep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,29 +36,62 @@ _AXIS_LABELS = {
     "scheme.F": "Subpacketization, F",
     "cache.size": "Cache size",
     "demands.window": "Window",
+    "demands.zipf": "Zipf exponent",
 }
+
+
+class Reference(NamedTuple):
+    """What a quantity is set beside: a line with these `dashes`, or in a figure of rows this `marker`."""
+
+    measure: str
+    name: str
+    dashes: Any = "--"
+    marker: str = "|"
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`measured`, `theory` and `with_repair` are names for `Measures.value`.
+    """`measured`, and each reference's `measure`, are names for `Measures.value`.
 
     `break_even` names what a value of 1 stands for.
     """
 
     label: str
     measured: str
-    theory: str | None = None
-    with_repair: str | None = None
+    references: Sequence[Reference] = ()
     break_even: str | None = None
     unit: str | None = None
 
 
-GAIN = Quantity(
-    "Gain over ideal uncoded delivery", "wire_gain", "theory_gain", "plain_repair_gain", "ideal uncoded"
+ORDINARY = Quantity(
+    "Gain over the best ordinary cache",
+    "ordinary_gain",
+    [Reference("net_gain", "with all that the link carries", ":")],
+    "the best ordinary cache",
 )
-LOAD = Quantity("Load on the wire (files)", "wire_load", "theory_load")
-DELIVERY = Quantity("Delivery time (s)", "delivery_seconds", "theory_seconds")
+BASELINES = Quantity(
+    "Bytes sent, without headers or repairs",
+    "sent_bytes",
+    [
+        Reference("baselines.popular", "most popular files cached"),
+        Reference("baselines.lru", "LRU cache", "-.", "x"),
+        Reference("baselines.uncoded", "same caches, uncoded", ":", "+"),
+        Reference("baselines.none", "no cache", (0, (8, 3)), "1"),
+    ],
+    unit="bytes",
+)
+LEAST_BASELINE = replace(BASELINES, references=[Reference("least_baseline", "the best ordinary cache")])
+GAIN = Quantity(
+    "Gain over ideal uncoded delivery",
+    "wire_gain",
+    [
+        Reference("theory_gain", "theory"),
+        Reference("plain_repair_gain", "expected with plain repair", ":", "x"),
+    ],
+    "ideal uncoded",
+)
+LOAD = Quantity("Load on the wire (files)", "wire_load", [Reference("theory_load", "theory")])
+DELIVERY = Quantity("Delivery time (s)", "delivery_seconds", [Reference("theory_seconds", "theory")])
 
 
 def axis_label(key: str) -> str:
@@ -84,7 +117,10 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
                 heights += _draw(axes, panel[name], quantity, series_style(index), keys)
         if quantity.break_even:
             keys[quantity.break_even] = axes.axhline(1, color=GREY, linewidth=0.7)
-    places = [place for panel in layout.panels.values() for curve in panel.values() for place, _ in curve]
+    places, groups = zip(
+        *(point for panel in layout.panels.values() for curve in panel.values() for point in curve),
+        strict=True,
+    )
     _scale_x(figure.axes[0], layout.unit, places)
     if _spans_decades(heights) and not quantity.break_even:
         figure.axes[0].set_yscale("log")
@@ -92,13 +128,19 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
             figure.axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             figure.axes[0].yaxis.set_major_formatter("{x:g}")
     else:
-        figure.axes[0].set_ylim(bottom=0)
-    _show_unit(figure.axes[0].yaxis, quantity.unit)
+        figure.axes[0].set_ylim(0, 1.05 * max(axes.dataLim.y1 for axes in figure.axes) or 1)
+    show_unit(figure.axes[0].yaxis, quantity.unit)
     handles = [Line2D([], [], **_MARKER, **series_style(index)) for index in range(len(names))]
-    labels = [shorten(name, 55) or "measured" for name in names] + list(keys)
+    labels = [shorten(name, 55) or _how_found(groups) for name in names] + list(keys)
     across = max(1, min(4, 110 // (max(map(len, labels)) + 8)))
-    figure.legend(handles + list(keys.values()), labels, loc="outside lower center", ncols=across)
+    figure.legend(
+        handles + list(keys.values()), labels, loc="outside lower center", ncols=across, handlelength=3
+    )
     return figure
+
+
+def _how_found(groups: Sequence[Group]) -> str:
+    return " or ".join(sorted({"counted" if group.counts.counted else "measured" for group in groups}))
 
 
 def series_names(layout: Layout) -> list[str]:
@@ -110,20 +152,17 @@ def _draw(
 ) -> list[float]:
     """Adds the kinds of line that it used to `keys`, and returns the heights that it drew at."""
     heights: list[float] = []
-    for measure, name, dashes in (
-        (quantity.theory, "theory", "--"),
-        (quantity.with_repair, "expected with plain repair", ":"),
-    ):
-        if xy := [[x, y.mean] for x, group in curve if measure and (y := group.estimate(measure))]:
+    for measure, name, dashes, _ in quantity.references:
+        if xy := [[x, y.mean] for x, group in curve if (y := group.estimate(measure))]:
             same = (
                 one for one in axes.lines if one.get_gid() == name and np.array_equal(one.get_xydata(), xy)
             )
             if shared := next(same, None):  # The later series' colour would hide that it is the other's too.
                 shared.set_color(GREY)
             else:
-                axes.plot(*np.transpose(xy), linestyle=dashes, linewidth=1.1, color=style["color"], gid=name)
-            keys[name] = Line2D([], [], color=GREY)
-            keys[name].set(linestyle=dashes)
+                (line,) = axes.plot(*np.transpose(xy), linestyle=dashes, linewidth=1.1, color=style["color"])
+                line.set(gid=name, marker="_" if len(xy) == 1 else "", markersize=14)
+            keys[name] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1.1)
             heights += [y for _, y in xy]
     points = [(x, y) for x, group in curve if (y := group.estimate(quantity.measured))]
     places, means = [x for x, _ in points], [y.mean for _, y in points]
@@ -137,17 +176,17 @@ def _spans_decades(values: Sequence[float]) -> bool:
     return bool(values) and 0 < min(values) <= max(values) / _LOGARITHMIC_SPAN
 
 
-def _scale_x(axes: Axes, unit: str | None, places: list[float]) -> None:
+def _scale_x(axes: Axes, unit: str | None, places: Sequence[float]) -> None:
     if _spans_decades(places):
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(numticks=6))
         axes.xaxis.set_minor_formatter(NullFormatter())
     elif unit != "ratio" and all(float(place).is_integer() for place in places):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    _show_unit(axes.xaxis, unit)
+    show_unit(axes.xaxis, unit)
 
 
-def _show_unit(axis: Axis, unit: str | None) -> None:
+def show_unit(axis: Axis, unit: str | None) -> None:
     if unit == "ratio":
         axis.set_major_formatter(lambda ratio, _: f"{100 * ratio:g}%")
     elif unit == "requests":
@@ -159,18 +198,21 @@ def _show_unit(axis: Axis, unit: str | None) -> None:
 @figure_style()
 def dot_figure(groups: Sequence[Group], quantity: Quantity) -> Figure:
     """A row for each point, for a sweep in which no number varies."""
+    groups = [group for group in groups if group.estimate(quantity.measured)] or groups
     figure, axes = labelled_rows([group.label for group in groups])
     keys: dict[str, Any] = {}
     for row, group in enumerate(groups):
-        if quantity.theory and (theory := group.estimate(quantity.theory)):
-            (keys["theory"],) = axes.plot(theory.mean, row, "|", color=GREY, markersize=14, markeredgewidth=2)
+        for measure, name, _, marker in quantity.references:
+            if other := group.estimate(measure):
+                size = 14 if marker == "|" else 8
+                (keys[name],) = axes.plot(other.mean, row, marker, color=GREY, markersize=size, mew=1.5)
         if measured := group.estimate(quantity.measured):
-            keys["measured"] = axes.errorbar(
+            keys[_how_found(groups)] = axes.errorbar(
                 measured.mean, row, xerr=measured.margin or None, fmt="o", capsize=3, color=COLOURS[0]
             )
     if quantity.break_even:
         keys[quantity.break_even] = axes.axvline(1, color=GREY, linewidth=0.7)
     axes.set(xlabel=quantity.label, xlim=(0, axes.dataLim.x1 * 1.08 or 1))
-    _show_unit(axes.xaxis, quantity.unit)
+    show_unit(axes.xaxis, quantity.unit)
     figure.legend(keys.values(), keys, loc="outside lower center", ncols=3)
     return figure

@@ -8,8 +8,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from emulator.common.files import refuse_existing, write_atomically
-from emulator.common.units import format_size
+from emulator.common.terminal import printable_lines
+from emulator.common.units import format_size, name_users
 from emulator.common.yaml_text import dump_yaml
+from emulator.reports.page.file_table import file_rows
 from emulator.reports.page.gallery import Picture, draw_pictures
 from emulator.reports.page.intervals import figures
 from emulator.reports.page.layout import choose_layout, require_number
@@ -57,19 +59,23 @@ def _render(saved: Saved, verdict: Verdict, pictures: dict[str, Picture]) -> str
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        # Escaping leaves the marks that reverse the text after them. Markup is a subclass, and is ours.
+        finalize=lambda value: printable_lines(value) if type(value) is str else value,
     )
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
         "figures": figures,
         "percent": "{:.1%}".format,
         "size": lambda size: format_size(round(size)),
-        "thousands": "{:,}".format,
+        "thousands": "{:,.0f}".format,
+        "users": name_users,
     }
     return environment.get_template("page.html").render(
         saved=saved,
         verdict=verdict,
         survives=SURVIVES,
         pictures=pictures,
+        files=file_rows(saved.run, saved.files) if saved.run else [],
         trace=trace_run(saved.run, saved.configuration) if saved.run else None,
         settings=dump_yaml(dict(saved.configuration.values)) if saved.configuration else None,
     )

@@ -1,5 +1,6 @@
 """Which figures a report has, and what their captions say."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -9,10 +10,15 @@ from emulator.reports.figures import render_figure
 from emulator.reports.labels import point_label
 from emulator.reports.page import bars, curves, run_figures
 from emulator.reports.page.layout import Layout
+from emulator.reports.page.measures import Measures
 from emulator.reports.page.saved import Group, Saved
 
 MOST_ROWS = 80
 FORMATS = ("png", "pdf")
+_MOST_SERIES_WITH_ALL_BASELINES = 2
+_SAME_TERMS = (
+    "Baselines have the same demands and bytes of cache, and send what several users miss only once."
+)
 
 
 @dataclass(frozen=True)
@@ -34,39 +40,74 @@ def draw_pictures(saved: Saved, layout: Layout | None, y: str | None = None) -> 
     labels, groups = zip(*_rows(saved, layout)[:MOST_ROWS], strict=True)
     cut = f" Only the first {MOST_ROWS} points are drawn." * (len(saved.groups) > MOST_ROWS)
     repeated = any(len(group.runs) > 1 for group in saved.groups)
+    counted = sum(group.counts.counted for group in saved.groups)
+    how = (
+        " Counted, not sent."
+        if counted == len(saved.groups)
+        else " Some points were counted." * bool(counted)
+    )
     pictures = {}
     if saved.run:
-        run = groups[0].runs[0]
-        if run.theory_load:
-            caption = "Each bar adds one more cost to the load. Headers include the list of demands."
-            pictures["gain"] = Picture.of(run_figures.erosion_figure(run), caption)
-        caption = "The curves are for distinct demands and have no overhead. MN caches t = K·M/N of K parts."
-        pictures["load"] = Picture.of(run_figures.memory_load_figure(run), caption)
+        for name, figure, caption in _of_run(groups[0].runs[0]):
+            pictures[name] = Picture.of(figure, caption + how)
     else:
         ending = " Error bars are 95% confidence intervals of the mean over repeats." * repeated
         if layout is None:
             ending += cut
         elif len(curves.series_names(layout)) > curves.MOST_SERIES:
             ending += f" Only the first {curves.MOST_SERIES} series are drawn."
-        chosen = y and curves.Quantity(curves.axis_label(y), y, unit=unit_of(y))
-        for name, quantity, caption in (
-            *([("chosen", chosen, f"{y}, as in results.csv.")] if chosen else []),
-            ("gain", curves.GAIN, "The uncoded load K(1 − M/N) divided by the load on the wire."),
-            ("load", curves.LOAD, "All that the shared link carried in a round, in files. Theory is S/F."),
-            (
-                "delivery",
-                curves.DELIVERY,
-                "With a link rate, theory is the time for S/F files plus the delay.",
-            ),
-        ):
-            figure = curves.curve_figure(layout, quantity) if layout else curves.dot_figure(groups, quantity)
-            pictures[name] = Picture.of(figure, caption + ending)
+        for name, quantity, caption in _of_sweep(layout, y):
+            if any(group.estimate(quantity.measured) for group in saved.groups):
+                figure = (
+                    curves.curve_figure(layout, quantity) if layout else curves.dot_figure(groups, quantity)
+                )
+                pictures[name] = Picture.of(figure, caption + ending + how)
     ending = " Bars are means over repeats." * repeated + cut
     caption = "Delivery only. The total stands at the end of the bar."
-    pictures["bytes"] = Picture.of(bars.bytes_figure(labels, groups), caption + ending)
-    caption = "Only delivery crosses the modelled link; the other phases run as fast as the machine allows."
-    pictures["phases"] = Picture.of(bars.phases_figure(labels, groups), caption + ending)
+    pictures["bytes"] = Picture.of(bars.bytes_figure(labels, groups), caption + ending + how)
+    if timed := [
+        (label, group) for label, group in zip(labels, groups, strict=True) if not group.counts.counted
+    ]:
+        caption = (
+            "Only delivery crosses the modelled link; the other phases run as fast as the machine allows."
+        )
+        pictures["phases"] = Picture.of(bars.phases_figure(*zip(*timed, strict=True)), caption + ending)
     return pictures
+
+
+def _of_run(run: Measures) -> Iterator[tuple[str, Figure, str]]:
+    if run.counts.baselines:
+        yield "baselines", run_figures.baselines_figure(run), _SAME_TERMS
+    if run.wire_gain is not None:
+        caption = "Each bar adds one more cost. Headers include the list of demands and any schedule."
+        yield "gain", run_figures.erosion_figure(run), caption
+    if run.as_in_paper:
+        caption = "The curves are for distinct demands and have no overhead. MN caches t = K·M/N of K parts."
+        yield "load", run_figures.memory_load_figure(run), caption
+
+
+def _of_sweep(layout: Layout | None, y: str | None) -> Iterator[tuple[str, curves.Quantity, str]]:
+    if y:
+        yield "chosen", curves.Quantity(curves.axis_label(y), y, unit=unit_of(y)), f"{y}, as in results.csv."
+    yield (
+        "ordinary",
+        curves.ORDINARY,
+        "The least baseline divided by the payload with its padding, the demands and any schedule. "
+        "Below 1, coding lost.",
+    )
+    crowded = layout and len(curves.series_names(layout)) > _MOST_SERIES_WITH_ALL_BASELINES
+    yield "baselines", curves.LEAST_BASELINE if crowded else curves.BASELINES, _SAME_TERMS
+    yield (
+        "gain",
+        curves.GAIN,
+        "What the same caches need without coding, divided by all that the link carried.",
+    )
+    yield (
+        "load",
+        curves.LOAD,
+        "All that the shared link carried in a round, in files. In the paper's model, theory is S/F.",
+    )
+    yield "delivery", curves.DELIVERY, "With a link rate, theory is the time for the schedule plus the delay."
 
 
 def _rows(saved: Saved, layout: Layout | None) -> list[tuple[str, Group]]:

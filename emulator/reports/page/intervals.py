@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
+_MOST_DECIMALS = 4
 
 
 def student_t(freedom: int) -> float:
@@ -34,7 +35,7 @@ class Estimate:
         return cls(statistics.fmean(samples), margin)
 
     def __str__(self) -> str:
-        if not self.margin:
+        if self.margin is None or self.margin < 0.5 / 10**_MOST_DECIMALS:
             return figures(self.mean)
-        decimals = min(max(1 - math.floor(math.log10(self.margin)), 0), 4)
+        decimals = min(max(1 - math.floor(math.log10(self.margin)), 0), _MOST_DECIMALS)
         return f"{self.mean:,.{decimals}f} ± {self.margin:,.{decimals}f}"

@@ -1,195 +1,157 @@
 """The numbers that a report draws from one run's result."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
 
 from emulator.common.errors import InputError
-from emulator.common.models import NonNegative, Positive, StrictModel
+from emulator.reports.page.counts import Counts
+from emulator.results.verdict import Verdict
 from emulator.settings.network import LinkSettings
 
 _MOST_REPEATS_OF_A_FRAME = 10_000
 
 
-def _exact(value: object) -> float:
-    text = str(value)
-    try:
-        return float(Fraction(text) if "/" in text else text)
-    except (ValueError, ArithmeticError):
-        raise InputError(f"{text[:60]!r} is not a ratio") from None
-
-
-Amount = Annotated[float, Field(ge=0, le=1e30)]
-Ratio = Annotated[Amount, BeforeValidator(_exact)]
-
-
-class _Part(StrictModel):
-    """Some fields of a saved mapping. The others are passed over, so a later release may add more."""
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _pass_over_others(cls, data: Any, validate: Callable[[Any], Any]) -> Any:
-        if isinstance(data, dict):
-            data = {key: value for key, value in data.items() if key in cls.model_fields}
-        return validate(data)
-
-
-class _Scheme(_Part):
-    name: str
-    label: str | None = None
-    K: Positive
-    F: Positive
-    Z: NonNegative
-    S: NonNegative
-
-    @property
-    def title(self) -> str:
-        return self.label or self.name
-
-
-class _Bytes(_Part):
-    file: Positive
-    packet: Positive
-    payload: NonNegative
-    padding: NonNegative
-    headers: NonNegative
-    demands: NonNegative
-    repairs: NonNegative
-    wire: NonNegative
-
-
-class _Load(_Part):
-    theory: Ratio
-    expected: Ratio
-    measured: Ratio
-    uncoded: Ratio
-    wire: Amount
-
-
-class _Seconds(_Part):
-    start: Amount
-    placement: Amount
-    delivery: Amount
-    total: Amount
-
-
-class _Round(_Part):
-    demands: list[NonNegative]
-
-
-class _User(_Part):
-    decoded: bool
-
-
-class Counts(_Part):
-    """The fields of a result that are drawn, checked because a saved file may have been edited."""
-
-    ok: bool
-    error: str | None
-    name: str | None
-    scheme: _Scheme
-    files: Positive
-    bytes: _Bytes
-    load: _Load
-    seconds: _Seconds
-    notes: list[str]
-    rounds: list[_Round]
-    users: list[_User]
-
-
 @dataclass(frozen=True)
 class Measures:
-    """A run that was ok. Gains are against the formula for uncoded delivery, which has no overhead."""
+    """A run that was ok. A measure that does not apply to it is None.
+
+    `numbers` is its row of results.csv, and `ordinary` says how it fared against an ordinary cache.
+    """
 
     counts: Counts
     link: LinkSettings | None
     numbers: Mapping[str, float] = field(default_factory=dict)
+    ordinary: Verdict | None = None
 
     def __post_init__(self) -> None:
-        if not (self.counts.rounds and self.counts.bytes.wire and self.counts.load.wire):
+        if not (self.counts.rounds.count and self.counts.bytes.wire and self.counts.load.wire):
             raise InputError("it is marked ok, but nothing was delivered")
 
     def value(self, name: str) -> float | None:
-        """A property of this class, or a column of results.csv. None where it does not apply."""
+        """A property of this class, or a column of results.csv."""
         found: float | None = getattr(self, name, self.numbers.get(name))
         return found
 
     @property
-    def _file_bytes(self) -> int:
-        """What a load of 1 comes to over all rounds."""
-        return self.counts.bytes.file * len(self.counts.rounds)
+    def as_in_paper(self) -> bool:
+        """Whether files are padded to one size, and the demands are those that K(1 − M/N) is for."""
+        counts = self.counts
+        return counts.padded and math.isclose(counts.load.uncoded, counts.scheme.uncoded_load)
 
     @property
-    def theory_load(self) -> float:
-        """S/F, less whatever `drop_redundant` can leave out."""
-        return self.counts.load.expected
+    def _has_load(self) -> bool:
+        """A load is in files, which says little where each has its own size."""
+        return self.as_in_paper or self.counts.equal_files
 
     @property
-    def wire_load(self) -> float:
-        return self.counts.load.wire
+    def theory_load(self) -> float | None:
+        """That of the schedule: in the paper's model S/F, less whatever `drop_redundant` can leave out."""
+        return self.counts.load.expected if self._has_load else None
+
+    @property
+    def wire_load(self) -> float | None:
+        return self.counts.load.wire if self._has_load else None
+
+    @property
+    def sent_bytes(self) -> int | None:
+        """What is set against the baselines, if there are any: headers and repairs are left out."""
+        sizes = self.counts.bytes
+        return sizes.payload + sizes.demands + sizes.schedule if self.counts.baselines else None
+
+    @property
+    def uncoded_bytes(self) -> float:
+        """The same caches with no XOR and no padding. In the paper's model, each user is served alone."""
+        counts, sizes = self.counts, self.counts.bytes
+        if counts.baselines and not (self.as_in_paper and counts.equal_files):
+            return counts.baselines.uncoded
+        padded = counts.load.uncoded * counts.scheme.F * sizes.packet * counts.rounds.count
+        return padded * (1 - sizes.padding / max(sizes.payload, 1))
+
+    @property
+    def ordinary_bytes(self) -> float:
+        """The least baseline. Format 1 has none, and gets caches that all hold one share of every file."""
+        counts, scheme = self.counts, self.counts.scheme
+        if counts.baselines:
+            return float(min(dict(counts.baselines).values()))
+        return counts.bytes.direct * (1 - scheme.Z / scheme.F)
+
+    @property
+    def least_baseline(self) -> float | None:
+        return self.ordinary_bytes if self.counts.baselines else None
 
     @property
     def theory_gain(self) -> float:
-        return self.counts.load.uncoded / self.theory_load if self.theory_load else 1.0
+        """The array's, or the schedule's where that found more."""
+        load = self.counts.load
+        of_array = self.counts.scheme.uncoded_load / load.theory if load.theory else 1.0
+        return max(of_array, load.uncoded / load.expected if load.expected else 0)
 
     @property
-    def wire_gain(self) -> float:
-        return self.counts.load.uncoded / self.wire_load
+    def wire_gain(self) -> float | None:
+        return self.uncoded_bytes / self.counts.bytes.wire if self.counts.bytes.payload else None
 
     @property
-    def kept(self) -> float:
-        """The share of the theory's gain that is left on the wire."""
-        return self.theory_load / self.wire_load
+    def ordinary_gain(self) -> float | None:
+        return self.counts.gain.ordinary
 
     @property
-    def delivery_seconds(self) -> float:
-        return self.counts.seconds.delivery
+    def net_gain(self) -> float | None:
+        """Over the best ordinary cache with no overhead, counting all that the link carried."""
+        return self.ordinary_bytes / self.counts.bytes.wire if self.counts.bytes.payload else None
+
+    @property
+    def kept(self) -> float | None:
+        """The share of the gain in theory that is left."""
+        return None if self.net_gain is None else self.net_gain / self.theory_gain
+
+    @property
+    def delivery_seconds(self) -> float | None:
+        return None if self.counts.counted else self.counts.seconds.delivery
 
     @property
     def theory_seconds(self) -> float | None:
-        """The time that the theory's load takes on the link, if that has a rate."""
-        return self._on_link(self.theory_load * self._file_bytes)
+        """The time that the schedule takes on the link, with no overhead."""
+        counts = self.counts
+        ideal = counts.load.expected * counts.bytes.file * counts.rounds.count
+        return self._on_link(ideal if self.as_in_paper else counts.bytes.payload)
 
     @property
     def link_seconds(self) -> float | None:
-        """The time that the measured wire bytes take on the link, if that has a rate."""
+        """The time that the measured wire bytes take on the link."""
         return self._on_link(self.counts.bytes.wire)
 
     def _on_link(self, size: float) -> float | None:
-        link = self.link
-        return 8 * size / link.rate + link.delay * len(self.counts.rounds) if link and link.rate else None
+        if self.counts.counted or not self.link or not self.link.rate:
+            return None
+        return 8 * size / self.link.rate + self.link.delay * self.counts.rounds.count
 
     @property
     def plain_repair_gain(self) -> float | None:
-        """The gain expected when each frame is repeated until its g users have it, where that applies."""
-        link, scheme = self.link, self.counts.scheme
+        """The gain expected when each frame is repeated until its g users have it."""
+        link, counts = self.link, self.counts
         if not link or link.repair != "plain" or link.burst or not isinstance(link.loss, Fraction):
             return None
-        if not scheme.S or link.loss == 1 or self.theory_load != self.counts.load.theory:
+        if counts.counted or not self.as_in_paper or counts.load.expected != counts.load.theory:
             return None
-        if link.packed and self.counts.bytes.packet % (link.frame_size - link.header_size):
+        if not counts.scheme.S or link.loss == 1:
+            return None
+        if link.packed and counts.bytes.packet % (link.frame_size - link.header_size):
             return None  # A frame that spans two packets has more than g users.
         # A frame is sent more than j times unless each of its users heard one of the first j.
         still_lacking = float(link.loss) ** np.arange(_MOST_REPEATS_OF_A_FRAME)
         return self.theory_gain / float(np.sum(1 - (1 - still_lacking) ** self.theory_gain))
 
     @property
-    def overheads(self) -> dict[str, float]:
-        """What the wire carried beyond the theory's load, in files a round."""
-        counts = self.counts.bytes
-        return {
-            "padding": max(counts.payload / self._file_bytes - self.theory_load, 0),
-            "headers": (counts.headers + counts.demands) / self._file_bytes,
-            "repairs": counts.repairs / self._file_bytes,
-        }
+    def real_loss(self) -> float | None:
+        return self.counts.datagrams.loss if self.counts.datagrams else None
 
     @property
     def byte_parts(self) -> dict[str, float]:
-        """They add up to `bytes.wire`."""
+        """They add up to `bytes.wire`, and all but the first are overhead."""
         counts = self.counts.bytes
         return {
             "Payload less padding": counts.payload - counts.padding,
@@ -197,6 +159,7 @@ class Measures:
             "Headers": counts.headers,
             "Repairs": counts.repairs,
             "Demands": counts.demands,
+            "Schedule": counts.schedule,
         }
 
     @property

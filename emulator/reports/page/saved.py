@@ -2,23 +2,26 @@
 
 import json
 import os
+import re
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from emulator.common.errors import InputError
 from emulator.experiments.sweeps import Point, SweepFolder
 from emulator.experiments.sweeps.axes import Axes
-from emulator.experiments.sweeps.table import row_of
+from emulator.experiments.sweeps.table import DAMAGE, Row, result_columns, row_of
 from emulator.reports.labels import point_label, scheme_labels, value_label, with_families_apart
+from emulator.reports.page.counts import Counts, FileList
 from emulator.reports.page.intervals import Estimate
-from emulator.reports.page.measures import Counts, Measures
+from emulator.reports.page.measures import Measures
 from emulator.results.output import CONFIG, MANIFEST, RESULT
-from emulator.results.result import read_result
+from emulator.results.result import Result, read_result
+from emulator.results.verdict import against_ordinary
 from emulator.settings.configuration import Configuration
 from emulator.settings.network import LinkSettings
 
@@ -46,7 +49,8 @@ class Group:
         return Estimate.of(samples) if samples else None
 
     def mean(self, measure: str) -> float:
-        return statistics.fmean(getattr(run, measure) for run in self.runs)
+        """Some repeat must have it."""
+        return statistics.fmean(sample for run in self.runs if (sample := run.value(measure)) is not None)
 
     def mean_parts(self, measure: str) -> dict[str, float]:
         """Of a property that is a mapping, part by part."""
@@ -64,13 +68,14 @@ class Failure:
 
 @dataclass
 class Saved:
-    """All that a report is drawn from. `run` is set for a single run, and `axes` has the lists that vary."""
+    """What a report is drawn from. `run` and `files` are a single run's; `axes` has the lists that vary."""
 
     title: str
     configuration: Configuration | None
     planned: int = 1
     axes: Axes = field(default_factory=dict)
     run: Counts | None = None
+    files: FileList = field(default_factory=FileList)
     groups: list[Group] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -91,6 +96,11 @@ def _link(settings: Mapping[str, Any] | None) -> LinkSettings | None:
     return None if link is None else LinkSettings.parse(link)
 
 
+def _measures(result: Mapping[str, Any], counts: Counts, link: LinkSettings | None, row: Row) -> Measures:
+    numbers = {key: value for key, value in row.items() if type(value) in (int, float)}
+    return Measures(counts, link, numbers, against_ordinary(cast(Result, result)))
+
+
 def _read_run(folder: Path) -> Saved:
     notes, result = [], read_result(folder / RESULT)
     configuration = link = None
@@ -100,11 +110,15 @@ def _read_run(folder: Path) -> Saved:
     except InputError as error:
         notes.append(f"The settings cannot be read: {error}.")
     with _blaming(folder / RESULT):
-        counts = Counts.parse(result)
-        groups = [Group({}, [Measures(counts, link)], counts.scheme.title)] if counts.ok else []
-    title = counts.name or f"{counts.scheme.title} for {counts.scheme.K} users"
+        counts, files = Counts.parse(result), FileList.parse(result.get("library") or {})
+        runs = [_measures(result, counts, link, result_columns(result))] if counts.ok else []
     return Saved(
-        title, configuration, run=counts, groups=groups, notes=[*map(readable_note, counts.notes), *notes]
+        counts.name or f"{counts.scheme.title} for {counts.scheme.K} users",
+        configuration,
+        run=counts,
+        files=files,
+        groups=[Group({}, runs, counts.scheme.title)] if runs else [],
+        notes=[*map(readable_note, counts.notes), *notes],
     )
 
 
@@ -120,11 +134,10 @@ def _read_sweep(folder: SweepFolder) -> Saved:
             label = point_label({key: record.values[key] for key in axes} | repeat)
             saved.failures.append(Failure(record.run, label, record.status, record.error or ""))
             continue
+        result, row = record.result or {}, row_of(record, folder)
         with _blaming(folder.file_of(record.run)):
-            counts = Counts.parse(record.result)
-        numbers = {key: value for key, value in row_of(record, folder).items() if type(value) in (int, float)}
-        with _blaming(folder.file_of(record.run)):
-            repeats[record.run - record.repeat].append(Measures(counts, _link(record.settings), numbers))
+            run = _measures(result, Counts.parse(result), _link(record.settings), row)
+        repeats[record.run - record.repeat].append(run)
     saved.groups = groups_of([(sweep.points[first], runs) for first, runs in repeats.items()], axes)
     runs = [run for group in saved.groups for run in group.runs]
     if missing := saved.planned - len(runs) - len(saved.failures):
@@ -152,7 +165,7 @@ def _shared_notes(groups: list[Group]) -> list[str]:
     kinds: dict[str, list[tuple[Group, str]]] = defaultdict(list)
     for group in groups:
         for note in dict.fromkeys(note for run in group.runs for note in run.counts.notes):
-            kinds[" ".join(note.split()[:2])].append((group, readable_note(note)))
+            kinds[" ".join(re.findall("[A-Za-z]+", note)[:2])].append((group, readable_note(note)))
     notes = []
     for (group, note), *others in kinds.values():
         points = {id(other) for other, _ in others} - {id(group)}
@@ -177,5 +190,5 @@ def readable_note(note: str) -> str:
 def _blaming(path: Path) -> Iterator[None]:
     try:
         yield
-    except InputError as error:
+    except (InputError, *DAMAGE) as error:
         raise InputError(f"{path} is damaged: {error}") from None

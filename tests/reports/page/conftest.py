@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import pytest
@@ -26,6 +27,36 @@ def saved_run(tmp_path_factory, awkward_name):
 @pytest.fixture
 def run_folder(saved_run, tmp_path):
     return shutil.copytree(saved_run, tmp_path / "moved")
+
+
+@pytest.fixture
+def edit_result():
+    def call(folder, **changes):
+        path = folder / "result.json"
+        path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+    return call
+
+
+@pytest.fixture
+def counted(tmp_path):
+    """Counts a run of MN for 4 users, and gives its folder."""
+
+    def call(**settings):
+        settings = {"scheme": {"name": "mn", "users": 4, "t": 2}, "engine": "count"} | settings
+        assert emulator.run(settings, out=tmp_path / "counted")["ok"]
+        return tmp_path / "counted"
+
+    return call
+
+
+@pytest.fixture
+def uneven(tmp_path):
+    """A library of four files of 1 kB, and last one of 1 MB."""
+    (folder := tmp_path / "library").mkdir()
+    for name, size in zip("abcde", [1000] * 4 + [10**6], strict=True):
+        (folder / name).write_bytes(bytes(size))
+    return {"path": str(folder)}
 
 
 @pytest.fixture(scope="session")

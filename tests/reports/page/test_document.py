@@ -50,7 +50,7 @@ def test_a_run_traces_each_xor_to_its_users(visit, run_folder, awkward_name):
     page = visit(run_folder)
     assert page.inner_text("h1") == awkward_name
     assert page.inner_text("main h2").startswith("Does the gain survive?")
-    assert page.locator("img").count() == 4
+    assert page.locator("img").count() == 5
     assert "Padding\t2\t" in page.inner_text("#bytes table")
     assert page.locator("#cells tbody tr").first.locator("td").all_inner_texts() == ["∗", "<b>", "y"]
 
@@ -71,11 +71,28 @@ def test_a_sweep_shows_intervals_and_failures(visit, saved_sweep, awkward_name):
     page = visit(saved_sweep)
     assert page.inner_text("#verdict strong") == "In part."
     assert "10 of its 16 runs are still to do" in page.inner_text(".note")
-    assert page.locator("img").count() == 5
+    assert page.locator("img").count() == 7
     failed, refused = page.locator("#failures tbody tr").all_inner_texts()
     assert "loses every frame" in failed
     assert "cannot read '<i>'" in refused
     lossless, lossy = (row.split("\t") for row in page.locator("#points tbody tr").all_inner_texts())
-    assert lossless[:6] == [f"{awkward_name}, loss=0%", "3", "3", "0.333", "2", "1"]
+    assert lossless[:8] == [f"{awkward_name}, loss=0%", "3", "3", "0.333", "2", "2", "1.96", "2"]
     assert "±" not in lossless[6]
     assert "±" in lossy[6]
+
+
+def test_a_counted_log_says_so_and_names_its_objects_as_text(visit, counted, tmp_path):
+    names = ["/<img src=x onerror=window.ran=1>", "/a\u202egnp.exe", *(f"/{number}" for number in range(300))]
+    asked = [names[0], names[1], *(names[number * number % 7 * (number % 43)] for number in range(5998))]
+    lines = (f"{number},{number % 4},{name},1200,GET,200" for number, name in enumerate([*asked, *names]))
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join(["time,host,url,bytes,method,response", *lines, "7000,0,/gone,9,GET,404"]))
+    page = visit(
+        counted(demands={"trace": str(log), "window": "1 s"}, cache={"policy": "tiered", "size": "5%"})
+    )
+    assert "3,151 rounds. Counted: nothing was sent or decoded." in page.inner_text("header")
+    assert "users decoded" not in page.inner_text("body")
+    assert page.locator("#time").count() == 0
+    assert "of which 6,302 were kept. Skipped: 1 " in page.inner_text("#workload")
+    first, second, *others = (row.split("\t") for row in page.locator("#files tbody tr").all_inner_texts())
+    assert (first, second[1], len(others)) == (["0", names[0], "whole"], "/a\\u202egnp.exe", 198)

@@ -4,8 +4,8 @@ import pytest
 
 import emulator
 from emulator.common.errors import InputError
-from emulator.experiments.sweeps import Sweep
-from emulator.reports.page.curves import GAIN, curve_figure, dot_figure
+from emulator.experiments.sweeps import Sweep, run_sweep
+from emulator.reports.page.curves import BASELINES, GAIN, curve_figure, dot_figure
 from emulator.reports.page.layout import choose_layout
 from emulator.reports.page.measures import Measures
 from emulator.reports.page.saved import Saved, groups_of, read_saved
@@ -70,6 +70,14 @@ def test_two_array_files_never_share_a_line(swept, files):
     }
 
 
+def test_a_label_joins_files_into_one_line_but_never_two_families(swept, files):
+    mine, yours = (
+        [one | {"label": label} for one in two] for label, two in (("A", files[:2]), ("B", files[2:]))
+    )
+    saved = swept({"scheme": [*mine, *yours, MN | {"label": "B"}]})
+    assert shape(choose_layout(saved)) == {"": {"A": [2, 3], "B: file": [4, 5], "B: mn": [9]}}
+
+
 def test_a_family_is_split_by_the_fewest_keys_that_keep_its_points_apart(swept):
     saved = swept({"scheme": [MN | {"users": users, "t": t} for t in (1, 2) for users in (4, 5, 6)]})
     assert shape(choose_layout(saved)) == {"": {"mn(t=1)": [4, 5, 6], "mn(t=2)": [4, 5, 6]}}
@@ -96,3 +104,20 @@ def test_curves_put_the_means_and_their_intervals_over_the_theory(saved_sweep):
     gain = saved.groups[1].estimate("wire_gain")
     bar = axes.containers[0].lines[2][0].get_segments()[1]
     assert bar.ravel() == pytest.approx([0.3, gain.mean - gain.margin, 0.3, gain.mean + gain.margin])
+
+
+def test_baselines_are_drawn_against_the_size_of_the_cache(tmp_path):
+    values = {
+        "engine": "count",
+        "scheme": MN,
+        "demands": {"zipf": 1},
+        "rounds": 5,
+        "cache": {"policy": "tiered"},
+    }
+    sweep = Sweep.of(Configuration(values | {"sweep": {"cache.size": [0, 0.25, "1/2"]}}, tmp_path))
+    rows = run_sweep(sweep, tmp_path)
+    figure = curve_figure(choose_layout(read_saved(tmp_path)), BASELINES)
+    lines = {line.get_gid(): line.get_xydata().tolist() for line in figure.axes[0].lines}
+    for column, name, *_ in BASELINES.references:
+        assert lines[name] == [[share, row[column]] for share, row in zip((0, 0.25, 0.5), rows, strict=True)]
+    assert figure.legends[0].get_texts()[0].get_text() == "counted"

@@ -31,3 +31,12 @@ def test_an_array_that_is_gone_or_changed_is_explained(run_folder, name, content
     if content:
         (run_folder / name).write_text(content)
     assert reason in trace_of(run_folder)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"demands": [[0, 1], [], 2, 3]}, {"cache": {"policy": "tiered", "size": "25%"}}]
+)
+def test_where_a_round_is_not_just_the_arrays_xors_letters_stand_for_the_files(counted, settings):
+    trace = trace_of(counted(**settings))
+    assert not trace.literal
+    assert [term.file for term in trace.transmissions[0].terms] == ["d0", "d1", "d2"]
