@@ -26,7 +26,7 @@ def test_every_point_of_every_study_is_possible_and_the_schemes_are_alike():
         path.stem: [point.settings().scheme.parameters() for point in Sweep.load(path).points]
         for path in STUDIES.glob("*.yaml")
     }
-    assert sizes.keys() == {"file-size", "loss", "users"}
+    assert sizes.keys() == {"file-size", "loss", "popularity", "users"}
     assert {(size.K, str(size.memory_ratio)) for size in sizes["file-size"]} == {(15, "7/15"), (15, "1/2")}
 
 
@@ -54,3 +54,11 @@ def test_the_link_carries_a_quarter_of_the_uncoded_bytes(study):
     coded = "{name: nhsdp, users: 9, n: 2}"
     table = study("users", f"sweep.scheme=[{coded}, {{name: uncoded, base: {coded}}}]", "repeats=1")
     assert table["bytes.wire"][1] / table["bytes.wire"][0] == pytest.approx(4, rel=0.01)
+
+
+def test_popular_files_beat_the_papers_model_and_tiers_fall_back_on_them(study):
+    table = study("popularity", "sweep.demands.zipf=[0.4, 1.6]", "repeats=1")
+    (padded, tiered, smaller, _), steep = table["gain.ordinary"][::2], table["gain.ordinary"][1::2].tolist()
+    assert 1.2 < smaller < 2.7 < padded <= tiered * 1.001
+    assert steep[0] < 0.1
+    assert steep[1:] == pytest.approx([1] * 3, abs=0.03)
