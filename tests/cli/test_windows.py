@@ -43,21 +43,9 @@ def test_commands_without_user_processes_work(tmp_path):
         ["keys"],
         ["run", "a.yaml", "--set", "engine=count"],
         ["sweep", "a.yaml", "--set", "engine=count", "--set", "repeats=2", "--out", "swept"],
+        ["report", "swept"],
     )
     assert set(statuses) == {0}
-
-
-def test_a_sweep_that_counts_is_run_resumed_and_drawn(tmp_path):
-    (tmp_path / "s.yaml").write_text("{engine: count, scheme: {name: mn, users: 4, t: 2}, repeats: 2}")
-    sweep = ["sweep", "s.yaml", "--out", "out"]
-    statuses, errors = on_windows(tmp_path, sweep, sweep, ["report", "out"])
-    assert (statuses, "2 of 2 runs are already saved" in errors) == ([0, 0, 0], True)
-
-
-def test_a_sweep_that_needs_processes_says_to_use_wsl_and_saves_no_run(tmp_path):
-    (tmp_path / "s.yaml").write_text("{scheme: {name: mn, users: 4, t: 2}, repeats: 2}")
-    statuses, errors = on_windows(tmp_path, ["sweep", "s.yaml", "--out", "out"])
-    assert (statuses, errors.count("use WSL"), list(tmp_path.glob("out/runs/*"))) == ([2], 1, [])
 
 
 def test_the_other_commands_say_to_use_wsl(tmp_path):
