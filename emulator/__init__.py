@@ -7,12 +7,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from emulator.api import build, run, run_async
+    from emulator.api import advise, build, compare, plan, read_result, report, run, run_async, sweep
     from emulator.common.errors import EmulatorError, InputError, TooLargeError
     from emulator.pda.array import PDA, STAR
     from emulator.pda.formats import read_pda, write_pda
     from emulator.pda.verify import InvalidPDAError, verify
-    from emulator.results.result import Result, read_result
+    from emulator.results.result import Result
+    from emulator.schemes.function import scheme
 
 __all__ = [
     "PDA",
@@ -22,11 +23,17 @@ __all__ = [
     "InvalidPDAError",
     "Result",
     "TooLargeError",
+    "advise",
     "build",
+    "compare",
+    "plan",
     "read_pda",
     "read_result",
+    "report",
     "run",
     "run_async",
+    "scheme",
+    "sweep",
     "verify",
     "write_pda",
 ]
@@ -34,8 +41,9 @@ __all__ = [
 # Loaded on first use: user processes import this package too, and must stay small.
 _HOMES = {
     "common.errors": ("EmulatorError", "InputError", "TooLargeError"),
-    "api": ("build", "run", "run_async"),
-    "results.result": ("Result", "read_result"),
+    "api": ("advise", "build", "compare", "plan", "read_result", "report", "run", "run_async", "sweep"),
+    "results.result": ("Result",),
+    "schemes.function": ("scheme",),
     "pda.array": ("PDA", "STAR"),
     "pda.formats": ("read_pda", "write_pda"),
     "pda.verify": ("InvalidPDAError", "verify"),

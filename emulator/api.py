@@ -1,67 +1,45 @@
-"""`emulator.run` and `emulator.run_async`."""
+"""The commands as Python functions: keywords as their options, and results as their JSON.
+
+Each imports its own part of the library, so that `emulator.build` does not load matplotlib.
+"""
 
 import os
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from emulator.common.errors import InputError
-from emulator.experiments.running import Saving, emulate
-from emulator.network.waiting import complete
-from emulator.pda.array import PDA, as_pda
-from emulator.results.result import Result
-from emulator.schemes.given import GivenArray
+from emulator.common.files import user_path
+from emulator.common.wording import for_python
+from emulator.pda.array import PDA, is_array
+from emulator.reports.notebook import Shown
 from emulator.schemes.registry import parse_scheme
-from emulator.settings.configuration import Configuration, from_working_folder
+
+if TYPE_CHECKING:
+    from emulator.results.result import Result
+    from emulator.settings.configuration import Configuration
 
 PathLike = str | os.PathLike[str]
+Config = Mapping[str, Any] | PathLike | None
 
 
-async def run_async(
-    config: Mapping[str, Any] | PathLike | None = None,
-    *,
-    out: PathLike | None = None,
-    keep_files: bool = False,
-    force: bool = False,
-    **settings: Any,
-) -> Result:
-    """`run`, as a coroutine. Cancelling it ends the user processes."""
-    if keep_files and out is None:
-        raise InputError("keep_files needs out, the folder to keep them in")
-    if isinstance(config, Mapping):
-        configuration = Configuration(config, Path())
-    elif config is None or isinstance(config, str | os.PathLike):
-        configuration = Configuration.load(None if config is None else Path(os.path.expanduser(config)))
-    else:
-        raise InputError("config must be a mapping or a path; to run an array, pass scheme=array")
-    for key, value in settings.items():
-        configuration = configuration.changed(key, from_working_folder(key, value))
-    scheme: Any = configuration.values.get("scheme")
-    if isinstance(scheme, PDA | list | tuple) or hasattr(scheme, "__array__"):
-        configuration = configuration.changed("scheme", GivenArray(array=as_pda(scheme)))
-    configuration = Configuration(_without_numpy(configuration.values), configuration.folder)
-    saving = None if out is None else Saving(Path(out), keep_files, force)
-    return await emulate(configuration.settings(), saving)
-
-
-def _without_numpy(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _without_numpy(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_without_numpy(item) for item in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+def build(name: str, **keys: Any) -> PDA:
+    """A scheme's array, as in `build("nhsdp", users=25, n=2)` or `build("conjugate", base=array)`."""
+    with for_python():
+        return parse_scheme({"name": name, **keys}).build()
 
 
 def run(
-    config: Mapping[str, Any] | PathLike | None = None,
+    config: Config = None,
     *,
     out: PathLike | None = None,
     keep_files: bool = False,
     force: bool = False,
     **settings: Any,
-) -> Result:
+) -> "Result":
     """Emulate a scheme and return its result, which is also saved if `out` names a folder.
 
     `config` is a mapping of settings or a YAML file; without it, the demo runs. Other keywords replace its
@@ -71,9 +49,181 @@ def run(
     >>> run(scheme={"name": "mn", "users": 4, "t": 2})["load"]["measured"]
     '2/3'
     """
+    from emulator.network.waiting import complete
+
     return complete(run_async(config, out=out, keep_files=keep_files, force=force, **settings))
 
 
-def build(name: str, **keys: Any) -> PDA:
-    """A scheme's array, as in `build("nhsdp", users=25, n=2)`."""
-    return parse_scheme({"name": name, **keys}).build()
+async def run_async(
+    config: Config = None,
+    *,
+    out: PathLike | None = None,
+    keep_files: bool = False,
+    force: bool = False,
+    **settings: Any,
+) -> "Result":
+    """`run`, as a coroutine. Cancelling it ends the user processes."""
+    from emulator.experiments.running import Saving, emulate
+
+    if keep_files and out is None:
+        raise InputError("keep_files needs out, the folder to keep them in")
+    with for_python():
+        saving = None if out is None else Saving(user_path(out), keep_files, force)
+        return _shown(await emulate(_configuration(config, settings).settings(), saving))
+
+
+def read_result(path: PathLike) -> "Result":
+    """A saved result.json, of this or an earlier release."""
+    from emulator.results import result
+
+    return _shown(result.read_result(user_path(path)))
+
+
+def sweep(
+    config: Config = None, out: PathLike | None = None, *, retry: bool = False, **settings: Any
+) -> list[dict[str, Any]]:
+    """Run every combination of the lists under `sweep`, and return the rows of results.csv.
+
+    `pandas.DataFrame` takes them as they are. Nothing is saved without `out`; a sweep begun there resumes.
+
+    >>> [row["load.measured"] for row in sweep(scheme={"name": "mn", "users": 4}, sweep={"scheme.t": [1, 3]})]
+    [1.5, 0.25]
+    """
+    from emulator.experiments.sweeps import Sweep, run_sweep
+
+    with for_python():
+        return run_sweep(Sweep.of(_configuration(config, settings)), _path(out), retry)
+
+
+def report(
+    folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False
+) -> dict[str, Any]:
+    """Draw the `out` folder of a run or a sweep as report.html. The answer names the page and its figures."""
+    from emulator.reports.page import document
+
+    with for_python():
+        return document.report(user_path(folder), x, y, force)
+
+
+def advise(
+    config: Config = None,
+    *,
+    users: int | None = None,
+    cache: Fraction | float | str | None = None,
+    trace: PathLike | None = None,
+    max_subpacketization: int | None = None,
+    figure: PathLike | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Whether coding beats an ordinary cache on these files and requests. `["settings"]` is ready for `run`.
+
+    `config` and `settings` give the library and the demands, as for `run`. `out` is the command's --config.
+    """
+    from emulator.experiments import advice
+    from emulator.reports.advice_files import write_advice
+    from emulator.reports.advice_view import advice_text
+    from emulator.reports.destinations import check_destinations
+
+    with for_python():
+        check_destinations(_path(figure), _path(out), force)
+        configuration = _configuration({} if config is None else config, settings)
+        users, cache, limit = _without_numpy([users, cache, max_subpacketization])
+        answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
+        write_advice(answer, _path(figure), _path(out), force)
+    return Shown(answer, lambda fields: advice_text(fields, with_settings=False))
+
+
+def plan(
+    users: int,
+    memory: Fraction | float | str,
+    *,
+    max_subpacketization: int | None = None,
+    file_size: int | str | None = None,
+    min_packet: int | str | None = None,
+    figure: PathLike | None = None,
+    config: PathLike | None = None,
+    force: bool = False,
+) -> dict[str, Any]:
+    """The lowest load for K users, a memory ratio and a limit on F. `["best"]["scheme"]` is ready for `run`.
+
+    >>> plan(users=10, memory="1/2")["best"]["scheme"]
+    {'name': 'mn', 'users': 10, 't': 5}
+    """
+    from emulator.reports.plan_files import plan_and_write
+    from emulator.reports.plan_view import plan_fields, plan_text
+    from emulator.schemes.planner.budget import Budget
+
+    limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
+    with for_python():
+        budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
+        found = plan_and_write(budget, _path(figure), _path(config), force)
+    return Shown(plan_fields(found), lambda _: plan_text(found, whole_front=False))
+
+
+def compare(
+    array: Any,
+    *,
+    star: object = None,
+    label: str | None = None,
+    figure: PathLike | None = None,
+    latex: PathLike | None = None,
+    force: bool = False,
+) -> dict[str, Any]:
+    """Is this array better than, equal to or worse than the best known for its K, memory and F?
+
+    `array` is an array, the path of its file, or a scheme's mapping. `figure` and `latex` are written.
+
+    >>> compare([["*", 1], [1, "*"]])["verdict"]
+    'equal'
+    """
+    from emulator.pda.formats import read_pda
+    from emulator.reports.standing_files import compare_and_write
+    from emulator.reports.standing_view import standing_text
+
+    if isinstance(array, str | os.PathLike):
+        array = read_pda(array, star)
+    elif star is not None:
+        array = PDA.from_array(array, star)
+    spec = array if isinstance(array, Mapping) else {"name": "array", "array": array}
+    with for_python():
+        scheme = parse_scheme(spec if label is None else {**spec, "label": label})
+        return Shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else user_path(path)
+
+
+def _shown(result: "Result") -> "Result":
+    from emulator.reports.summary import summarise
+
+    return cast("Result", Shown(result, summarise))
+
+
+def _configuration(config: Config, settings: Mapping[str, Any]) -> "Configuration":
+    from emulator.settings.configuration import Configuration, from_working_folder
+
+    if isinstance(config, Mapping):
+        configuration = Configuration(config, Path())
+    elif config is None or isinstance(config, str | os.PathLike):
+        configuration = Configuration.load(_path(config))
+    else:
+        raise InputError("config must be a mapping or a path" + "; pass scheme=array" * is_array(config))
+    for key, value in settings.items():
+        configuration = configuration.changed(key, from_working_folder(key, value))
+    values = configuration.values
+    # A scheme may hold arrays, and the user's function may want NumPy's.
+    plain = {
+        key: value if key in ("scheme", "sweep") else _without_numpy(value) for key, value in values.items()
+    }
+    return Configuration(plain, configuration.folder)
+
+
+def _without_numpy(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _without_numpy(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_numpy(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

@@ -1,6 +1,9 @@
 import asyncio
+import json
+import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,3 +66,55 @@ def test_bad_arrays_raise():
         emulator.run(scheme=np.maximum(PAPER, 0))
     with pytest.raises(emulator.InputError, match="scheme=array"):
         emulator.run(PAPER)
+
+
+def test_errors_advise_what_works_in_python(tmp_path):
+    emulator.write_pda(PAPER, tmp_path / "a.csv")
+    (tmp_path / "zero.csv").write_text("0,7\n7,0")
+    (tmp_path / "result.json").touch()
+    for call, advice in [
+        (lambda: emulator.write_pda(PAPER, tmp_path / "a.csv"), "pass overwrite=True"),
+        (lambda: emulator.compare(PAPER, latex=tmp_path / "a.csv"), "pass force=True"),
+        (lambda: emulator.run(scheme=MN, out=tmp_path), "pass force=True"),
+        (lambda: emulator.run(scheme=MN, repeats=2), "`emulator.sweep`, or repeats=None"),
+        (lambda: emulator.run(scheme=np.maximum(PAPER, 0)), "PDA.from_array(array, star=0)"),
+        (lambda: emulator.build("file", path=tmp_path / "zero.csv"), "the key `star: 0`"),
+        (lambda: emulator.report(tmp_path / "none"), "the `out` folder of `emulator.run`"),
+    ]:
+        with pytest.raises(emulator.InputError) as caught:
+            call()
+        assert advice in str(caught.value) and " --" not in str(caught.value)
+
+
+def test_plan_answers_as_the_command_does(ccemu):
+    answer = emulator.plan(np.int64(10), 0.5, config="best.yaml")
+    assert answer == ccemu("plan", "--users", "10", "--memory", "1/2", "--json").json
+    assert emulator.build(**answer["best"]["scheme"]).parameters.F == 252 and Path("best.yaml").exists()
+
+
+def test_a_result_shows_its_summary_and_is_still_a_dict():
+    from IPython.core.formatters import DisplayFormatter
+
+    result = emulator.run(scheme=MN | {"label": "<i>"})
+    shown, _ = DisplayFormatter().format(result)
+    assert "4 of 4 decoded" in shown["text/plain"] and "<i>" not in shown["text/html"]
+    assert isinstance(result, dict) and json.loads(json.dumps(result)) == result
+    assert type(pickle.loads(pickle.dumps(result))) is dict and repr(result) == repr(dict(result))
+    del result["load"]
+    assert DisplayFormatter().format(result)[0]["text/plain"] == repr(result)
+
+
+def test_advise_answers_as_the_command_does(ccemu):
+    workload = {"library": {"files": 8, "file_size": "1 MB"}, "demands": {"zipf": 0.5}}
+    Path("w.yaml").write_text(json.dumps(workload))
+    answer = emulator.advise(users=np.int64(4), cache="25%", out="best.yaml", **workload)
+    printed = ccemu("advise", "w.yaml", "--users", "4", "--cache", "25%", "--json").json
+    assert answer["settings"] == printed["settings"] and "Verdict" in answer._repr_html_()
+    assert emulator.run("best.yaml", engine="count")["bytes"] == answer["result"]["bytes"]
+
+
+def test_only_the_untouched_demo_is_called_the_demo():
+    assert [emulator.run(**keys)["name"] for keys in ({}, {"scheme": PAPER, "engine": "count"})] == [
+        "demo",
+        None,
+    ]

@@ -6,8 +6,6 @@ from typing import Annotated
 import typer
 
 from emulator.cli.options import AsJson, Force, Overrides, print_json
-from emulator.common.errors import InputError
-from emulator.common.files import refuse_existing, write_atomically
 from emulator.common.terminal import notice
 
 
@@ -37,30 +35,22 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Say whether coding beats an ordinary cache on your files and requests, and with which scheme."""
-    from emulator.common.yaml_text import dump_yaml, load_yaml
+    from emulator.common.yaml_text import load_yaml
     from emulator.experiments.advice import advise
-    from emulator.reports.advice_view import advice_figure, advice_text
+    from emulator.reports.advice_files import write_advice
+    from emulator.reports.advice_view import advice_text
+    from emulator.reports.destinations import check_destinations
     from emulator.settings.configuration import Configuration
 
-    if figure and figure.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--figure must end in .png, .pdf or .svg; got {figure}")
-    if figure and config and figure.resolve() == config.resolve():
-        raise InputError(f"--figure and --config both name {figure}")
-    for path in () if force else filter(None, (figure, config)):
-        refuse_existing(path)
+    check_destinations(figure, config, force)
     configuration = Configuration.load(settings) if settings else Configuration({}, Path())
     limit = max_subpacketization and load_yaml(max_subpacketization, "--max-subpacketization")
     advice = advise(configuration, users, cache, trace, limit, overrides, curve=figure is not None)
 
-    outputs: dict[Path, str | bytes] = {config: dump_yaml(advice["settings"])} if config else {}
-    if figure:
-        from emulator.reports.figures import render_figure
-
-        outputs[figure] = render_figure(advice_figure(advice), figure.suffix[1:].lower())
     if as_json:
         print_json(advice)
     else:
         print(advice_text(advice, with_settings=config is None), flush=True)
-    for path, content in outputs.items():
-        write_atomically(path, content, overwrite=force)
+    write_advice(advice, figure, config, force)
+    for path in filter(None, (config, figure)):
         notice(f"wrote {path}")

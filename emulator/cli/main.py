@@ -21,16 +21,13 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         with plain_streams(), warnings.catch_warnings(action="default", category=InputWarning):
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
-            if arguments == ["--version"]:
-                from importlib.metadata import version
-
-                print(f"ccemu {version('coded-caching-emulator')}")
-            else:
-                named = [name for name in arguments[:1] if name in COMMANDS]
-                try:
-                    application(named or COMMANDS)(arguments, prog_name="ccemu")
-                finally:
-                    sys.stdout.flush()
+            named = [name for name in arguments[:1] if name in COMMANDS]
+            try:
+                application(named if named or arguments == ["--version"] else COMMANDS)(
+                    arguments, prog_name="ccemu"
+                )
+            finally:
+                sys.stdout.flush()
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except EmulatorError as error:

@@ -1,7 +1,6 @@
-"""`ccemu pda`: build, describe, check and show arrays."""
+"""`ccemu pda`: check, compare, describe, build and show arrays."""
 
 import dataclasses
-import os
 import shutil
 import sys
 from pathlib import Path
@@ -10,65 +9,25 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli.options import AsJson, Force, print_json
-from emulator.common.errors import CheckError, InputError
+from emulator.cli.source import Keys, Source, SourceText, StarToken
+from emulator.common.errors import CheckError
 
 if TYPE_CHECKING:
     from emulator.pda.array import PDA
     from emulator.pda.parameters import Parameters
-    from emulator.schemes.base import Scheme
 
-command = typer.Typer(help="Build, describe, check and show placement delivery arrays.")
-
-Name = Annotated[str, typer.Argument(metavar="NAME", help="A scheme; `ccemu schemes` lists them.")]
-Keys = Annotated[
-    list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Its keys; values are YAML.")
-]
-StarToken = Annotated[
-    str | None, typer.Option("--star", metavar="TOKEN", help="What the file has for a star, such as 0.")
-]
+command = typer.Typer(help="Check your array, rank it against the best known, or build and show any other.")
 
 _MOST_PRINTED_ROWS = 64
 _MOST_PRINTED_WIDTH = 120
-_PICTURE_FORMATS = (".png", ".pdf", ".svg")
 
 
 @command.command()
-def build(
-    name: Name,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv, .json, .tex or .npy file.")],
-    keys: Keys = None,
-    force: Force = False,
-) -> None:
-    """Build a scheme's array, verify it and write it to a file."""
-    from emulator.pda.formats import check_destination, write_pda
-    from emulator.pda.verify import verify
-
-    scheme = _scheme(name, keys)
-    check_destination(output, force)
-    pda = scheme.build()
-    verify(pda)
-    write_pda(pda, output, force)
-    print(f"Wrote a {pda.parameters} PDA to {output}", file=sys.stderr)
-
-
-@command.command()
-def info(name: Name, keys: Keys = None, as_json: AsJson = False) -> None:
-    """Give K, F, Z, S, the load, the gain and two lower bounds, without building the array."""
-    scheme = _scheme(name, keys)
-    _print_summary(scheme.parameters(), {"scheme": scheme.spec()}, as_json)
-
-
-@command.command()
-def check(
-    file: Annotated[Path, typer.Argument(help="CSV, LaTeX, JSON, NumPy or pasted text.")],
-    star: StarToken = None,
-    as_json: AsJson = False,
-) -> None:
+def check(source: SourceText, keys: Keys = None, star: StarToken = None, as_json: AsJson = False) -> None:
     """Check an array against C1-C3. Exits with 1, naming the cells at fault, if it is not a PDA."""
-    from emulator.pda.formats import read_pda
     from emulator.pda.verify import find_violation
 
-    pda = read_pda(file, star)
+    pda = Source.of(source, keys, star).unchecked()
     rows, columns = pda.cells.shape
     if violation := find_violation(pda):
         if as_json:
@@ -82,8 +41,63 @@ def check(
 
 
 @command.command()
+def compare(
+    source: SourceText,
+    keys: Keys = None,
+    star: StarToken = None,
+    figure: Annotated[
+        Path | None,
+        typer.Option(help="Draw load against memory and against F, in a .png, .pdf or .svg file."),
+    ] = None,
+    latex: Annotated[Path | None, typer.Option(help="Write the table as LaTeX, for one IEEE column.")] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Rank an array against the best known. Also gives the lower bound and each family's nearest point."""
+    from emulator.reports.array_view import long_integers
+    from emulator.reports.standing_files import compare_and_write
+    from emulator.reports.standing_view import standing_text
+
+    fields = compare_and_write(Source.of(source, keys, star).scheme, figure, latex, force)
+    with long_integers():
+        if as_json:
+            print_json(fields)
+        else:
+            print(standing_text(fields), flush=True)
+    for path in filter(None, (figure, latex)):
+        print(f"Wrote {path}", file=sys.stderr)
+
+
+@command.command()
+def info(source: SourceText, keys: Keys = None, star: StarToken = None, as_json: AsJson = False) -> None:
+    """Give K, F, Z, S, the load, the gain and two bounds. A built-in scheme's array is not built for it."""
+    found = Source.of(source, keys, star)
+    _print_summary(found.scheme.parameters(), {"scheme": found.spec}, as_json)
+
+
+@command.command()
+def build(
+    source: SourceText,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .csv, .json, .tex or .npy file.")],
+    keys: Keys = None,
+    star: StarToken = None,
+    force: Force = False,
+) -> None:
+    """Verify an array and write it to a file."""
+    from emulator.pda.formats import check_destination, write_array
+    from emulator.pda.verify import verify
+
+    scheme = Source.of(source, keys, star).scheme
+    check_destination(output, force)
+    pda = scheme.build()
+    verify(pda)
+    write_array(pda, output, force)
+    print(f"Wrote a {pda.parameters} PDA to {output}", file=sys.stderr)
+
+
+@command.command()
 def show(
-    source: Annotated[str, typer.Argument(metavar="FILE|NAME", help="An array file, or a scheme.")],
+    source: SourceText,
     keys: Keys = None,
     star: StarToken = None,
     output: Annotated[
@@ -92,14 +106,12 @@ def show(
     force: Force = False,
 ) -> None:
     """Print a small array and draw a large one."""
-    from emulator.common.files import refuse_existing, write_atomically
+    from emulator.common.files import write_atomically
     from emulator.pda.verify import find_violation
+    from emulator.reports.destinations import check_destinations, figure_format
 
-    if output and output.suffix.lower() not in _PICTURE_FORMATS:
-        raise InputError(f"{output}: a picture is one of {', '.join(_PICTURE_FORMATS)}")
-    if output and not force:
-        refuse_existing(output)
-    pda = _array(source, keys, star)
+    check_destinations(output, None, force)
+    pda = Source.of(source, keys, star).unchecked()
     violation = find_violation(pda)
     title = f"Not a PDA: {violation.condition} fails" if violation else f"A {pda.parameters} PDA"
     print(f"Not a PDA. {violation}" if violation else title, file=sys.stderr)
@@ -107,31 +119,11 @@ def show(
         from emulator.reports.array_picture import array_figure
         from emulator.reports.figures import render_figure
 
-        picture = render_figure(array_figure(pda, title), output.suffix.lower()[1:])
+        picture = render_figure(array_figure(pda, title), figure_format(output))
         write_atomically(output, picture, overwrite=force)
         print(f"Wrote {output}", file=sys.stderr)
     else:
         _print_array(pda)
-
-
-def _scheme(name: str, keys: list[str] | None) -> "Scheme":
-    from emulator.common.yaml_text import parse_assignments
-    from emulator.schemes.registry import parse_scheme
-
-    values = parse_assignments(keys or [])
-    if "name" in values:
-        raise InputError(f"the scheme is named twice: {name!r} and name={values['name']}")
-    return parse_scheme({"name": name, **values})
-
-
-def _array(source: str, keys: list[str] | None, star: str | None) -> "PDA":
-    from emulator.pda.formats import read_pda
-
-    if not keys and (os.path.exists(source) or not source.isidentifier()):
-        return read_pda(source, star)
-    if star is not None:
-        raise InputError("--star goes with a file, not with a scheme")
-    return _scheme(source, keys).build()
 
 
 def _print_summary(parameters: "Parameters", first: dict[str, object], as_json: bool) -> None:

@@ -8,10 +8,6 @@ from typing import Annotated
 import typer
 
 from emulator.cli.options import AsJson, Force
-from emulator.common.errors import InputError, TooLargeError
-from emulator.common.files import refuse_existing, write_atomically
-
-_FIGURE_FORMATS = ("png", "pdf", "svg")
 
 
 def command(
@@ -33,9 +29,9 @@ def command(
 ) -> None:
     """Find the lowest load for K users, a memory budget and a limit on F, and the memory-load front."""
     from emulator.common.yaml_text import load_yaml
-    from emulator.reports.plan_view import plan_configuration, plan_fields, plan_text
+    from emulator.reports.plan_files import plan_and_write
+    from emulator.reports.plan_view import plan_fields, plan_text
     from emulator.schemes.planner.budget import Budget
-    from emulator.schemes.planner.plan import make_plan
 
     # Read as in a configuration, so that 1e6 and 1_000_000 work in both.
     limit = (
@@ -43,30 +39,8 @@ def command(
     )
     sizes = {"file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
-    figure_format = figure.suffix[1:].lower() if figure else ""
-    if figure and figure_format not in _FIGURE_FORMATS:
-        raise InputError(f"--figure must end in .png, .pdf or .svg; got {figure}")
-    if figure and config and figure.resolve() == config.resolve():
-        raise InputError(f"--figure and --config both name {figure}")
-    for path in () if force else filter(None, (figure, config)):
-        refuse_existing(path)
-
-    plan = make_plan(budget)
-    outputs: dict[Path, str | bytes] = {}
-    if config:
-        if not plan.best.buildable:
-            raise TooLargeError(
-                f"the best scheme, a {plan.best.parameters} PDA, is too large to run, so no configuration is "
-                "written; lower the limit on F, or leave it out"
-            )
-        outputs[config] = plan_configuration(plan)
-    if figure:
-        from emulator.reports.figures import render_figure
-        from emulator.reports.plan_figure import front_figure
-
-        outputs[figure] = render_figure(front_figure(plan), figure_format)
-    for path, content in outputs.items():
-        write_atomically(path, content, overwrite=force)
+    plan = plan_and_write(budget, figure, config, force)
+    for path in filter(None, (config, figure)):
         print(f"wrote {path}", file=sys.stderr)
     if as_json:
         print(json.dumps(plan_fields(plan)))  # Indenting a front of thousands would take a second.

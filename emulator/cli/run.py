@@ -13,7 +13,9 @@ from emulator.network.user_processes import UserProcesses, can_fork
 
 
 def command(
-    config: Annotated[Path | None, typer.Argument(help="A YAML file. Without it, a demo runs.")] = None,
+    config: Annotated[
+        Path | None, typer.Argument(help="A YAML file, or an array. Without it, a demo runs.")
+    ] = None,
     overrides: Overrides = None,
     out: Out = None,
     keep_files: KeepFiles = False,

@@ -1,12 +1,16 @@
 """`ccemu schemes`: the schemes and their keys."""
 
 import inspect
+import shlex
 import textwrap
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
 from emulator.cli.options import AsJson, print_json
+
+if TYPE_CHECKING:
+    from pydantic.fields import FieldInfo
 
 
 def command(
@@ -14,30 +18,44 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """List the schemes with their keys, or describe one."""
-    from emulator.schemes.registry import SCHEMES
+    from emulator.schemes.registry import SCHEMES, registered
 
-    entries = [_describe(each) for each in (SCHEMES if name is None else [name])]
+    entries = [_describe(each) for each in ([*SCHEMES, *registered] if name is None else [name])]
     if as_json:
         print_json(entries if name is None else entries[0])
     elif name is None:
         print("\n".join(map(_in_brief, entries)))
-        print("\nKeys in brackets are optional. `ccemu schemes NAME` explains them.")
+        print("\nKeys in brackets are optional, and all take a `label`. `ccemu schemes NAME` explains them.")
     else:
         print(_in_full(entries[0]))
 
 
 def _describe(name: str) -> dict[str, Any]:
+    from emulator.schemes.examples import EXAMPLES
     from emulator.schemes.registry import scheme_class
 
     family = scheme_class(name)
     description = inspect.getdoc(family) or ""
-    keys = [
-        {"name": key, "required": field.is_required(), "description": field.description or ""}
-        for key, field in family.model_fields.items()
-        if key != "label"
-    ]
-    summary = description.partition("\n")[0]
-    return {"name": family.name, "summary": summary, "description": description, "keys": keys}
+    return {
+        "name": family.name,
+        "summary": description.partition("\n")[0],
+        "description": description,
+        "keys": [_describe_key(key, field) for key, field in family.model_fields.items() if key != "label"],
+        "example": {"name": family.name, **EXAMPLES[family.name]} if family.name in EXAMPLES else None,
+    }
+
+
+def _describe_key(name: str, field: "FieldInfo") -> dict[str, Any]:
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    return {
+        "name": name,
+        "required": field.is_required(),
+        "description": field.description or "",
+        "values": list(map(str, get_args(field.annotation)))
+        if get_origin(field.annotation) is Literal
+        else None,
+        "default": None if default is None or isinstance(default, tuple) else f"{default!s:.60}",
+    }
 
 
 def _key_name(key: dict[str, Any]) -> str:
@@ -51,5 +69,26 @@ def _in_brief(entry: dict[str, Any]) -> str:
 
 def _in_full(entry: dict[str, Any]) -> str:
     width = max((len(_key_name(key)) for key in entry["keys"]), default=0)
-    keys = "\n".join(f"  {_key_name(key):<{width}}  {key['description']}" for key in entry["keys"])
-    return f"{entry['name']}: {entry['description']}\n\n{keys}"
+    keys = "\n".join(f"  {_key_name(key):<{width}}  {_explained(key)}".rstrip() for key in entry["keys"])
+    parts = [f"{entry['name']}: {entry['description']}", keys]
+    if example := entry["example"]:
+        words = [f"{key}={shlex.quote(_inline(value))}" for key, value in example.items() if key != "name"]
+        parts.append(
+            f"Example:\n  ccemu pda info {entry['name']} {' '.join(words)}\n  scheme: {_inline(example)}"
+        )
+    return "\n\n".join(filter(None, parts))
+
+
+def _explained(key: dict[str, Any]) -> str:
+    values = key["values"] and " or ".join(key["values"])
+    default = key["default"] and f"by default {key['default']}"
+    return "; ".join(filter(None, (key["description"], values, default)))
+
+
+def _inline(value: object) -> str:
+    """As YAML on one line."""
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {_inline(item)}' for key, item in value.items())}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return '"*"' if value == "*" else str(value)

@@ -25,6 +25,11 @@ _NOT_WESTERN = re.compile(rb"[\0\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}")
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```+|~~~(?!~))[ \t]*(\w*).*$")
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as a user gave it, with a leading `~` as their home folder."""
+    return Path(os.path.expanduser(path))
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
     try:

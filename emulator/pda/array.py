@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.common.errors import InputError
+from emulator.pda.labels import label_text, number_labels
 from emulator.pda.parameters import Parameters, require_buildable
 
 STAR = -1
@@ -50,17 +53,22 @@ class PDA:
 
     @classmethod
     def from_array(cls, array: ArrayLike, star: object = None) -> "PDA":
-        """From any labels. Without `star`, a star is "*" or None among text, and -1 or NaN among numbers."""
-        grid = _as_grid(array)
-        if grid.dtype.kind in "iuf" and not isinstance(star, str):
+        """From any labels, such as numbers, text, tuples and sets. Equal labels are one symbol.
+
+        Without `star`, a star is "*", None or NaN, or else -1.
+        """
+        grid = _as_labels(array)
+        if grid.dtype.kind in "iuf" and isinstance(star, Real | None):
             is_star = (grid == STAR) | np.isnan(grid) if star is None or star != star else grid == star
+            cells, numbers = _renumber(grid, ~is_star)
+            labels = list(map(label_text, numbers.tolist()))
         else:
-            grid = np.strings.strip(grid.astype(str))
-            is_star = np.isin(grid, ["*", "None"] if star is None else [str(star)])
-        cells, labels = _renumber(grid, ~is_star)
-        if not is_star.any() and len(labels) < grid.size:
-            raise InputError("the array has no star; say which value is the star, such as star=0")
-        return cls(cells, labels.astype(str).tolist())
+            cells, labels = number_labels(grid, star)
+        if cells.min() != STAR and len(labels) < grid.size:
+            raise InputError(
+                "the array has no star; use * or -1, or name the star as in PDA.from_array(array, star=0)"
+            )
+        return cls(cells, labels)
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -94,9 +102,53 @@ class PDA:
     def __repr__(self) -> str:
         return f"<PDA {self.parameters}>"
 
+    def _repr_html_(self) -> str:
+        from emulator.pda.grid import html_grid
+
+        return html_grid(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        from emulator.pda.grid import text_grid
+
+        printer.text(text_grid(self))
+
 
 def as_pda(array: PDA | ArrayLike) -> PDA:
     return array if isinstance(array, PDA) else PDA.from_array(array)
+
+
+def is_array(value: object) -> bool:
+    """Whether a setting is an array in memory, and not a mapping or a list of them."""
+    if isinstance(value, list | tuple):
+        return bool(value) and all(map(_is_row, value))
+    return isinstance(value, PDA) or len(getattr(value, "shape", ())) == 2
+
+
+def _is_row(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
+
+
+def _as_labels(array: Any) -> NDArray[Any]:
+    """NumPy would spell mixed cells as text, and take a tuple for a third dimension."""
+    if isinstance(array, PDA):
+        return array.cells
+    if isinstance(array, np.ma.MaskedArray):
+        array = array.tolist()
+    if not isinstance(array, list | tuple) or not array or not all(map(_is_row, array)):
+        return _as_grid(array)
+    width = len(array[0])
+    if odd := next((place for place, row in enumerate(array) if len(row) != width), 0):
+        raise InputError(
+            f"rows differ in length: row {odd} has {len(array[odd])} cells and row 0 has {width}"
+        )
+    require_buildable(len(array), width)
+    cells = list(chain.from_iterable(array))
+    if all(issubclass(kind, int | float | np.number) for kind in set(map(type, cells))):
+        numbers = np.array(cells)
+        # NumPy rounds long integers to floats, where different labels can become equal.
+        if numbers.dtype.kind in "iu" or (numbers.dtype.kind == "f" and not (abs(numbers) >= 2**53).any()):
+            return _as_grid(numbers.reshape(len(array), width))
+    return _as_grid(np.fromiter(cells, object, len(cells)).reshape(len(array), width))
 
 
 def _as_grid(array: ArrayLike) -> NDArray[Any]:
@@ -105,7 +157,8 @@ def _as_grid(array: ArrayLike) -> NDArray[Any]:
     except ValueError:
         raise InputError("the rows of the array differ in length") from None
     if grid.ndim != 2 or grid.size == 0:
-        raise InputError(f"a PDA has two dimensions and at least one cell; got shape {grid.shape}")
+        got = f"shape {grid.shape}" if grid.ndim else f"a value of type {type(array).__name__}"
+        raise InputError(f"a PDA has two dimensions and at least one cell; got {got}")
     require_buildable(*grid.shape)
     return grid
 

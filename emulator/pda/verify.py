@@ -27,8 +27,8 @@ class Violation:
 class InvalidPDAError(CheckError):
     """The array is not a PDA; `violation` says why."""
 
-    def __init__(self, violation: Violation) -> None:
-        super().__init__(f"the array is not a PDA. {violation}")
+    def __init__(self, violation: Violation, subject: str = "the array") -> None:
+        super().__init__(f"{subject} is not a PDA. {violation}")
         self.violation = violation
 
 

@@ -4,20 +4,20 @@ import json
 import os
 import re
 import shutil
-import tempfile
 import time
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from emulator.common.errors import InputError, RunError, TooLargeError
-from emulator.common.files import publish_new, refuse_existing, write_atomically
+from emulator.common.files import refuse_existing, sync_folder, write_atomically
 from emulator.common.units import format_size
 from emulator.common.yaml_text import dump_yaml
+from emulator.pda.array import STAR
 from emulator.protocol.actions import Keep
 from emulator.results.result import Result
-from emulator.schemes.given import GivenArray
+from emulator.results.staging import Staging
 from emulator.settings.run import Settings
 
 RESULT, CONFIG, DECODED, ARRAY = "result.json", "config.yaml", "decoded", "array.csv"
@@ -60,14 +60,20 @@ class Output:
         self, folder: Path | None, settings: Settings, force: bool = False, kept_bytes: int = 0
     ) -> None:
         self._settings, self._force = settings, force
-        folder = folder and Path(os.path.expanduser(folder))
+        above = (folder or Path("results", "new")).absolute().parents
+        # The folders that are about to gain a name, which a power cut could otherwise take back.
+        self._parents = [
+            above[place] for place in range(len(above)) if not (place and os.path.exists(above[place - 1]))
+        ]
         self._made = folder is None or not os.path.lexists(folder)
         self.folder = folder or new_folder(settings.name)
         self._unfinished: set[Path] = set()
-        self._refuse_replacing([CONFIG, DECODED] + [ARRAY] * isinstance(settings.scheme, GivenArray))
+        self._names = [CONFIG, DECODED] + [ARRAY] * settings.scheme.holds_users_own()
         try:
+            Staging.recover(self.folder, RESULT)
+            self._refuse_replacing()
             self.folder.mkdir(parents=True, exist_ok=True)
-            self._staging = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=self.folder))
+            self._staging = Staging.within(self.folder, RESULT)
         except OSError as error:
             reason = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"cannot save results in {self.folder}: {reason}") from None
@@ -78,27 +84,33 @@ class Output:
                 f"{self.folder}"
             )
 
-    def _refuse_replacing(self, names: list[str]) -> None:
+    def _refuse_replacing(self) -> None:
         """`force` replaces an earlier run, but nothing else that happens to have one of its names."""
         has_run = os.path.lexists(self.folder / RESULT)
         if has_run and not self._force:
             refuse_existing(self.folder / RESULT)
-        for name in [MANIFEST, *([] if has_run else names)]:
-            if os.path.lexists(path := self.folder / name):
+        earlier = [CONFIG, DECODED] + [ARRAY] * self._has_kept_array() if has_run else []
+        for name in [MANIFEST, *self._names]:
+            if name not in earlier and os.path.lexists(path := self.folder / name):
                 raise InputError(f"{path} is in the way, and is not an earlier run's; choose another folder")
+
+    def _has_kept_array(self) -> bool:
+        """A kept array is the only path that saved settings give by its name alone."""
+        config = self.folder / CONFIG
+        return config.is_file() and f"path: {ARRAY}".encode() in config.read_bytes()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        shutil.rmtree(self._staging, ignore_errors=True)
+        self._staging.close()
         if self._made:
             with suppress(OSError):  # It stays if anything was saved.
                 self.folder.rmdir()
 
     def keep(self, action: Keep) -> None:
         """Add a piece to a user's rebuilt file."""
-        path = self._staging / DECODED / str(action.user) / action.name
+        path = self._staging.new / DECODED / str(action.user) / action.name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("ab" if path in self._unfinished else "wb") as stream:
@@ -111,28 +123,28 @@ class Output:
 
     def save(self, result: Result) -> None:
         """Everything is written aside first, and result.json appears last, so a folder with it is whole."""
-        settings, folder, staging = self._settings, self.folder, self._staging
-        values = settings.as_mapping() | {"scheme": settings.scheme.resolved().spec()}
-        names = [CONFIG]
+        folder, staging = self.folder, self._staging.new
         try:
-            if isinstance(settings.scheme, GivenArray):
-                from emulator.pda.formats import write_pda
-
-                values["scheme"] = {"name": "file", "path": ARRAY}
-                write_pda(settings.scheme.build(), staging / ARRAY)
-                names.append(ARRAY)
+            values = self._settings.as_mapping() | {"scheme": self._scheme_to_repeat()}
             write_atomically(staging / CONFIG, dump_yaml(values))
             write_atomically(staging / RESULT, json.dumps(result, indent=2) + "\n")
             for path in self._unfinished:
                 path.unlink()
-            for name in [RESULT, DECODED, *names] if self._force else ():
-                with suppress(FileNotFoundError):
-                    (folder / name).rename(staging / f"old-{name}")
-            for name in names:  # Of two runs that race for one folder, the second stops here.
-                publish_new(staging / name, folder / name)
-            if (staging / DECODED).exists():
-                (staging / DECODED).rename(folder / DECODED)
-            publish_new(staging / RESULT, folder / RESULT)
+            for parent in self._parents:
+                sync_folder(parent)
+            self._staging.publish(replacing=[RESULT, *self._names] if self._force else [])
         except (OSError, InputError) as error:
             reason = error.strerror if isinstance(error, OSError) else str(error).replace(f"{staging}/", "")
             raise UnsavedError(f"cannot save results in {folder}: {reason}", result) from None
+
+    def _scheme_to_repeat(self) -> dict[str, Any]:
+        """An array from the user's code is kept, so that the run can be repeated without that code."""
+        scheme = self._settings.scheme
+        if not scheme.holds_users_own():
+            return scheme.resolved().spec()
+        from emulator.pda.formats import write_array
+
+        pda = scheme.build()
+        write_array(pda, self._staging.new / ARRAY)
+        could_be_heading = STAR not in pda.cells[0]
+        return scheme.spec_as_file(ARRAY) | ({"header": False} if could_be_heading else {})

@@ -23,7 +23,7 @@ MAX_LABEL = 80
 
 
 def _number_as_text(value: object) -> object:
-    return str(value) if type(value) in (int, float) else value
+    return str(value) if type(value) in (int, float) or isinstance(value, np.number) else value
 
 
 # YAML reads `label: 2025` and `star: 0` as numbers.
@@ -37,6 +37,8 @@ class Scheme(StrictModel):
     """
 
     name: ClassVar[str]
+    # True if the array comes from the user's code, so that no settings can build it again.
+    is_users_own: ClassVar[bool] = False
 
     label: Text | None = Field(
         default=None,
@@ -74,6 +76,16 @@ class Scheme(StrictModel):
     def resolved(self) -> "Scheme":
         """What to save with a result: itself, unless it is a choice that a later release may improve."""
         return self
+
+    def holds_users_own(self) -> bool:
+        """Whether it, or any scheme that it is made from, comes from the user's code."""
+        values = (each for _, value in self for each in (value if isinstance(value, tuple) else [value]))
+        return self.is_users_own or any(isinstance(one, Scheme) and one.holds_users_own() for one in values)
+
+    def spec_as_file(self, path: str) -> dict[str, Any]:
+        """The mapping that runs this scheme's array from `path`, under the name that it has now."""
+        label = self.label or (None if self.name == "array" else self.name)
+        return {"name": "file", "path": path} | ({"label": label} if label else {})
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A checked copy. Pydantic's own would skip the rules and keep counts remembered for the old keys."""

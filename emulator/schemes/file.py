@@ -1,19 +1,17 @@
 """Any array that a user has in a file."""
 
-from functools import cached_property
-
 from pydantic import Field
 
 from emulator.common.models import LocalPath
+from emulator.common.wording import for_settings
 from emulator.pda.array import PDA
-from emulator.pda.formats import read_pda
-from emulator.pda.parameters import Parameters
-from emulator.pda.verify import verify
-from emulator.schemes.base import Scheme, Text
+from emulator.pda.formats import Hints, read_array
+from emulator.schemes.base import Text
+from emulator.schemes.given import SuppliedArray
 
 
-class ArrayFile(Scheme):
-    """Your own array, from CSV, LaTeX, JSON, NumPy or pasted text.
+class ArrayFile(SuppliedArray):
+    """Your own array, from a spreadsheet, CSV, LaTeX, JSON, MATLAB, NumPy or pasted text.
 
     The file is read once, when first needed, and must meet C1-C3.
     """
@@ -22,15 +20,13 @@ class ArrayFile(Scheme):
 
     path: LocalPath = Field(description="the file that holds the array")
     star: Text | None = Field(None, description="what the file has for a star, such as 0")
+    sheet: Text | None = Field(None, description="the sheet or variable, if several could be the array")
+    header: bool | None = Field(None, description="whether the first row is labels, if that is in doubt")
+    index: bool | None = Field(None, description="the same for the first column")
 
-    @cached_property
-    def _pda(self) -> PDA:
-        pda = read_pda(self.path, self.star)
-        verify(pda)
-        return pda
+    def hints(self) -> Hints:
+        return Hints(self.star, self.sheet, self.header, self.index)
 
-    def parameters(self) -> Parameters:
-        return self._pda.parameters
-
-    def construct_array(self) -> PDA:
-        return self._pda
+    def supply(self) -> PDA:
+        with for_settings():
+            return read_array(self.path, self.hints())

@@ -9,6 +9,7 @@ from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from emulator.common.errors import InputError
 from emulator.common.models import suggest
+from emulator.pda.array import is_array
 from emulator.schemes.base import Scheme
 from emulator.schemes.derived import DERIVED
 
@@ -17,6 +18,7 @@ SCHEMES = {
     "nhsdp": "emulator.schemes.nhsdp:NHSDP",
     "difference_set": "emulator.schemes.difference_set:DifferenceSet",
     "file": "emulator.schemes.file:ArrayFile",
+    "array": "emulator.schemes.given:GivenArray",
     "mn": "emulator.schemes.mn:MN",
     "partition_a": "emulator.schemes.partition:PartitionA",
     "partition_b": "emulator.schemes.partition:PartitionB",
@@ -36,22 +38,42 @@ SCHEMES = {
     "uncoded": "emulator.schemes.uncoded:Uncoded",
     **DERIVED,
 }
+# The user's own, from `@emulator.scheme`.
+registered: dict[str, type[Scheme]] = {}
+
+
+def normal_name(name: object) -> str:
+    return str(name).strip().lower().replace("-", "_")
+
+
+def register(family: type[Scheme]) -> None:
+    """A second of one name replaces the first, as when a notebook's cell is run again."""
+    if family.name in SCHEMES:
+        raise InputError(f"{family.name!r} is a built-in scheme; choose another name")
+    registered[family.name] = family
 
 
 def scheme_class(name: object) -> type[Scheme]:
     """The family called `name`, in any letter case."""
-    location = SCHEMES.get(str(name).strip().lower().replace("-", "_"))
+    if own := registered.get(normal_name(name)):
+        return own
+    location = SCHEMES.get(normal_name(name))
     if location is None:
-        raise InputError(f"unknown scheme {name!r}; {suggest(name, SCHEMES)}")
+        raise InputError(
+            f"unknown scheme {name!r}; {suggest(name, [*registered, *SCHEMES])} "
+            "(for your own, see `@emulator.scheme` and `--plugin`)"
+        )
     module, _, attribute = location.partition(":")
     family: type[Scheme] = getattr(importlib.import_module(module), attribute)
     return family
 
 
 def parse_scheme(spec: object, folder: Path | None = None) -> Scheme:
-    """The scheme for a mapping such as `{"name": "mn", "users": 4, "t": 2}`. Paths start from `folder`."""
+    """The scheme for an array, or for a mapping with a name and keys. Paths start from `folder`."""
     if isinstance(spec, Scheme):
         return spec
+    if is_array(spec):
+        spec = {"name": "array", "array": spec}
     if not isinstance(spec, Mapping) or "name" not in spec:
         cramped = isinstance(spec, Mapping) and any(":" in str(key) for key in spec)
         hint = "; YAML needs a space after each colon" if cramped else ""

@@ -18,6 +18,8 @@ _REPLACED_BY = {
     "demands.trace": ("library.files", "library.path", "rounds"),
 }
 _KINDS_OF_DEMANDS = ("zipf", "trace")
+# An array's file stands for the settings that run it.
+_ARRAY_SUFFIXES = (".csv", ".tsv", ".tex", ".npy", ".npz", ".mat", ".xlsx", ".ods")
 DEMO = {
     "name": "demo",
     "scheme": {"name": "nhsdp", "users": 15, "blocks": [[-1, 1, -2, 2], [-4, 4, -5, 5]]},
@@ -39,11 +41,18 @@ class Configuration:
             # The demo's blocks suit only its own K, so any change to the scheme starts it afresh.
             fresh = any(key.startswith("scheme.") for key, _ in changes)
             loaded = cls({"scheme": {"name": "nhsdp"}} if fresh else DEMO, Path())
+        elif path.suffix.lower() in _ARRAY_SUFFIXES:
+            loaded = cls({"scheme": {"name": "file", "path": str(path.absolute())}}, Path())
         else:
             values = load_yaml(read_text(path, MAX_CONFIGURATION_BYTES), str(path))
             if not isinstance(values, dict):
                 what = "is empty" if values is None else "is not a mapping of keys to values"
-                raise InputError(f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}")
+                raise InputError(
+                    f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}, or for an "
+                    "array in a file, scheme: {name: file, path: FILE}"
+                )
+            if "cells" in values:  # As `write_pda` leaves JSON.
+                values = {"scheme": {"name": "file", "path": str(path.absolute())}}
             loaded = cls(values, path.absolute().parent)
         return loaded.with_changes(changes)
 

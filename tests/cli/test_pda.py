@@ -81,3 +81,17 @@ def test_bad_input_exits_with_2(ccemu, arguments, cause):
     outcome = ccemu("pda", *arguments.split())
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_every_command_takes_a_file_with_its_keys(ccemu):
+    Path("A.csv").write_text("1,2\n*,3\n3,*\n")
+    assert ccemu("pda", "info", "A.csv", "header=true", "--json").json["F"] == 2
+    assert "the key header=True" in ccemu("pda", "info", "A.csv").err
+    assert ccemu("pda", "build", "A.csv", "header=true", "-o", "B.csv").status == 0
+    assert Path("B.csv").read_text() == "*,1\n1,*\n"
+
+
+@pytest.mark.parametrize("name", ["A.csv", "A.json"])
+def test_an_arrays_file_can_be_run(ccemu, name):
+    ccemu("pda", "build", "mn", "users=3", "t=1", "-o", name)
+    assert ccemu("run", name, "--set", "engine=count", "--json").json["load"]["measured"] == "1"

@@ -17,6 +17,7 @@ EXPECTED = {
     "paper-15": (15, "2", "8"),
     "paper-125": (125, "8", "64"),
     "even-users": (24, "4", "384/25"),
+    "groups": (9, "3", "6"),
     "mn": (10, "5/6", "5"),
     "real-files": (9, "1", "4"),
     "lossy-link": (25, "4", "16"),
@@ -32,7 +33,7 @@ def counts(result):
 
 @pytest.mark.parametrize("config", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_example_runs_with_one_process_a_user(ccemu, config):
-    outcome = ccemu("run", config, "--json")
+    outcome = ccemu("run", config, "--json", "--plugin", CONFIGS / "groups.py")
     result = outcome.json
     users, theory, uncoded = EXPECTED[config.stem]
     assert (outcome.status, result["ok"], result["format"]) == (0, True, 2)

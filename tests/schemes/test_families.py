@@ -15,7 +15,7 @@ from emulator.schemes.mn import MN
 from emulator.schemes.registry import SCHEMES, parse_scheme
 from tests.schemes.checks import assert_sound, scheme_of
 from tests.schemes.expected import COUNTED, TABLE_ROWS
-from tests.schemes.samples import SAMPLES
+from tests.schemes.samples import SAMPLES, TESTED_APART
 
 FIELD_ORDERS = [2, 3, 4, 5, 7, 8, 9, 11, 13]
 
@@ -86,7 +86,7 @@ def test_the_papers_tables(text, users, memory, load, rows):
 
 
 def test_every_family_has_a_sample():
-    assert SAMPLES.keys() == SCHEMES.keys() - {"file", "sharing", "best"}
+    assert SAMPLES.keys() == SCHEMES.keys() - TESTED_APART
 
 
 @pytest.mark.parametrize("spec", SAMPLES.values(), ids=SAMPLES)

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,6 @@ from emulator.experiments.sweeps.grid import Point
 from emulator.pda.formats import npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
 from emulator.schemes.base import Scheme
-from emulator.schemes.given import GivenArray
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class OwnArray:
 
     def keep(self, scheme: Scheme) -> dict[str, Any] | None:
         """The settings of `scheme` as a kept file, or None for a built-in one."""
-        if not any(_own_parts(scheme)):
+        if not scheme.holds_users_own():
             return None
         path, content = self.folder / self.name, npy.dump(scheme.build())
         if not os.path.lexists(path):
@@ -63,12 +61,4 @@ class OwnArray:
                 f"{as_text(self._typed):.200} no longer gives the array that earlier runs used, {path}. "
                 "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
             )
-        return {"name": "file", "path": self.name}
-
-
-def _own_parts(value: object) -> Iterator[Scheme]:
-    if isinstance(value, GivenArray):
-        yield value
-    elif isinstance(value, Scheme | tuple):
-        for part in dict(value).values() if isinstance(value, Scheme) else value:
-            yield from _own_parts(part)
+        return scheme.spec_as_file(self.name)

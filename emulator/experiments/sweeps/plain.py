@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from emulator.common.errors import InputError
-from emulator.pda.array import PDA, as_pda
+from emulator.pda.array import PDA, as_pda, is_array
 from emulator.schemes.given import GivenArray
 
 _ONE_SCHEME, _SEVERAL_SCHEMES = ("scheme", "base"), ("parts", "factors")
@@ -20,7 +20,7 @@ def to_plain(value: Any, arrays: dict[str, PDA], key: str = "", swept: bool = Fa
         swept = swept or key == "sweep"
         return {str(name): to_plain(item, arrays, str(name), swept) for name, item in value.items()}
     ending = key.rpartition(".")[2]
-    if not swept and ending in (*_ONE_SCHEME, "array") and _is_array(value):
+    if not swept and ending in (*_ONE_SCHEME, "array") and is_array(value):
         pda = as_pda(value)
         digest = hashlib.sha256(f"{pda.cells.shape}".encode() + pda.cells.tobytes()).hexdigest()[
             :_DIGEST_DIGITS
@@ -41,14 +41,6 @@ def to_plain(value: Any, arrays: dict[str, PDA], key: str = "", swept: bool = Fa
     return value
 
 
-def _is_array(value: object) -> bool:
-    if isinstance(value, list | tuple):
-        return bool(value) and all(
-            isinstance(row, list | tuple) or getattr(row, "ndim", 0) == 1 for row in value
-        )
-    return isinstance(value, PDA) or getattr(value, "ndim", 0) == 2
-
-
 def with_arrays(value: Any, arrays: Mapping[str, PDA]) -> Any:
     """Undo what `to_plain` did to arrays."""
     if isinstance(value, list):
@@ -56,5 +48,5 @@ def with_arrays(value: Any, arrays: Mapping[str, PDA]) -> Any:
     if not isinstance(value, Mapping):
         return value
     if isinstance(digest := value.get("array"), str) and digest in arrays:
-        return GivenArray(array=arrays[digest])
+        return {**value, "array": arrays[digest]}
     return {key: with_arrays(item, arrays) for key, item in value.items()}

@@ -1,44 +1,59 @@
 """Finds the array among titles, notes, and row and column labels.
 
 Every column of a PDA has a star, so the rows and columns with stars are the core. What lies outside it is
-compared with the core by the shape of its text. Where both readings are plausible, neither is chosen.
+compared with the core by the shape of its text. Where both readings are plausible, the caller is asked.
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA, STAR
-from emulator.pda.formats.stars import Star, to_pda
+from emulator.pda.formats.hints import Hints
+from emulator.pda.formats.numbering import counts_up, heading_or_row, without_numbering
+from emulator.pda.formats.stars import Star, marks_a_gap, to_pda
 from emulator.pda.formats.table import BLANK, MISSING, Table
 from emulator.pda.verify import find_violation
 
 _ALL = slice(None)
 
 
-def array_within(table: Table, star: Star) -> PDA:
+def array_within(table: Table, star: Star, hints: Hints) -> PDA:
     """The array that the table holds."""
     if star.marks[BLANK]:
-        return _with_empty_stars(table, star)
+        return _with_empty_stars(table, star, hints)
     if not (table.codes > BLANK).any():
         raise InputError("every cell is empty")
-    table = table.part((table.codes > BLANK).any(axis=1), _ALL)
+    whole = table = table.part((table.codes > BLANK).any(axis=1), _ALL)
     if table.codes[0, 0] <= BLANK and _is_numbered(table):  # The numbers may include a star such as 0.
         table = table.part(slice(1, None), slice(1, None))
     is_star = star.marks[table.codes]
     edges = (is_star[0], is_star[-1], is_star[:, 0], is_star[:, -1])
     if is_star.any() and not all(edge.any() for edge in edges):
-        table = _Core(table, star).body()
+        table = _Core(table, star, hints).body()
         if star.marks[table.codes].all() and table.codes.size == 1:
             raise InputError(f"no array was found, only one star on {table.place(0)}")
     body = table.part(_ALL, (table.codes > BLANK).any(axis=0))
-    pda = to_pda(body, star)
+    pda = without_numbering(body, star, _still_to_apply(hints, whole, body, star))
     if len(pda.cells) == 1 and 0 < pda.parameters.S < np.count_nonzero(pda.cells != STAR) < pda.cells.size:
         raise InputError("all cells are on one line; start a new line for each row")
-    _refuse_possible_numbering(body, pda)
     return pda
+
+
+def _still_to_apply(hints: Hints, whole: Table, body: Table, star: Star) -> Hints:
+    """A heading or row labels that were skipped already must not cost the array a row or a column too."""
+    if not (hints.header or hints.index):
+        return hints
+    above = whole.codes[whole.origins < body.origins[0]] > BLANK
+    beside = whole.codes[np.isin(whole.origins, body.origins)]
+    width = body.codes.shape[1]
+    had_header = bool((np.count_nonzero(above, axis=1) >= width).any())
+    labelled = (beside > BLANK).all(axis=0) & ~star.marks[beside].any(axis=0).cumsum().astype(bool)
+    had_index = bool(labelled.any()) and not np.array_equal(beside[:, labelled.argmax()], body.codes[:, 0])
+    return replace(hints, header=hints.header and not had_header, index=hints.index and not had_index)
 
 
 def _shape(word: str) -> str:
@@ -52,21 +67,17 @@ def _shapes(table: Table, codes: NDArray[np.int32]) -> set[str]:
     return {_shape(word) for word in table.texts(np.flatnonzero(np.bincount(codes.ravel())).astype(np.int32))}
 
 
-def _counts_up(words: list[str]) -> bool:
-    return any(words == [str(first + step) for step in range(len(words))] for first in (0, 1) if words)
-
-
 def _is_numbered(table: Table) -> bool:
     """Whether the first row and the first column, past their corner, both count up."""
     borders = (table.codes[0, 1:], table.codes[1:, 0])
-    return all((border > BLANK).all() and _counts_up(table.texts(border)) for border in borders)
+    return all((border > BLANK).all() and counts_up(table.texts(border)) for border in borders)
 
 
 class _Core:
     """The rows and columns that hold stars, and the judge of those that do not."""
 
-    def __init__(self, table: Table, star: Star) -> None:
-        self.table = table
+    def __init__(self, table: Table, star: Star, hints: Hints) -> None:
+        self.table, self.hints = table, hints
         is_star = star.marks[table.codes]
         self.rows = np.flatnonzero(is_star.any(axis=1))
         self.columns: list[int] = np.flatnonzero(is_star.any(axis=0)).tolist()
@@ -98,7 +109,9 @@ class _Core:
                 raise InputError(f"the column {names[column]!r} is empty; fill it in or delete it")
             # Numbers that count the rows are labels under a heading, or after a word as in `packet 1`.
             may_count = column < self.columns[0] and (top > 0 or not self.shapes[0] <= self.symbols)
-            is_index = may_count and _counts_up(body.texts(body.codes[:, column]))
+            is_index = (
+                may_count and self.hints.index is not False and counts_up(body.texts(body.codes[:, column]))
+            )
             is_label = is_index or (is_heading and not is_named_as_user)
             keep[column] = bool(self.shapes[column] & self.symbols) and not is_label
         return body.part(_ALL, keep)
@@ -110,7 +123,7 @@ class _Core:
         fitting = {each for each in filled if _shape(self.table.words[codes[each]]) in self.shapes[each]}
         is_full = filled.issuperset(self.columns) and all(self.shapes[column] for column in filled)
         is_prose = not any(re.search(r"\d", word) for word in words)
-        if above and _counts_up(words) and len(words) == len(self.columns) and self.has_labels:
+        if above and counts_up(words) and len(words) == len(self.columns) and self.has_labels:
             return False
         if above and not fitting.issuperset(self.label_columns):
             # A corner such as `packet` or none at all, then names or numbers for the users.
@@ -119,9 +132,9 @@ class _Core:
                 corner
                 and is_full
                 and fitting.issuperset(self.columns)
-                and not _counts_up(words[len(corner) :])
+                and not counts_up(words[len(corner) :])
             ):
-                raise _heading_or_row(self.table, row)
+                return self._as_stated(row)
             return False
         if not above and is_full and fitting.issuperset(self.columns):
             return True
@@ -129,40 +142,26 @@ class _Core:
             return True
         if not is_full or (above and fitting.isdisjoint(self.columns)):
             return False
-        raise _heading_or_row(self.table, row)
+        return self._as_stated(row)
+
+    def _as_stated(self, row: int) -> bool:
+        """Whether a row that could be either is part of the array."""
+        if row > self.rows[0]:
+            raise InputError(
+                f"{self.table.place(row)} could be a heading or a row of the array; "
+                "delete it, or move it between rows that have stars"
+            )
+        if self.hints.header is None:
+            raise heading_or_row(self.table, row)
+        return not self.hints.header
 
 
-def _heading_or_row(table: Table, row: int) -> InputError:
-    return InputError(
-        f"{table.place(row)} could be a heading or a row of the array; "
-        "delete it, or move it between rows that have stars"
-    )
-
-
-def _is_valid(cells: NDArray[np.int32]) -> bool:
-    return bool((cells == STAR).any()) and find_violation(PDA.from_codes(cells)) is None
-
-
-def _refuse_possible_numbering(body: Table, pda: PDA) -> None:
-    """A first row or column that reads 1, 2, 3, ... may only number the others."""
-    first_row, first_column = pda.cells[0], pda.cells[:, 0]
-    if len(first_row) > 1 and _counts_up(body.texts(body.codes[0])) and _is_valid(pda.cells[1:]):
-        # As `write_pda` leaves an array: valid as it stands, with symbols 1..S.
-        is_plain = _counts_up(list(pda.labels or ())) and pda.label(0) == "1" and _is_valid(pda.cells)
-        if not is_plain:
-            raise _heading_or_row(body, 0)
-    is_numbered = (first_column != STAR).all() and _counts_up(body.texts(body.codes[:, 0]))
-    if is_numbered and _is_valid(pda.cells[:, 1:]):
-        raise InputError(
-            "the first column has no star and counts the rows, so it could be row numbers or a user; "
-            "delete it, or add a heading row"
-        )
-
-
-def _with_empty_stars(table: Table, star: Star) -> PDA:
+def _with_empty_stars(table: Table, star: Star, hints: Hints) -> PDA:
     """Empty cells mark no core, so headings are told by their text alone."""
-    symbols = _shapes(table, table.codes[len(table.codes) // 2 :, 1:]) or {"9"}
-    is_symbol = np.array([bool(word) and _shape(word) in symbols for word in table.words])[table.codes]
+    is_gap = np.array(list(map(marks_a_gap, table.words)))  # No heading, and no guide to the symbols.
+    lower = table.codes[len(table.codes) // 2 :, 1:]
+    symbols = _shapes(table, lower[~is_gap[lower]]) or {"9"}
+    is_symbol = (is_gap | [bool(word) and _shape(word) in symbols for word in table.words])[table.codes]
     is_heading = (table.codes > BLANK) & ~is_symbol
     top = max(np.flatnonzero(is_heading.any(axis=1) & ~is_symbol.cumsum(axis=0).any(axis=1)), default=-1) + 1
     left = int(is_heading[top:, 0].all() and is_heading.shape[1] > 1)
@@ -176,8 +175,7 @@ def _with_empty_stars(table: Table, star: Star) -> PDA:
             "empty cells seem to be the stars, but a whole row or column is empty; "
             "delete it if it is padding, or pass --star '' to keep it"
         )
-    pda = to_pda(body, star)
-    if _is_numbered(body) and not _is_valid(pda.cells):
+    hints = _still_to_apply(hints, table, body, star)
+    if _is_numbered(body) and (hints.header or hints.index or find_violation(to_pda(body, star))):
         return to_pda(body.part(slice(1, None), slice(1, None)), star)
-    _refuse_possible_numbering(body, pda)
-    return pda
+    return without_numbering(body, star, hints)

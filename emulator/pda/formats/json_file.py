@@ -31,7 +31,7 @@ def dump(pda: PDA) -> str:
 def parse(text: str) -> PDA | list[Table]:
     """A stored array; or else the tables in any other JSON, and none if the text is not JSON."""
     is_object = bool(re.match(r'(?:\s|(?://|#).*+)*+\{(?:\s|(?://|#).*+)*+"[^"\n]*"\s*:', text))
-    if not is_object and not re.match(r"\s*\[\s*\[", text):
+    if not is_object and not re.match(r'\s*\[\s*(?:\[|\{\s*"[^"\n]*"\s*:)', text):
         return []
     try:
         value = json.loads(text, object_pairs_hook=_without_repeats)
@@ -43,7 +43,10 @@ def parse(text: str) -> PDA | list[Table]:
         return []
     if is_object and "format" in value:
         return _stored(value)
-    grids = [each for each in (value.values() if is_object else [value]) if _is_grid(each)]
+    if frame := _data_frame(value):
+        grids = [frame]
+    else:
+        grids = [each for each in (value.values() if is_object else [value]) if _is_grid(each)]
     if not grids:
         raise InputError("the JSON holds no list of rows")
     return [Table.of(((n, _texts(row)) for n, row in enumerate(grid)), unit="row") for grid in grids]
@@ -60,6 +63,25 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _is_grid(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(row, list) for row in value)
+
+
+def _data_frame(value: Any) -> list[list[object]] | None:
+    """The rows of what pandas' `to_json` writes: by default a mapping for each column, or else records."""
+    if isinstance(value, dict) and isinstance(value.get("schema"), dict) and _are_mappings(value.get("data")):
+        index = value["schema"].get("primaryKey") or []
+        value = [{key: cell for key, cell in row.items() if [key] != index} for row in value["data"]]
+    by_columns = isinstance(value, dict)
+    lines = list(value.values()) if by_columns else value
+    if not _are_mappings(lines):
+        return None
+    if any(line.keys() != lines[0].keys() for line in lines):
+        raise InputError(f"the {'columns' if by_columns else 'rows'} of the table differ in their keys")
+    cells = [[line[key] for key in lines[0]] for line in lines]
+    return list(map(list, zip(*cells, strict=True))) if by_columns else cells
+
+
+def _are_mappings(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(one, dict) and one for one in value)
 
 
 def _is_whole(value: object) -> bool:

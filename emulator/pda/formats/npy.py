@@ -7,9 +7,7 @@ import numpy as np
 
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA
-from emulator.pda.formats.stars import find_star, to_pda
-from emulator.pda.formats.table import Table
-from emulator.pda.parameters import require_buildable
+from emulator.pda.formats.table import Table, require_grid
 
 MAGIC = np.lib.format.MAGIC_PREFIX
 
@@ -21,7 +19,7 @@ def dump(pda: PDA) -> bytes:
     return stream.getvalue()
 
 
-def parse(data: bytes, star: str | None) -> PDA:
+def table(data: bytes) -> Table:
     """Any two-dimensional array of numbers or text."""
     stream = io.BytesIO(data)
     try:
@@ -36,11 +34,8 @@ def parse(data: bytes, star: str | None) -> PDA:
         raise InputError(
             f"it holds {dtype} values; save numbers or text, since Python objects would need pickle"
         )
-    if len(shape) != 2 or min(shape) < 1:
-        raise InputError(f"a PDA has two dimensions and at least one cell; got shape {shape}")
-    require_buildable(*shape)
+    require_grid(shape)
     if len(data) - stream.tell() < shape[0] * shape[1] * dtype.itemsize:
         raise InputError("the file is cut short")
     cells = np.frombuffer(data, dtype, shape[0] * shape[1], stream.tell())
-    table = Table.of_values(cells.reshape(shape, order="F" if by_columns else "C"), 0, "row")
-    return to_pda(table, find_star(table, star))
+    return Table.of_values(cells.reshape(shape, order="F" if by_columns else "C"), 0, "row")

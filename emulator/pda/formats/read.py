@@ -2,51 +2,103 @@
 
 import os
 import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from emulator.common.errors import InputError
-from emulator.common.files import decode_text, read_bytes
+from emulator.common.files import decode_text, read_bytes, user_path, without_fences
+from emulator.common.wording import for_python
 from emulator.pda.array import PDA
-from emulator.pda.formats import delimited, json_file, latex, literal, npy
+from emulator.pda.formats import archive, delimited, json_file, latex, literal, npy
 from emulator.pda.formats.headings import array_within
+from emulator.pda.formats.hints import Hints
+from emulator.pda.formats.parts import Part, chosen_array
+from emulator.pda.formats.sets import with_equal_sets_joined
 from emulator.pda.formats.stars import find_star, holds_star
 from emulator.pda.formats.table import Table, clean_cell
 
 MAX_FILE_BYTES = 10**9
 
+_MATLAB = b"MATLAB 5.0"
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a zip archive (.xlsx, .ods, .npz); export the sheet as CSV, or the array with numpy.save",
-    b"\xd0\xcf\x11\xe0": "an old Office file; export the sheet as CSV",
-    b"MATLAB 5.0": "a MATLAB data file; export the array with writematrix",
-    b"MATLAB 7.3": "a MATLAB data file; export the array with writematrix",
+    b"\xd0\xcf\x11\xe0": "an old Office file, or has a password; save it as .xlsx or CSV",
+    b"MATLAB 7.3": "in MATLAB's format 7.3; save it with -v7",
     b"%PDF": "a PDF; copy the array from it into a text file",
     b"\x1f\x8b": "compressed; unpack it first",
+    b"\x80\x04\x95": "a pickle, which could run code; save the array with numpy.save or as CSV",
+    b"\x80\x05\x95": "a pickle, which could run code; save the array with numpy.save or as CSV",
 }
 
 
-def read_pda(path: str | os.PathLike[str], star: object = None) -> PDA:
-    """The array in a file, not yet checked against C1-C3.
+def read_pda(
+    path: str | os.PathLike[str],
+    star: object = None,
+    *,
+    sheet: str | None = None,
+    header: bool | None = None,
+    index: bool | None = None,
+) -> PDA:
+    """The array in a file, not yet checked against C1-C3. The keywords settle what the file leaves in doubt.
 
-    `star` is what the file has for a star, where that is not evident: `0`, or `""` for empty cells.
+    `star` is what it has for a star: `0`, or `""` for empty cells. `sheet` names a sheet or a variable.
+    `header` and `index` say whether the first row and the first column are labels.
     """
-    data = read_bytes(Path(path), MAX_FILE_BYTES)
+    texts = (None if value is None else str(value) for value in (star, sheet))
+    with for_python():
+        return read_array(user_path(path), Hints(next(texts), next(texts), header, index))
+
+
+def read_array(path: Path, hints: Hints) -> PDA:
+    """`read_pda`, with messages for the command line."""
+    data = read_bytes(path, MAX_FILE_BYTES)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f"{path} is {kind}")
-    content = data if data.startswith(npy.MAGIC) else decode_text(data, str(path))
+    is_binary = data.startswith((npy.MAGIC, _MATLAB, *archive.MAGIC))
+    content = data if is_binary else decode_text(data, str(path))
     del data
-    token = None if star is None else clean_cell(str(star))
+    hints = replace(hints, star=hints.star and clean_cell(hints.star))
     try:
-        return npy.parse(content, token) if isinstance(content, bytes) else _parse_text(content, token)
+        if isinstance(content, bytes) and not content.startswith(npy.MAGIC):
+            return with_equal_sets_joined(chosen_array(*_parts(content), hints))
+        if hints.sheet is not None:
+            raise InputError("this kind of file has no sheets or variables, so leave out the key `sheet`")
+        if isinstance(content, bytes):
+            return with_equal_sets_joined(Part(partial(npy.table, content), has_headings=False).array(hints))
+        return _parse_text(content, hints)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
 
 
-def _parse_text(text: str, star: str | None) -> PDA:
-    text = _without_fences(text)
+def _parts(data: bytes) -> tuple[dict[str, Part], str]:
+    """The sheets or variables by name, and which of the two they are. SciPy and calamine load only here."""
+    if data.startswith(_MATLAB):
+        from emulator.pda.formats import matlab
+
+        return matlab.variables(data), "variable"
+    zipped = archive.Archive(data)
+    if "xl/workbook.xml" in zipped.names or "content.xml" in zipped.names:
+        from emulator.pda.formats import spreadsheet
+
+        return spreadsheet.sheets(zipped), "sheet"
+    if not all(name.endswith(".npy") for name in zipped.names):
+        raise InputError(
+            "this archive is not an .xlsx, .ods or .npz file; unpack it, or save it as one of those"
+        )
+    zipped.require_within(MAX_FILE_BYTES)
+
+    def load(name: str) -> Table:
+        return npy.table(zipped.read(name))
+
+    return {name[:-4]: Part(partial(load, name), has_headings=False) for name in zipped.names}, "variable"
+
+
+def _parse_text(text: str, hints: Hints) -> PDA:
+    text = without_fences(text)
     if not text.strip():
         raise InputError("the file is empty")
-    found = json_file.parse(text)
+    star, found = hints.star, json_file.parse(text)
     if isinstance(found, PDA):
         return found
     if found:
@@ -57,17 +109,9 @@ def _parse_text(text: str, star: str | None) -> PDA:
     else:
         tables = literal.tables(text) or [delimited.table(text, star)]
     table = _only_array(tables, star)
-    return array_within(table, find_star(table, star))
-
-
-def _without_fences(text: str) -> str:
-    """Keep what stands inside Markdown code fences, on the same line numbers."""
-    if "```" not in text:
-        return text
-    parts = re.split(r"(?m)^[ \t]*```.*$", text)
-    if len(parts) < 3:
-        return "".join(parts)
-    return "".join(part if index % 2 else "\n" * part.count("\n") for index, part in enumerate(parts))
+    pda = array_within(table, find_star(table, star), hints)
+    # In Mathematica, braces are lists.
+    return pda if re.match(r"\s*(?:\w+\s*=\s*)?\{\s*\{", text) else with_equal_sets_joined(pda)
 
 
 def _only_array(tables: list[Table], star: str | None) -> Table:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA, STAR
 from emulator.pda.formats.table import BLANK, MISSING, Table
+from emulator.pda.labels import natural_order
 
 _GLYPHS = "*∗⋆★☆✱✲✳✶✻⁎﹡⚹⭐"
 _STARS = {*_GLYPHS, "\\*", "'*", "^*", "\\ast", "\\star", "\\bigstar", "\\textasteriskcentered", "star"}
@@ -34,6 +35,11 @@ class Star:
 def looks_like_star(word: str, stated: str | None) -> bool:
     """Whether a cell is the stated star, or else could be taken for one."""
     return word == stated if stated else word.lower() in _STARS or word.lower() in _PLACEHOLDERS
+
+
+def marks_a_gap(word: str) -> bool:
+    """Such as `...` and `#REF!`."""
+    return bool(_GAP.fullmatch(word))
 
 
 def holds_star(table: Table, stated: str | None) -> bool:
@@ -94,7 +100,7 @@ def to_pda(body: Table, star: Star) -> PDA:
         codes.sort(key=lambda code: (len(body.words[code]), body.words[code]))
     else:
         _refuse_false_symbols(body, codes, star)
-        codes.sort(key=lambda code: re.sub(r"\d+", lambda digits: digits[0].zfill(20), body.words[code]))
+        codes.sort(key=lambda code: natural_order(body.words[code]))
     # Without stars, only an array that repeats no symbol is a PDA.
     if not (present & star.marks).any() and not (len(codes) == body.codes.size and (numeric or star.stated)):
         raise InputError(_no_star(body))
@@ -126,7 +132,7 @@ def _refuse_holes(body: Table, star: Star) -> None:
 def _refuse_false_symbols(body: Table, codes: list[int], star: Star) -> None:
     for code in codes:
         word = body.words[code]
-        if _GAP.fullmatch(word):
+        if marks_a_gap(word):
             problem = "stands for cells that are left out or lost; write the whole array"
         elif star.stated:
             continue
@@ -143,7 +149,4 @@ def _refuse_false_symbols(body: Table, codes: list[int], star: Star) -> None:
 def _no_star(body: Table) -> str:
     likely = _in_every_column(body)
     word = "0" if "0" in likely or not likely else likely[0][:40]
-    return (
-        f"no star was found; write stars as *, or if {word} means a star, pass --star {shlex.quote(word)} "
-        "(the key `star` of the `file` scheme)"
-    )
+    return f"no star was found; write stars as *, or if {word} means a star, pass --star {shlex.quote(word)}"

@@ -29,6 +29,16 @@ _WRAPPED = re.compile(
 _FLOAT = re.compile(r"-?\d{1,20}(?:\.\d{0,30}(?:[eE][+-]?\d{1,2})?|[eE][+-]\d{1,2})")
 
 
+class NoGridError(InputError):
+    """What was read has no cells, or not two dimensions."""
+
+
+def require_grid(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or min(shape) < 1:
+        raise NoGridError(f"a PDA has two dimensions and at least one cell; got shape {shape}")
+    require_buildable(*shape)
+
+
 @dataclass(frozen=True)
 class Table:
     """Cell (i, j) holds `words[codes[i, j]]`. Row i came from `unit` number `origins[i]` of the file."""
@@ -53,7 +63,7 @@ class Table:
             origins.append(origin)
             widths.append(len(cells))
         if not flat:
-            raise InputError("no array was found")
+            raise NoGridError("no array was found")
         require_buildable(len(widths), max(widths))
         clean_codes: defaultdict[str, int] = defaultdict(itertools.count(BLANK + 1).__next__, {"": BLANK})
         words = (raw.strip() if raw.strip().isdecimal() and raw.isascii() else None for raw in raw_codes)
@@ -86,6 +96,12 @@ class Table:
     def part(self, rows: Selection, columns: Selection) -> "Table":
         """Some rows and columns."""
         return Table(self.codes[rows][:, columns], self.words, self.origins[rows], self.unit)
+
+    def trimmed(self) -> "Table":
+        """Without the empty rows above and the empty columns to the left, which a sheet's margin leaves."""
+        filled = self.codes > BLANK
+        top, left = (int(filled.any(axis=axis).argmax()) for axis in (1, 0))
+        return self.part(slice(top, None), slice(left, None))
 
     def texts(self, codes: NDArray[np.int32]) -> list[str]:
         """The texts of some cells, without the empty ones."""

@@ -1,0 +1,77 @@
+"""What each `pda` command works on: an array file or a scheme, with its keys."""
+
+import os
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from emulator.common.errors import InputError
+from emulator.common.files import user_path
+
+if TYPE_CHECKING:
+    from emulator.pda.array import PDA
+    from emulator.schemes.base import Scheme
+
+SourceText = Annotated[
+    str, typer.Argument(metavar="FILE|NAME", help="An array file, or a scheme; `ccemu schemes` lists them.")
+]
+Keys = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[KEY=VALUE]...",
+        help="The scheme's keys, in YAML. A file takes sheet, header, index and label.",
+    ),
+]
+StarToken = Annotated[
+    str | None, typer.Option("--star", metavar="TOKEN", help="What the file has for a star, such as 0.")
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    """`scheme` gives the array, and `spec` is what a configuration would say for it."""
+
+    scheme: "Scheme"
+    spec: dict[str, Any]
+
+    @classmethod
+    def of(cls, text: str, keys: list[str] | None, star: str | None) -> "Source":
+        from emulator.common.yaml_text import parse_assignments
+        from emulator.schemes.registry import parse_scheme
+
+        values = parse_assignments(keys or [])
+        if _names_a_file(text, bool(values)):
+            return cls._of_file(text, values | ({} if star is None else {"star": star}))
+        if "name" in values:
+            raise InputError(f"the scheme is named twice: {text!r} and name={values['name']}")
+        if star is not None:
+            raise InputError("--star goes with a file, not with a scheme")
+        scheme = parse_scheme({"name": text, **values})
+        return cls(scheme, scheme.spec())
+
+    @classmethod
+    def _of_file(cls, text: str, values: dict[str, Any]) -> "Source":
+        from emulator.pda.formats import read_array
+        from emulator.schemes.file import ArrayFile
+        from emulator.schemes.given import GivenArray
+
+        file = ArrayFile.parse(values | {"path": text})
+        return cls(GivenArray(array=read_array(user_path(text), file.hints()), label=file.label), file.spec())
+
+    def unchecked(self) -> "PDA":
+        """The array, even if it is not a PDA."""
+        from emulator.schemes.given import SuppliedArray
+
+        return self.scheme.supply() if isinstance(self.scheme, SuppliedArray) else self.scheme.build()
+
+
+def _names_a_file(text: str, has_keys: bool) -> bool:
+    """A bare word is a scheme, unless a file has that name and no scheme's keys follow."""
+    from emulator.schemes.registry import SCHEMES, normal_name, registered
+
+    if not re.fullmatch(r"[\w-]+", text.strip()):
+        return True
+    is_scheme = normal_name(text) in SCHEMES or normal_name(text) in registered
+    return os.path.exists(text) and not (is_scheme and (has_keys or os.path.isdir(text)))

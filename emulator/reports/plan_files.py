@@ -1,0 +1,32 @@
+"""`ccemu plan` and `emulator.plan`: a plan, with its figure and its configuration."""
+
+from pathlib import Path
+
+from emulator.common.errors import TooLargeError
+from emulator.common.files import write_atomically
+from emulator.reports.destinations import check_destinations, figure_format
+from emulator.reports.plan_view import plan_configuration
+from emulator.schemes.planner.budget import Budget
+from emulator.schemes.planner.plan import Plan, make_plan
+
+
+def plan_and_write(budget: Budget, figure: Path | None, config: Path | None, force: bool) -> Plan:
+    """Neither file is written unless both can be made."""
+    check_destinations(figure, config, force)
+    plan = make_plan(budget)
+    outputs: dict[Path, str | bytes] = {}
+    if config:
+        if not plan.best.buildable:
+            raise TooLargeError(
+                f"the best scheme, a {plan.best.parameters} PDA, is too large to run, so no configuration is "
+                "written; lower the limit on F, or leave it out"
+            )
+        outputs[config] = plan_configuration(plan)
+    if figure:
+        from emulator.reports.figures import render_figure
+        from emulator.reports.plan_figure import front_figure
+
+        outputs[figure] = render_figure(front_figure(plan), figure_format(figure))
+    for path, content in outputs.items():
+        write_atomically(path, content, overwrite=force)
+    return plan
