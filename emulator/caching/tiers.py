@@ -1,5 +1,6 @@
 """Spending a cache's bytes: the most popular files whole, the next ones coded, and the rest not at all."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,11 @@ from emulator.workloads.workload import Workload
 
 # Coding must promise to send less than this share of an ordinary cache's bytes, or it is not worth its risk.
 _WORTH_CODING = 0.995
-_SHARES, _REFINEMENTS = 8, 3
+# Prices to try, each a third of the one before, and how often the grid is then made finer.
+_PRICES = tuple(0.7 / 3**step for step in range(6))
+_REFINEMENTS = 3
+# The sizes from which a file may count as large, in multiples of the one that a typical wanted byte is in.
+_LARGE = (3.0, 1.0, np.inf)
 
 
 class Tiers(NamedTuple):
@@ -29,67 +34,69 @@ class Tiers(NamedTuple):
 
 
 class TierChooser:
-    """Tries tiers on the workload's sample, which holds nothing that will be counted.
-
-    A log's past flatters whatever is fitted to it: a file seen once looks sure to be asked for. So each
-    round of the sample is judged as if popularity had been counted without it.
-    """
+    """Tries tiers on the workload's sample, which holds nothing that will be counted."""
 
     def __init__(self, workload: Workload, room: int) -> None:
-        self._sizes, self._ranking, self._room = workload.files.sizes, workload.ranking, room
+        self._sizes, self._room = workload.files.sizes, room
+        ranking = workload.ranking
+        self._ranking = ranking[(workload.popularity[ranking] > 0) & (self._sizes[ranking] > 0)]
+        self._popularity = workload.popularity[self._ranking]
         self.sample = workload.sample()
         self._wants = Wants.of(self.sample, workload.users)
-        self._ranks = workload.ranks_without(self.sample, self._wants.rounds, self._wants.files)
-        popular = fill(self._ranking, self._sizes, room)
+        wanted = self._sizes[self._wants.files].astype(float)
+        self._typical_size = max(float(wanted @ wanted / max(wanted.sum(), 1)), 1.0)
+        popular = fill(ranking, self._sizes, room)
         self.ordinary = self._judge(popular, np.zeros_like(popular), None)
 
     def choose(self, size: Parameters, closely: bool = True) -> Tiers:
-        """The best share of the cache for whole files, on a grid that narrows around its best point."""
+        """The best tiers over a grid of prices, which narrows around its best point."""
         if size.gain <= 1:
             return self.ordinary
-        costs = size.Z * -(-self._sizes // size.F)
-        small_enough = self._ranking[self._sizes[self._ranking] <= self._room]
-        totals = self._sizes[small_enough].cumsum()
-        tried: dict[int, Tiers] = {}
+        judged: dict[bytes, Tiers] = {}
 
-        def attempt(share: float) -> Tiers:
-            count = int(totals.searchsorted(share * self._room, "right"))
-            if count not in tried:
-                tried[count] = self._behind(small_enough[:count], costs, size)
-            return tried[count]
+        @cache
+        def tiers_at(price: float, large: float) -> Tiers:
+            flags = self._spend(size, price, large * self._typical_size)
+            if (key := np.packbits(flags).tobytes()) not in judged:
+                judged[key] = self._judge(*flags, size)
+            return judged[key]
 
-        step = 1 / _SHARES
-        best = min((place * step for place in range(_SHARES)), key=lambda share: attempt(share).estimate)
-        for _ in range(_REFINEMENTS if closely else 0):
-            step /= 2
-            best = min((best, max(best - step, 0), best + step), key=lambda share: attempt(share).estimate)
-        tiers = attempt(best)
+        def best_of(points: list[tuple[float, float]]) -> tuple[float, float]:
+            return min(points, key=lambda point: tiers_at(*point).estimate)
+
+        unequal = self._sizes.min() < self._sizes.max()
+        scales = (_LARGE if closely else _LARGE[:1]) if unequal else (np.inf,)
+        price, large = best_of([(price, large) for large in scales for price in _PRICES])
+        for refinement in range(1, _REFINEMENTS + 1) if closely else ():
+            step = 3 ** (0.5**refinement)
+            price, large = best_of([(each, large) for each in (price, price / step, min(price * step, 1))])
+        tiers = tiers_at(price, large)
         return tiers if tiers.estimate < _WORTH_CODING * self.ordinary.estimate else self.ordinary
 
-    def _behind(self, first: Indices, costs: Indices, size: Parameters) -> Tiers:
-        """With `first` whole, and the room that is left for coded files."""
-        whole = np.zeros(len(costs), bool)
-        whole[first] = True
-        room = self._room - int(self._sizes[first].sum())
-        kept = fill(self._ranking[~whole[self._ranking]], np.minimum(costs, self._sizes), room)
-        tiny = self._sizes <= costs  # Its packets would be mostly padding.
-        return self._judge(whole | kept & tiny, kept & ~tiny, size)
+    def _spend(self, size: Parameters, price: float, large: float) -> tuple[Flags, Flags]:
+        """The whole and the coded files, if a missing byte of a coded one adds `price` bytes to the link.
+
+        A file is bought in two steps, its starred rows and then the rest, by what a step saves for each byte
+        of cache. A `large` file finds little to be XORed with, so its price tends to 1.
+        """
+        sizes = self._sizes[self._ranking]
+        packets = -(-sizes // size.F)
+        held = size.Z * packets
+        missed = (price + (1 - price) * sizes / (sizes + large)) * (size.F - size.Z) * packets
+        # Where the rows alone save no more for their bytes than the file does, it is bought in one step.
+        codable = (sizes - missed) > held
+        held, missed = np.where(codable, held, sizes), missed * codable
+        savings = np.concatenate([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
+        order = np.argsort(-savings * np.tile(self._popularity, 2), kind="stable")
+        first, second = np.split(fill(order, np.concatenate([held, sizes - held]), self._room), 2)
+        whole, coded = np.zeros((2, len(self._sizes)), bool)
+        whole[self._ranking], coded[self._ranking] = first & second, first & ~second
+        return whole, coded
 
     def _judge(self, whole: Flags, coded: Flags, size: Parameters | None) -> Tiers:
         wants, sizes = self._wants, self._sizes[self._wants.files]
-        cached = (whole | coded)[wants.files] & (self._ranks < self._reach(whole | coded))
-        hit = cached & whole[wants.files]
-        if size:
-            hit &= (self._ranks < self._reach(whole)) | (sizes <= size.Z * -(-sizes // size.F))
-        estimate = float(sizes[~cached].sum())
-        if size and (in_xors := cached & ~hit).any():
-            packets = -(-sizes[in_xors] // size.F)
-            estimate += cheaper_whole(wants.only(in_xors), sizes[in_xors], packets, rank_weights(size))[
-                1
-            ].sum()
+        estimate = float(sizes[~(whole | coded)[wants.files]].sum())
+        if size and (in_xors := coded[wants.files]).any():
+            sizes, weights = sizes[in_xors], rank_weights(size)
+            estimate += cheaper_whole(wants.only(in_xors), sizes, -(-sizes // size.F), weights)[1].sum()
         return Tiers(whole, coded, estimate)
-
-    def _reach(self, kept: Flags) -> int:
-        """How far down the ranking a tier goes, leaving aside small files that only fill its last gap."""
-        totals = (self._sizes * kept)[self._ranking].cumsum()
-        return int(totals.searchsorted(0.99 * totals[-1])) + 1 if len(totals) and totals[-1] else 0

@@ -36,6 +36,10 @@ class _Model(Workload):
 class Distinct(_Model):
     """User k asks for file k, and all move on by one file each round."""
 
+    def __init__(self, files: Files, users: int, rounds: int) -> None:
+        super().__init__(files, users, rounds)
+        self.popularity = (self.ranking < users + rounds - 1).astype(float)
+
     def round(self, number: int) -> Requests:
         users = np.arange(self.users)
         return Requests.in_one_round(users, (users + number) % len(self.files.sizes))
@@ -50,7 +54,8 @@ class Zipf(_Model):
                 f"K, demands.requests and rounds make {draws:,} draws; the limit is {MAX_DRAWS:,}"
             )
         super().__init__(files, users, rounds, each)
-        self._seed, self._weights = seed, np.cumsum(np.arange(1.0, len(files.sizes) + 1) ** -exponent)
+        self.popularity = np.arange(1.0, len(files.sizes) + 1) ** -exponent
+        self._seed, self._weights = seed, self.popularity.cumsum()
 
     def round(self, number: int, stream: int = _COUNTED) -> Requests:
         random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(stream, number)))
@@ -77,6 +82,7 @@ class Listed(Workload):
         self._round = Requests.in_one_round(np.arange(users).repeat([len(own) for own in lists]), asked)
         self.one_each = all(len(own) == 1 for own in lists)
         listed, firsts, counts = np.unique(asked, return_index=True, return_counts=True)
+        self.popularity = np.bincount(asked, minlength=last + 1).astype(float)
         self.ranking = listed[np.lexsort((firsts, -counts))]
 
     def round(self, number: int) -> Requests:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices, select_lists, starts_of
 
@@ -42,9 +43,13 @@ class Requests:
         chosen, starts = select_lists(self.starts, np.asarray(rounds, np.int64))
         return Requests(starts, self.users[chosen], self.files[chosen])
 
-    def without(self, users: Sequence[int]) -> "Requests":
-        kept = np.flatnonzero(~np.isin(self.users, users))
+    def only(self, chosen: NDArray[np.bool_]) -> "Requests":
+        """The same rounds, with only these requests."""
+        kept = np.flatnonzero(chosen)
         return Requests(kept.searchsorted(self.starts), self.users[kept], self.files[kept])
+
+    def without(self, users: Sequence[int]) -> "Requests":
+        return self.only(~np.isin(self.users, users))
 
     def batches(self, rounds: int) -> Iterator["Requests"]:
         for first in range(0, self.rounds, rounds):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 MAX_TRACE_ROUNDS = 1_000_000
 # A table of this many lanes, rounds by users, is worked on at once.
 _SAMPLE_LANES = 100_000
+_MOST_COPIES = 4
 
 
 class Window(NamedTuple):
@@ -32,6 +33,15 @@ class Window(NamedTuple):
             next(each for each in units if self.length % each[0] == 0) if self.timed else (1, "requests")
         )
         return f"{self.length // scale} {unit}"
+
+
+def _discount(counts: Indices) -> float:
+    """How far a count overstates what is to come: the past makes a file seen once look sure to recur.
+
+    This is absolute discounting, n1 / (n1 + 2 n2) for n1 files seen once and n2 seen twice, kept below 1.
+    """
+    once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
+    return float(once / (once + 2 * twice + 1))
 
 
 class Trace(Workload):
@@ -65,6 +75,8 @@ class Trace(Workload):
         # Objects are numbered as first seen, so those of the past come first and ties are in order.
         self._counts = np.bincount(self.past.files)
         self.ranking = np.argsort(-self._counts, kind="stable")
+        self.popularity = np.zeros(len(files.sizes))
+        self.popularity[: len(self._counts)] = self._counts - _discount(self._counts)
 
     def round(self, number: int) -> Requests:
         return self._counted.in_rounds([number])
@@ -73,20 +85,19 @@ class Trace(Workload):
         return self._counted
 
     def sample(self) -> Requests:
-        """Rounds spread evenly over the past."""
+        """Rounds spread evenly over the past, without the requests that the discount does not expect again.
+
+        A short past is thinned several times over, each time in other places.
+        """
         past = self.past
         affordable = -(-SAMPLE_REQUESTS * past.rounds // max(len(past.files), 1))
-        count = min(past.rounds, max(affordable, 4), max(_SAMPLE_LANES // self.users, 4))
-        return past.in_rounds(np.arange(count) * past.rounds // max(count, 1))
+        wanted = max(min(affordable, _SAMPLE_LANES // self.users), 4)
+        count = min(past.rounds, wanted)
+        rounds = past.in_rounds(np.arange(count) * past.rounds // max(count, 1))
+        copies = min(-(-wanted // max(count, 1)), _MOST_COPIES)
+        draws = np.random.default_rng(0).random(len(rounds.files))
+        recurring = self.popularity[rounds.files] / self._counts[rounds.files]
+        return Requests.joined([rounds.only((draws + n / copies) % 1 < recurring) for n in range(copies)])
 
     def peaks(self, sizes: Indices) -> Peaks:
         return peaks_of(self._counted, sizes, self.users)
-
-    def ranks_without(self, sample: Requests, rounds: Indices, files: Indices) -> Indices:
-        if self.past.rounds < 2:  # Nothing would be left to rank by.
-            return super().ranks_without(sample, rounds, files)
-        seen = len(self._counts)
-        asked, wanted = np.sort(sample.round_numbers * seen + sample.files), rounds * seen + files
-        counts = self._counts[files] - asked.searchsorted(wanted, "right") + asked.searchsorted(wanted)
-        order = self.ranking - self._counts[self.ranking] * seen
-        return np.asarray(order.searchsorted(files - counts * seen))

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.workloads.files import Files
@@ -22,11 +23,16 @@ class Peaks(NamedTuple):
 
 
 class Workload(ABC):
-    """`users` ask for `files` in `rounds`. `ranking` has the files that have any popularity, by it."""
+    """`users` ask for `files` in `rounds`.
+
+    `popularity` is each file's expected share of the requests, in any unit. `ranking` has the files that a
+    cache may know of, most popular first.
+    """
 
     files: Files
     users: int
     rounds: int
+    popularity: NDArray[np.float64]
     ranking: Indices
     # Requests that came before, and are never counted.
     past = Requests.joined([])
@@ -46,12 +52,6 @@ class Workload(ABC):
     @abstractmethod
     def peaks(self, sizes: Indices) -> Peaks:
         """For files of these sizes."""
-
-    def ranks_without(self, sample: Requests, rounds: Indices, files: Indices) -> Indices:
-        """Each file's place in the ranking, had that round of the sample not been part of its popularity."""
-        places = np.full(len(self.files.sizes), len(self.ranking))
-        places[self.ranking] = np.arange(len(self.ranking))
-        return places[files]
 
 
 def peaks_of(requests: Requests, sizes: Indices, users: int) -> Peaks:
