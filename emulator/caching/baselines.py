@@ -1,12 +1,12 @@
 """What the link would carry without coding. In each, what several users miss in a round is sent once."""
 
-from collections import OrderedDict
+from itertools import pairwise
 
 import numpy as np
 
 from emulator.caching.layout import Flags, Layout
 from emulator.caching.wants import Wants
-from emulator.common.arrays import Indices, select_lists
+from emulator.common.arrays import Indices, select_lists, starts_of
 from emulator.pda.array import PDA, STAR
 from emulator.workloads.requests import Requests
 
@@ -53,26 +53,45 @@ def lru_bytes(past: Requests, requests: Requests, sizes: Indices, room: int) -> 
     users, files = (
         np.concatenate(pair) for pair in ((past.users, requests.users), (past.files, requests.files))
     )
-    order = users.argsort(kind="stable")
+    fitting = np.flatnonzero((sizes <= room)[files])
+    askers = users[fitting].astype(
+        np.min_scalar_type(users.max(initial=0))
+    )  # Short keys sort in linear time.
+    order = fitting[askers.argsort(kind="stable")]
     missed = np.ones(len(files), bool)
-    for own in np.split(order, np.flatnonzero(np.diff(users[order])) + 1):
-        if len(own) > 1:
-            missed[own[_lru_hits(files[own].tolist(), sizes[files[own]].tolist(), room)]] = False
+    missed[order] = _lru_misses(files[order], starts_of(np.bincount(askers)), sizes, room)
     missed = missed[len(past.files) :]
     sent = np.sort(requests.round_numbers[missed] * len(sizes) + requests.files[missed])
     return int(sizes[sent[np.diff(sent, prepend=-1) > 0] % len(sizes)].sum())
 
 
-def _lru_hits(files: list[int], sizes: list[int], room: int) -> list[int]:
-    cache: OrderedDict[int, int] = OrderedDict()
-    refresh, evict, hits, free = cache.move_to_end, cache.popitem, [], room
-    for place, file in enumerate(files):
-        if file in cache:
-            refresh(file)
-            hits.append(place)
-        elif (size := sizes[place]) <= room:
-            cache[file] = size
-            free -= size
-            while free < 0:
-                free += evict(False)[1]
-    return hits
+def _lru_misses(files: Indices, starts: Indices, sizes: Indices, room: int) -> Flags:
+    """For the users' requests laid end to end.
+
+    The requests are their own queue: a cache holds the files asked for since its `oldest` one, each at its
+    latest place. With no table to look files up in, a longer log costs no more for each request.
+    """
+    earlier, held = _previous_places(files), sizes[files].astype(np.int64, copy=False)
+    places, queue = earlier.data, held.data
+    for oldest, stop in pairwise(starts.tolist()):
+        free = room
+        for previous, size in zip(places[oldest:stop], queue[oldest:stop], strict=True):
+            if previous >= oldest:
+                queue[previous] = 0
+            else:
+                free -= size
+                while free < 0:
+                    free += queue[oldest]
+                    oldest += 1
+    missed: Flags = (earlier < 0) | (held[earlier] > 0)
+    return missed
+
+
+def _previous_places(files: Indices) -> Indices:
+    """Where each file stood last before, or -1."""
+    bits = len(files).bit_length()
+    keys = np.sort(files.astype(np.int64, copy=False) << bits | np.arange(len(files)))
+    places, earlier = keys & (1 << bits) - 1, np.full(len(files), -1)
+    keys >>= bits
+    earlier[places[1:]] = np.where(keys[1:] == keys[:-1], places[:-1], -1)
+    return earlier

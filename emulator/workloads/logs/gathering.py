@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from emulator.common.arrays import Indices
 from emulator.workloads.logs.columns import BLANKS
 from emulator.workloads.logs.format import Cells, Skipped
+from emulator.workloads.logs.numbering import Numbering, as_first_seen
 from emulator.workloads.logs.times import UNREADABLE, Times
-from emulator.workloads.logs.values import Memo, Numbering, is_200, is_get, sizes_of
+from emulator.workloads.logs.values import Memo, is_200, is_get, sizes_of
 
 NOT_GET, NOT_200, NO_SIZE = "not a GET", "status not 200", "no size above 0"
 _TIMES_SAMPLED = 200
@@ -23,6 +24,7 @@ class Gatherer:
     def __init__(self, skipped: Skipped, time_heading: str) -> None:
         self._skipped, self._time_heading = skipped, time_heading
         self._objects, self._clients = Numbering("objects"), Numbering("clients")
+        self._numberings = {"object": self._objects, "client": self._clients}
         self._parts: dict[str, list[NDArray[Any]]] = {"object": [], "client": [], "time": []}
         self._sizes: NDArray[np.int64] | None = None
         self._times: Times | None = None
@@ -31,7 +33,7 @@ class Gatherer:
     @property
     def notes(self) -> list[str]:
         notes = list(self._times.notes) if self._times else []
-        if len(self._clients.names) == 1 and self.kept > 1:
+        if self._clients.count == 1 and self.kept > 1:
             notes.append(
                 "The log has one client, so user 0 makes every request. With demands.columns.client: none, "
                 "the users take turns."
@@ -55,52 +57,40 @@ class Gatherer:
             sizes = sizes_of(cells["size"])
             require(sizes >= 0, "size", "unreadable size")
             require(sizes > 0, "size", NO_SIZE)
-        if min(map(len, map(str.strip, cells["object"]))) < 2:
-            require(np.array([name.strip() not in BLANKS for name in cells["object"]]), "object", "no object")
+        names = {field: list(map(str.strip, cells[field])) for field in self._numberings if field in cells}
+        if any(blank in names["object"] for blank in BLANKS):
+            require(np.array([name not in BLANKS for name in names["object"]]), "object", "no object")
         if "time" in cells:
             self._times = self._times or Times(cells["time"][:_TIMES_SAMPLED], self._time_heading)
             times = self._times.parse(cells["time"])
             require(times != UNREADABLE, "time", "unreadable time")
             self._parts["time"].append(times[keep])
         flags = None if keep.all() else keep.tolist()
-        for field, numbering in (("object", self._objects), ("client", self._clients)):
-            if field in cells:
-                names = cells[field] if flags is None else list(compress(cells[field], flags))
-                self._parts[field].append(numbering.of(names, np.int32))
+        for field, texts in names.items():
+            self._parts[field].append(
+                self._numberings[field].of(list(compress(texts, flags)) if flags else texts)
+            )
         self.kept += len(self._parts["object"][-1])
         if "size" in cells:
             self._keep_largest(self._parts["object"][-1], sizes[keep])
 
     def _keep_largest(self, objects: Indices, sizes: NDArray[np.int64]) -> None:
-        largest, known = (
-            np.zeros(0, np.int64) if self._sizes is None else self._sizes,
-            len(self._objects.names),
-        )
+        largest, known = np.zeros(0, np.int64) if self._sizes is None else self._sizes, self._objects.count
         self._sizes = largest if len(largest) >= known else np.append(largest, np.zeros(known, np.int64))
         np.maximum.at(self._sizes, objects, sizes)
 
     def in_order(self) -> tuple[Indices, Indices | None, Any, Any, Sequence[str]]:
         """The objects, clients, times, sizes and names of a `RequestLog`."""
-        names = self._objects.names
-        sizes = None if self._sizes is None else self._sizes[: len(names)]
-        objects = np.concatenate(self._parts.pop("object"), dtype=np.int64)
-        clients = np.concatenate(parts, dtype=np.int64) if (parts := self._parts.pop("client")) else None
-        if self._times is None:
-            return objects, clients, None, sizes, names
-        times = self._times.settle(np.concatenate(self._parts.pop("time")))
-        if (times[1:] < times[:-1]).any():
-            order = times.argsort(kind="stable")
-            times = times[order]
-            objects, former = _as_first_seen(objects[order])
-            clients = None if clients is None else _as_first_seen(clients[order])[0]
-            sizes, names = None if sizes is None else sizes[former], [names[each] for each in former.tolist()]
-        return objects, clients, times - times[0], sizes, names
-
-
-def _as_first_seen(numbers: Indices) -> tuple[NDArray[np.int64], Indices]:
-    """The same sequence numbered afresh, and the former number of each new one."""
-    first = np.full(int(numbers.max()) + 1, len(numbers))
-    np.minimum.at(first, numbers, np.arange(len(numbers)))
-    former, fresh = first.argsort(), np.empty(len(first), np.int64)
-    fresh[former] = np.arange(len(first))
-    return fresh[numbers], former
+        parts = {field: np.concatenate(blocks) for field, blocks in self._parts.items() if blocks}
+        self._parts.clear()
+        times = None
+        if self._times:
+            times = self._times.settle(parts.pop("time"))
+            if (times[1:] < times[:-1]).any():
+                order = times.argsort(kind="stable")
+                times, parts = times[order], {field: part[order] for field, part in parts.items()}
+            times -= times[0]
+        objects, former = as_first_seen(parts["object"])
+        clients = as_first_seen(parts["client"])[0] if "client" in parts else None
+        sizes = None if self._sizes is None else self._sizes[former]
+        return objects, clients, times, sizes, self._objects.names(former)

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.common.errors import InputError, TooLargeError
+from emulator.common.errors import InputError
 from emulator.common.units import parse_size
-from emulator.workloads.logs import limits
 from emulator.workloads.logs.format import quoted
 
 NOT_A_SIZE = -1
@@ -32,23 +31,6 @@ class Memo(dict[str, Any]):
         if texts and texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
             return np.full(len(texts), self[texts[0]], dtype)
         return np.fromiter(map(self.__getitem__, texts), dtype, len(texts))
-
-
-class Numbering(Memo):
-    """Gives each name the next number. Spaces around a name are no part of it."""
-
-    def __init__(self, plural: str) -> None:
-        self._plural = plural
-        self.names: list[str] = []
-
-    def __missing__(self, text: str) -> int:
-        if (name := text.strip()) != text:
-            return int(self[name])
-        self[name] = number = len(self.names)
-        if number == limits.MAX_DISTINCT:
-            raise TooLargeError(f"it has more than the limit of {number:,} different {self._plural}")
-        self.names.append(name)
-        return number
 
 
 def is_get(method: str) -> bool:
