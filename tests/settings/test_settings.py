@@ -162,13 +162,13 @@ def test_what_cannot_fit_is_refused_with_its_size(read, text, message):
 @pytest.mark.parametrize(
     ("probe", "value", "message"),
     [
-        ("free_tasks", 50, "25 user processes need 83 threads.*users_per_process"),
+        ("free_tasks", 50, "needs 85 threads for 25 user processes.*users_per_process"),
         ("free_memory", 10**8, "needs about .* MB of memory"),
-        ("address_space", 10**8, "ulimit -v"),
+        ("ulimit", 10**8, "ulimit -v"),
     ],
 )
 def test_a_small_machine_refuses(read, monkeypatch, probe, value, message):
-    monkeypatch.setattr(machine, probe, lambda: value)
+    monkeypatch.setattr(machine, probe, lambda *_: value)
     with pytest.raises(TooLargeError, match=message):
         deploy(read(SCHEME))
 
