@@ -4,9 +4,11 @@ The names in `__all__` are the public API, and keep working in later releases. T
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
 
+TYPE_CHECKING = False  # Importing `typing` would lengthen the moment in which Ctrl-C gives a traceback.
 if TYPE_CHECKING:
+    from typing import Any
+
     from emulator.api import advise, build, compare, plan, read_result, report, run, run_async, sweep
     from emulator.common.errors import EmulatorError, InputError, TooLargeError
     from emulator.pda.array import PDA, STAR
@@ -50,7 +52,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"emulator.{home}"), name)
