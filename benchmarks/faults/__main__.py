@@ -24,7 +24,7 @@ def main() -> int:
     os.environ |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(Path(__file__).parents[2])}
     if options.command == "reaction":
         return bool(reaction(options.users))
-    return bool(campaign(options.runs, options.seed, options.jobs, ("ipc", "tcp")))
+    return bool(campaign(options.runs, options.seed, options.jobs))
 
 
 sys.exit(main())

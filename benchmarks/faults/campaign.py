@@ -13,13 +13,13 @@ from benchmarks.faults.performing import Outcome, perform
 from benchmarks.faults.trials import Trial, draw
 
 
-def campaign(runs: int, first_seed: int, jobs: int, transports: tuple[str, ...]) -> int:
+def campaign(runs: int, first_seed: int, jobs: int) -> int:
     """Go on until `runs` have got their signal, or Ctrl-C. Prints the tally, and returns the problems."""
     tally, seeds, pending = _Tally(), count(first_seed), set()
     with ThreadPoolExecutor(jobs) as pool:
         while pending or tally.struck < runs:
             while len(pending) < min(jobs, runs - tally.struck):
-                pending.add(pool.submit(_try, draw(next(seeds), transports)))
+                pending.add(pool.submit(_try, draw(next(seeds))))
             try:
                 done, pending = wait(pending, return_when=FIRST_COMPLETED)
             except KeyboardInterrupt:

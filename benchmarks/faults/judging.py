@@ -8,7 +8,8 @@ from signal import SIGKILL, SIGSTOP
 from typing import Any
 
 from benchmarks.faults.performing import EARLIER_RESULT, Outcome
-from benchmarks.faults.trials import Trial
+from benchmarks.faults.trials import PHASES, Trial
+from emulator.results.staging import Staging
 
 KINDS = ("wrong file", "hang", "traceback", "half-written result", "leftover", "wrong outcome")
 _CRASH = re.compile(
@@ -46,6 +47,8 @@ def _judge_processes(trial: Trial, outcome: Outcome, folder: Path) -> Iterator[P
 
 def _judge_output(trial: Trial, outcome: Outcome, folder: Path) -> Iterator[Problem]:
     out, status = folder / "out", outcome.statuses[0]
+    if status == -SIGKILL and not (out / "result.json").exists():
+        Staging.recover(out, "result.json")  # As the next run into this folder does.
     saved = {str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*") if path.is_file()}
     if status in (-SIGKILL, None):
         saved = {name: data for name, data in saved.items() if not name.startswith(".unfinished-")}
@@ -90,7 +93,8 @@ def _judge_copies(
 
 
 def _judge_survivors(trial: Trial, outcome: Outcome, result: dict[str, Any]) -> Iterator[Problem]:
-    goes_on = trial.settings["network"].get("on_failure") == "continue"
+    delivering = PHASES.index(outcome.phase) >= PHASES.index("Broadcasting")
+    goes_on = delivering and trial.settings["network"].get("on_failure") == "continue"
     if goes_on and trial.fault.target == "user" and trial.fault.signal != SIGSTOP:
         others = [user for user in result["users"] if user["pid"] not in (None, *outcome.victims)]
         if failed := [user["user"] for user in others if not user["decoded"]]:

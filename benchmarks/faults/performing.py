@@ -156,7 +156,10 @@ class _Run:
         if pid in self._sessions:
             return "host" if self._sessions.index(pid) else "launcher"
         with suppress(OSError, psutil.Error):
-            if "emulator.network.forker" in " ".join(psutil.Process(pid).cmdline()):
+            command = " ".join(psutil.Process(pid).cmdline())
+            if "keeper.py" in command:
+                return "keeper"
+            if "emulator.network.forker" in command:
                 return "forker" if os.getpgid(pid) == pid else "user"
         return None
 

@@ -21,8 +21,8 @@ _SCHEMES = {
 class Fault:
     """`delay` seconds into `phase`, or as soon after as it exists, `target` gets `signal`.
 
-    A target is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, or `all`, as from a scheduler.
-    A process that is stopped goes on after `pause` seconds, or never.
+    A target is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, `keeper` (of a private network),
+    or `all`, as from a scheduler. A process that is stopped goes on after `pause` seconds, or never.
     """
 
     signal: Signals
@@ -63,7 +63,7 @@ class Trial:
             "adaptive": settings["delivery"]["schedule"] == "adaptive",
             "lossy link": settings.get("link", {}).get("loss"),
             "caches on disk": settings["cache"]["storage"] == "disk",
-            "on_failure: continue": network.get("on_failure") == "continue",
+            "on_failure: continue": network["on_failure"] == "continue",
             "--force": self.replaces_a_result,
             "fresh interpreter": self.fresh_interpreter,
         }
@@ -71,15 +71,17 @@ class Trial:
         return [settings["cache"]["policy"], transport, *(name for name, on in optional.items() if on)]
 
 
-def draw(seed: int, transports: tuple[str, ...]) -> Trial:
-    """The trial depends on these alone. Its files are small, so that a thousand take minutes."""
+def draw(seed: int) -> Trial:
+    """The trial depends on the seed alone. Its files are small, so that a thousand take minutes."""
     dice = random.Random(seed)
     users = dice.choice(list(_SCHEMES))
     sizes = [dice.choice([0, 1, 999, 20_000, 300_000]) for _ in range(dice.randint(1, 5))]
     sizes = [dice.randint(size // 2, size) for size in sizes] + [dice.randint(1, 60_000)]
     first_host = dice.randint(1, users)
     hosts = tuple(filter(None, (first_host, users - first_host))) if dice.random() < 0.15 else ()
-    fault, settings = _fault(dice, bool(hosts)), _settings(dice, users, len(sizes), transports)
+    settings = _settings(dice, users, len(sizes))
+    others = ["host"] * 3 if hosts else ["keeper"] * (settings["network"]["transport"] == "udp")
+    fault = _fault(dice, others)
     # A death must be noticed without the timeout's help.
     settings["network"]["timeout"] = SHORT_TIMEOUT if fault.signal == SIGSTOP and not fault.is_brief else 3600
     if hosts:
@@ -88,21 +90,21 @@ def draw(seed: int, transports: tuple[str, ...]) -> Trial:
     return Trial(seed, settings, fault, tuple(sizes), hosts, dice.random() < 0.25, fresh)
 
 
-def _fault(dice: random.Random, has_hosts: bool) -> Fault:
+def _fault(dice: random.Random, other_targets: list[str]) -> Fault:
     signal = dice.choice([SIGINT, SIGTERM, SIGHUP, SIGKILL, SIGSTOP])
-    target = dice.choice(["launcher", "launcher", "forker", "user", "user", "all", *["host"] * 3 * has_hosts])
+    target = dice.choice(["launcher", "launcher", "forker", "user", "user", "all", *other_targets])
     phase = dice.choice(PHASES)
     delay = 10 ** (dice.uniform(-2.5, -0.3) if phase in PHASES[:3] else dice.uniform(-4, -1.5))
     pause = None
     if signal == SIGSTOP:
         # Only somebody else can end a launcher that is stopped for good.
         pause = dice.choice(
-            [dice.uniform(0, 0.5), None if target in ("forker", "user") else 2 * SHORT_TIMEOUT]
+            [dice.uniform(0, 0.5), None if target in ("forker", "user", "keeper") else 2 * SHORT_TIMEOUT]
         )
     return Fault(signal, target, phase, delay, pause)
 
 
-def _settings(dice: random.Random, users: int, files: int, transports: tuple[str, ...]) -> dict[str, Any]:
+def _settings(dice: random.Random, users: int, files: int) -> dict[str, Any]:
     listed = [dice.sample(range(files), dice.randint(int(user == 0), 2)) for user in range(users)]
     settings: dict[str, Any] = {
         "seed": dice.getrandbits(32),
@@ -118,7 +120,8 @@ def _settings(dice: random.Random, users: int, files: int, transports: tuple[str
             "schedule": dice.choice(["array", "array", "adaptive"]),
         },
         "network": {
-            "transport": dice.choice(transports),
+            "transport": dice.choice(["ipc", "tcp", "udp"]),
+            "on_failure": dice.choice(["stop", "continue"]),
             "users_per_process": dice.choice([1, 1, 2, 4]),
         },
     }

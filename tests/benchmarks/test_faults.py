@@ -13,11 +13,10 @@ from benchmarks.faults.judging import judge
 from benchmarks.faults.trials import Fault, draw
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the campaign reads /proc")
-TRANSPORTS = ("ipc", "tcp")
 
 
 def trial_with(fault, **settings):
-    trial = draw(0, TRANSPORTS)
+    trial = draw(0)
     plain = {"scheme": {"name": "mn", "users": 2, "t": 1}, "demands": [[0, 1], [1]], "network": {}, "seed": 7}
     changes = {"sizes": (5, 900), "hosts": (), "replaces_a_result": True, "fresh_interpreter": False}
     return dataclasses.replace(trial, settings=plain | {"rounds": 1} | settings, fault=fault, **changes)
@@ -81,7 +80,8 @@ def test_a_killed_user_fails_the_run_without_a_problem(tmp_path):
 
 
 def test_trials_are_seeded_and_cover_every_policy():
-    trials = [draw(seed, TRANSPORTS) for seed in range(60)]
-    assert trials == [draw(seed, TRANSPORTS) for seed in range(60)]
+    trials = [draw(seed) for seed in range(60)]
+    assert trials == [draw(seed) for seed in range(60)]
     traits = {trait for trial in trials for trait in trial.traits()}
     assert {"padded", "coded", "tiered", "adaptive", "lossy link", "caches on disk"} <= traits
+    assert {"udp", "on_failure: continue", "serve and join"} <= traits
