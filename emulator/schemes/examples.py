@@ -25,6 +25,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "mr": {"users": 10, "t": 7},
     "xxgl": {"users": 8},
     "ast": {"r": 2, "k": 3},
+    "random": {"users": 5, "rows": 12, "memory": "1/3"},
     "uncoded": {"base": _MN},
     "conjugate": {"base": {"name": "nhsdp", "users": 15, "m": [1, 2]}},
     "grouping": {"base": _MN, "users": 6},

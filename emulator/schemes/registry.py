@@ -35,6 +35,7 @@ SCHEMES = {
     "mr": "emulator.schemes.mr:MR",
     "xxgl": "emulator.schemes.xxgl:XXGL",
     "ast": "emulator.schemes.ast:AST",
+    "random": "emulator.schemes.random:RandomCaches",
     "uncoded": "emulator.schemes.uncoded:Uncoded",
     **DERIVED,
 }

@@ -1,7 +1,10 @@
 """One greedy pass: send a cover's transmissions in a new order, and fill each with unsent cells.
 
-Every old member still gets its bytes, so the payload cannot grow. It shrinks when a transmission's turn
-comes and its members have already left with others.
+Every old member still gets its bytes. The payload shrinks when a transmission's turn comes and its members
+have already left with others.
+
+The scheme `random` is built by these passes, so what they do with equal cells must never change. Tune the
+search in `search`.
 """
 
 import numpy as np
@@ -15,6 +18,10 @@ _Long = NDArray[np.int64]
 _Short = NDArray[np.int32]
 _ONE = np.uint64(1)
 _ROWS_COMPARED = 16
+# A transmission may grow by this many least pieces to finish a member, which saves describing it again.
+_STRETCH = 8
+# A transmission is filled from one block of rows, so that a pass takes time in proportion to F.
+_BLOCK_WORDS = 128
 
 
 @compiled
@@ -37,10 +44,13 @@ def _pass(
     open_columns: _Words,
 ) -> tuple[int, int]:
     held_rows, holders = problem.held_rows, problem.holders
-    users, row_words = held_rows.shape
+    users, all_words = held_rows.shape
+    blocks = (all_words + _BLOCK_WORDS - 1) // _BLOCK_WORDS
     groups = end = steps = 0
     for old in order:
         owed = old_lengths[old]
+        base = old % blocks * all_words // blocks
+        row_words = (old % blocks + 1) * all_words // blocks - base
         while owed > 0:
             if end + users > len(rows):
                 return -1, steps
@@ -62,7 +72,7 @@ def _pass(
             for column in turns:
                 while closed < end:
                     for word in range(row_words):
-                        open_rows[word] &= held_rows[columns[closed], word]
+                        open_rows[word] &= held_rows[columns[closed], np.uint64(base + word)]
                     for word in range(len(open_columns)):
                         open_columns[word] &= holders[rows[closed], word]
                     closed += 1
@@ -73,9 +83,9 @@ def _pass(
                 word = (old + column) % row_words
                 for _ in range(row_words):
                     word = word + 1 if word + 1 < row_words else 0
-                    bits = unsent[column, word] & open_rows[word]
+                    bits = unsent[column, np.uint64(base + word)] & open_rows[word]
                     while bits and compared < _ROWS_COMPARED:
-                        row = 64 * word + count_bits(~bits & (bits - _ONE))
+                        row = 64 * (base + word) + count_bits(~bits & (bits - _ONE))
                         bits &= bits - _ONE
                         compared += 1
                         carried = min(left[column, row], owed)
@@ -98,7 +108,8 @@ def _pass(
                 shortest = min(shortest, rest)
                 if least_piece < rest < min(length, owed - least_piece):
                     length = rest
-            length = max(length, shortest)
+            if length < shortest <= owed + _STRETCH * least_piece:
+                length = shortest
             for index in range(first, end):
                 row, column = rows[index], columns[index]
                 left[column, row] = max(0, left[column, row] - length)
@@ -115,6 +126,10 @@ def _pass(
 def regroup(
     problem: Problem, cover: Cover, order: _Long, turns: _Long, least_piece: int
 ) -> tuple[Cover, int]:
+    """The new cover, and the steps that it took. Columns are offered a place in the order of `turns`.
+
+    It avoids cutting off `least_piece` bytes or fewer, which would not repay their description.
+    """
     room = 4 * len(cover.rows) + len(turns)
     while True:
         starts, lengths = np.zeros(room + 1, dtype=np.int64), np.empty(room, dtype=np.int64)
@@ -139,7 +154,6 @@ def regroup(
         )
         if groups >= 0:
             end = starts[groups]
-            return Cover(
-                starts[: groups + 1], rows[:end], columns[:end], lengths[:groups]
-            ), steps + problem.lacks.size
+            found = Cover(starts[: groups + 1], rows[:end], columns[:end], lengths[:groups])
+            return found, steps + problem.lacks.size
         room *= 2

@@ -1,6 +1,7 @@
-"""Spending the effort."""
+"""Spending the effort: greedy passes while they help, and then a walk."""
 
 import itertools
+from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,14 +9,28 @@ from numpy.typing import ArrayLike, NDArray
 from emulator.common.errors import InputError, TooLargeError
 from emulator.designs.cover.draws import shuffled
 from emulator.designs.cover.problem import Cover, Problem, by_symbol, cost, least_cost, pose
-from emulator.pda.array import STAR
 
-DEFAULT_EFFORT = 10_000_000
-MAX_CELLS = 500_000
-_PATIENCE = 30
+DEFAULT_EFFORT = 8_000_000
+MAX_USERS, MAX_CELLS = 2_000, 1_000_000
+LIMIT = f"up to {MAX_USERS:,} users, whose columns have up to {MAX_CELLS:,} cells"
+
+# A pass is idle unless it saves this share of the cost.
+_IDLE_PASSES, _WORTH_A_PASS = 12, 1 / 2048
+# What numpy does around a pass, however small the round.
+_STEPS_A_PASS = 30_000
+# The walk gives up after this many of the effort's parts have brought nothing.
+_WALK_PARTS, _IDLE_PARTS = 32, 16
+_LONGEST_PART = 20_000_000
+
+# Yields between short pieces of work, so that a server can answer its users meanwhile.
+Steps = Generator[None, None, Cover]
 
 
-def find_cover(
+def searchable(users: int, rows: int) -> bool:
+    return users <= MAX_USERS and users * rows <= MAX_CELLS
+
+
+def cover_steps(
     cells: NDArray[np.int32],
     lengths: ArrayLike,
     *,
@@ -23,7 +38,7 @@ def find_cover(
     seed: int = 0,
     member_cost: int = 0,
     group_cost: int = 0,
-) -> Cover:
+) -> Steps:
     """Transmissions that bring user k `lengths[k]` bytes of each row in which its column has no star.
 
     The search lowers the bytes sent, plus `member_cost` for each member and `group_cost` for each
@@ -33,20 +48,24 @@ def find_cover(
     if sizes.shape != cells.shape[1:] or sizes.min() < 0:
         raise InputError(f"needs a length of 0 or more for each of the {cells.shape[1]} users")
     asking = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)].astype(np.int32)
+    if not searchable(len(asking), len(cells)):
+        raise TooLargeError(f"the search takes {LIMIT}; got {len(asking):,} users of {len(cells):,} rows")
     cells, sizes = cells[:, asking], sizes[asking]
-    if (wanted := np.count_nonzero(cells != STAR)) > MAX_CELLS:
-        raise TooLargeError(f"the search takes up to {MAX_CELLS:,} wanted cells; got {wanted:,}")
-    cover = _improve(pose(cells, sizes, member_cost, group_cost), by_symbol(cells, sizes), effort, seed)
-    return Cover(cover.starts, cover.rows, asking[cover.columns], cover.lengths)
-
-
-def _improve(problem: Problem, best: Cover, effort: int, seed: int) -> Cover:
+    problem, best = pose(cells, sizes, member_cost, group_cost), by_symbol(cells, sizes)
     floor = least_cost(problem)
-    if cost(problem, best) == floor or effort <= 0:
-        return best
+    if effort > 0 and cost(problem, best) > floor:
+        best, spent = yield from _passes(problem, best, floor, effort, seed)
+        if spent < effort and cost(problem, best) > floor:
+            best = yield from _walk(problem, best, effort - spent, seed)
+    return Cover(best.starts, best.rows, asking[best.columns], best.lengths)
+
+
+def _passes(
+    problem: Problem, best: Cover, floor: int, effort: int, seed: int
+) -> Generator[None, None, tuple[Cover, int]]:
     from emulator.designs.cover.regroup import regroup  # numba is slow to import.
 
-    improved = 0
+    spent = improved = 0
     for number in itertools.count():
         order = shuffled(len(best.lengths), seed, number)
         if number % 3 == 0:
@@ -57,11 +76,45 @@ def _improve(problem: Problem, best: Cover, effort: int, seed: int) -> Cover:
         turns = turns[np.argsort(-problem.lengths[turns], kind="stable")]
         least_piece = (problem.member_cost + problem.group_cost) << number % 7
         found, steps = regroup(problem, best, order, turns, least_piece)
-        effort -= steps
-        if cost(problem, found) < cost(problem, best):
+        spent += steps + _STEPS_A_PASS
+        yield
+        before, after = cost(problem, best), cost(problem, found)
+        if before - after > before * _WORTH_A_PASS:
             improved = number
-        if cost(problem, found) <= cost(problem, best):
+        if after <= before:
             best = found
-        if effort <= 0 or cost(problem, best) == floor or number > improved + _PATIENCE:
+        if spent >= effort or after == floor or number >= improved + _IDLE_PASSES:
             break
-    return best
+    return best, spent
+
+
+def _walk(problem: Problem, best: Cover, effort: int, seed: int) -> Steps:
+    from emulator.designs.cover.evict import Walk
+    from emulator.designs.cover.regroup import regroup
+
+    if not Walk.suits(problem, best):
+        return best
+    walk, part = Walk(problem, best, seed), min(-(-effort // _WALK_PARTS), _LONGEST_PART)
+    improved = 0
+    for spent in range(part, effort + part, part):
+        if walk.go(part):
+            improved = spent
+        yield
+        if (spent - improved) * _WALK_PARTS >= effort * _IDLE_PARTS:
+            break
+    if not improved:
+        return best
+    rough = walk.best()
+    found, _ = regroup(problem, rough, np.arange(len(rough.lengths)), np.arange(len(problem.lengths)), 0)
+    return found if cost(problem, found) < cost(problem, best) else best
+
+
+def compile_search() -> None:
+    """Have numba compile the loops, or load them, so that no round waits for that."""
+    from emulator.designs.cover.evict import Walk
+    from emulator.designs.cover.regroup import regroup
+
+    cells, lengths, order = np.zeros((1, 1), np.int32), np.ones(1, np.int64), np.arange(1)
+    problem, cover = pose(cells, lengths, 0, 0), by_symbol(cells, lengths)
+    regroup(problem, cover, order, order, 0)
+    Walk(problem, cover, 0).go(0)

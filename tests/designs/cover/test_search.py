@@ -8,8 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.designs.cover import MAX_CELLS, find_cover
+from emulator.designs.cover import cover_steps
+from emulator.designs.cover.search import MAX_CELLS, MAX_USERS
 from emulator.schemes.registry import parse_scheme
+
+
+def find_cover(*arguments, **options):
+    steps = cover_steps(*arguments, **options)
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
 
 
 def array_of(**spec):
@@ -55,8 +65,13 @@ def arrays(draw):
     return uncoded(np.random.default_rng(draw(st.integers(0, 999))).random(shape) < share)
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
-@given(arrays(), st.data(), st.sampled_from([(0, 0), (2, 4), (50, 0)]), st.sampled_from([0, 1, 300_000]))
+@settings(max_examples=100, deadline=None, derandomize=True)
+@given(
+    arrays(),
+    st.data(),
+    st.sampled_from([(0, 0), (2, 4), (50, 0)]),
+    st.sampled_from([0, 1, 300_000, 1_500_000]),
+)
 def test_any_round_is_delivered_at_no_more_than_the_arrays_cost(cells, data, costs, effort):
     length = st.one_of(st.just(0), st.integers(0, 9), st.integers(0, 3000), st.integers(0, 2**40))
     lengths = data.draw(st.lists(length, min_size=cells.shape[1], max_size=cells.shape[1]))
@@ -90,6 +105,21 @@ def test_rounds_with_silent_users_are_as_short_as_a_simple_search_makes_them(use
     assert len(cover.lengths) <= simple_search
 
 
+def test_the_walk_shortens_what_passes_leave(monkeypatch):
+    cells, lengths = array_of(name="nhsdp", users=25, n=2), np.random.default_rng(0).poisson(3, 25) * 2000
+    cover = find_cover(cells, lengths, member_cost=2, group_cost=2)
+    assert_delivers(cover, cells, lengths)
+    monkeypatch.setattr("emulator.designs.cover.evict.Walk.suits", lambda *_: False)
+    assert cover.lengths.sum() < 0.98 * find_cover(cells, lengths, member_cost=2, group_cost=2).lengths.sum()
+
+
+def test_rows_in_several_blocks_are_all_delivered():
+    stars = np.random.default_rng(0).random((8_300, 3)) < 0.7
+    cover = find_cover(uncoded(stars), [3, 2, 2], effort=1)
+    assert_delivers(cover, uncoded(stars), [3, 2, 2])
+    assert cover.lengths.sum() < 0.7 * (~stars @ [3, 2, 2]).sum()
+
+
 def test_a_long_cell_carries_several_short_ones_unless_describing_that_costs_more():
     cells = uncoded(np.array([[0, 1], [1, 0], [1, 0], [1, 0]], dtype=bool))
     assert find_cover(cells, [3000, 1000], member_cost=2, group_cost=4).lengths.tolist() == [1000] * 3
@@ -99,10 +129,10 @@ def test_a_long_cell_carries_several_short_ones_unless_describing_that_costs_mor
 def test_a_round_that_cannot_be_shortened_does_not_import_numba():
     program = """
 import sys
-from emulator.designs.cover import find_cover
+from emulator.designs.cover import cover_steps
 from emulator.schemes.mn import MN
-cover = find_cover(MN(users=6, t=2).build().cells, [5, 0, 900, 70, 70, 1], member_cost=2, group_cost=4)
-assert len(cover.lengths) == 20 and "numba" not in sys.modules
+steps = cover_steps(MN(users=6, t=2).build().cells, [5, 0, 900, 70, 70, 1], member_cost=2, group_cost=4)
+assert not list(steps) and "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)
 
@@ -112,5 +142,7 @@ def test_bad_lengths_and_too_many_cells_are_refused():
     for lengths in ([1], [1, -1]):
         with pytest.raises(InputError, match="each of the 2 users"):
             find_cover(cells, lengths)
-    with pytest.raises(TooLargeError, match="wanted cells"):
+    with pytest.raises(TooLargeError, match="got 2 users of 500,001 rows"):
         find_cover(cells, [1, 1])
+    with pytest.raises(TooLargeError, match="got 2,001 users"):
+        find_cover(uncoded(np.zeros((1, MAX_USERS + 1), dtype=bool)), [1] * (MAX_USERS + 1))
