@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.common.arrays import Indices, starts_of
+from emulator.common.steps import finish
 from emulator.pda.array import SymbolCells
 
 # Every user process repeats the elimination, whose memory grows with symbols x cells.
@@ -54,16 +55,6 @@ def eliminate(cells: SymbolCells, demands: Indices) -> Generator[None, None, Bas
         if symbol % _SYMBOLS_A_STEP == 0:
             yield
     return Basis(np.array(sent, dtype=np.int64), recipes)
-
-
-def finish(steps: Generator[None, None, Basis]) -> Basis:
-    """Take all the steps of an elimination at once."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            basis: Basis = end.value
-            return basis
 
 
 def find_basis(cells: SymbolCells, demands: Indices) -> Basis:

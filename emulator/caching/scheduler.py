@@ -1,32 +1,20 @@
 """From a placement and a round's requests to its schedule."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from emulator.caching.basis import finish
+from emulator.caching.adaptive import Search
 from emulator.caching.layout import Flags, Layout
 from emulator.caching.pricing import cheaper_whole, rank_weights
-from emulator.caching.schedule import Groups, Misses, Schedule, basis_steps, longest_members
+from emulator.caching.schedule import Misses, Schedule, basis_steps, longest_members
 from emulator.caching.wants import Wants
 from emulator.common.arrays import Indices
-from emulator.pda.array import PDA, SymbolCells
+from emulator.common.steps import Steps, finish
+from emulator.pda.array import PDA
 from emulator.workloads.requests import Requests
 
 _LENGTHS_AT_ONCE = 1 << 17
-# About what a description takes for each member of a transmission, and for the transmission itself.
-_MEMBER_BYTES, _GROUP_BYTES = 2, 4
-
-
-@dataclass(frozen=True)
-class Search:
-    """How to look for better groups than the array's. `description_bytes` is what telling users takes."""
-
-    effort: int | None
-    seed: int
-    description_bytes: Callable[[Groups, Schedule], int]
 
 
 class Division(NamedTuple):
@@ -37,13 +25,16 @@ class Division(NamedTuple):
 
 
 class Scheduler:
-    """`unsearched` counts the rounds that were too large for the search."""
+    """With a `search`, rounds are adaptive."""
 
     def __init__(
         self, pda: PDA, layout: Layout, drop_redundant: bool = False, search: Search | None = None
     ) -> None:
         self.pda, self.layout, self.drop_redundant, self.search = pda, layout, drop_redundant, search
-        self.unsearched = 0
+
+    @property
+    def unsearched(self) -> int:
+        return self.search.unsearched if self.search else 0
 
     def divide(self, requests: Requests) -> Division:
         """Each round is decided by itself. The paper's model codes every file, whatever that costs."""
@@ -80,32 +71,15 @@ class Scheduler:
 
     def schedule(self, requests: Requests) -> Schedule:
         """For one round."""
+        return finish(self.steps(requests))
+
+    def steps(self, requests: Requests) -> Steps[Schedule]:
         (coded, whole), layout, size = self.divide(requests), self.layout, self.pda.parameters
         files = coded.files.repeat(coded.wanters)[coded.users.argsort(kind="stable")]
         counts = np.bincount(coded.users, minlength=size.K)
         as_in_paper = layout.packets.width and (counts == 1).all() and not len(whole.files)
         misses = Misses(files, None if as_in_paper else counts, whole.files)
         cells = self.pda.symbol_cells
-        basis = finish(basis_steps(layout, misses, cells)) if self.drop_redundant else None
+        basis = (yield from basis_steps(layout, misses, cells)) if self.drop_redundant else None
         schedule = Schedule(layout, misses, size.S, cells, basis)
-        return self._adapted(schedule, self.search) if self.search and schedule.coded_bytes else schedule
-
-    def _adapted(self, schedule: Schedule, search: Search) -> Schedule:
-        from emulator.designs import cover
-
-        size, lanes = self.pda.parameters, schedule.lanes.lengths
-        if np.count_nonzero(lanes) * (size.F - size.Z) > cover.MAX_CELLS:
-            self.unsearched += 1
-            return schedule
-        found = cover.find_cover(
-            self.pda.cells,
-            lanes.astype(np.int64),
-            effort=cover.DEFAULT_EFFORT if search.effort is None else search.effort,
-            seed=search.seed,
-            member_cost=_MEMBER_BYTES,
-            group_cost=_GROUP_BYTES,
-        )
-        groups = Groups(SymbolCells(found.starts, found.rows, found.columns), found.lengths)
-        if int(found.lengths.sum()) + search.description_bytes(groups, schedule) >= schedule.coded_bytes:
-            return schedule
-        return Schedule(self.layout, schedule.misses, size.S, None, groups=groups)
+        return (yield from self.search.shorten(schedule)) if self.search else schedule

@@ -50,10 +50,8 @@ def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list
 
 def _carry(link: LinkCount, stream: Ruler, setup: Setup) -> LinkCount:
     """Add a stream, its headers and the message that ends it."""
-    framing = setup.framing(stream)
-    link.payload, link.frames = stream.total, framing.frames
-    link.wire += stream.total + framing.frames * framing.header
-    link.wire += (framing.messages(setup.mode.multicast) + 1) * HEADER_BYTES
+    link.payload, link.frames = stream.total, setup.framing(stream).frames
+    link.wire += stream.total + setup.headers(stream) + HEADER_BYTES
     return link
 
 

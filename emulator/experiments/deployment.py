@@ -7,6 +7,7 @@ from emulator.coding.library import Library
 from emulator.coding.limits import MAX_FILES, MAX_REQUESTS_A_USER
 from emulator.common.errors import TooLargeError
 from emulator.common.units import format_count
+from emulator.designs.cover import compile_search
 from emulator.experiments import capacity
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.footprint import Footprint, Traffic
@@ -85,6 +86,8 @@ class Deployment:
     def job(self, keep_files: bool) -> Job:
         """Build and verify the array. The library is read later, while the users start."""
         experiment, link = self.experiment, self.experiment.settings.link
+        if experiment.may_search:
+            compile_search()  # Now, while no user waits and no phase is timed.
         return Job(
             scheduler=experiment.scheduler(),
             library=Library(experiment.workload.files, experiment.layout, self.storage.server),

@@ -6,17 +6,19 @@ import time
 import numpy as np
 
 from emulator.caching import basis
+from emulator.caching.adaptive import Search
 from emulator.caching.layout import Layout, packet_size
-from emulator.caching.scheduler import Scheduler, Search
+from emulator.caching.scheduler import Scheduler
 from emulator.caching.tiers import TierChooser
 from emulator.coding.limits import MAX_USERS
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_count, format_size
+from emulator.designs.cover import searchable
 from emulator.experiments.loading import load_workload
 from emulator.pda.parameters import require_buildable
 from emulator.pda.verify import verify
-from emulator.protocol.announcement import description_bytes
 from emulator.protocol.setup import Link, Mode, Setup, System
+from emulator.protocol.tariff import LinkTariff
 from emulator.settings.run import Settings
 from emulator.workloads.files import require_countable
 from emulator.workloads.workload import Workload
@@ -54,6 +56,18 @@ class Experiment:
         """Whether files are padded to one size, and each user asks for one in every round."""
         return self.layout.padded and self.workload.one_each
 
+    @property
+    def _all_ask_alike(self) -> bool:
+        """With `on_failure: continue`, a round may lack some users."""
+        return self.as_in_paper and self.settings.network.on_failure != "continue"
+
+    @property
+    def may_search(self) -> bool:
+        """Whether any round can have a schedule other than the array's."""
+        delivery, size = self.settings.delivery, self.size
+        fewest_asking = size.K if self._all_ask_alike else 1
+        return delivery.schedule == "adaptive" and searchable(fewest_asking, size.F)
+
     def _place(self) -> tuple[Layout, int]:
         cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
         room = cache.size_in_bytes(int(sizes.sum()))
@@ -85,8 +99,7 @@ class Experiment:
     def _setup(self) -> Setup:
         size, layout, delivery, link = self.size, self.layout, self.settings.delivery, self.settings.link
         system = System(size.K, layout.files, size.F, size.S, layout.packets.width if layout.padded else 0)
-        derived = delivery.drop_redundant or delivery.schedule == "adaptive" or not self.as_in_paper
-        derived |= self.settings.network.on_failure == "continue"  # A round may then lack some users.
+        derived = delivery.drop_redundant or self.may_search or not self._all_ask_alike
         mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, shares_array=derived)
         if link is None:
             return Setup(system, mode)
@@ -100,7 +113,7 @@ class Experiment:
         settings, delivery = self.settings, self.settings.delivery
         pda = settings.scheme.build()
         verify(pda)
-        search = Search(delivery.effort, settings.seed, description_bytes)
-        return Scheduler(
-            pda, self.layout, delivery.drop_redundant, search if delivery.schedule == "adaptive" else None
-        )
+        search = None
+        if delivery.schedule == "adaptive":
+            search = Search(pda, LinkTariff(self.setup), delivery.effort, settings.seed)
+        return Scheduler(pda, self.layout, delivery.drop_redundant, search)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 
 from emulator.common.units import format_size
+from emulator.designs import cover
 from emulator.experiments.experiment import Experiment
 from emulator.results.result import Result
 
@@ -35,11 +36,9 @@ def remarks(experiment: Experiment, result: Result, unsearched: int) -> Iterator
     ):
         yield "These demands are fixed, so the popular cache holds just the files that will be asked for."
     if unsearched:
-        from emulator.designs.cover import MAX_CELLS
-
         yield (
-            f"{unsearched:,} of {len(rounds):,} rounds wanted more than the {MAX_CELLS:,} pieces that are "
-            "searched, and used the array's schedule."
+            f"{unsearched:,} of {len(rounds):,} rounds were too large to search, and used the array's "
+            f"schedule. The search takes {cover.LIMIT}."
         )
     if settings.engine == "count" and experiment.setup.link.lossy:
         yield "Counting leaves out loss and its repairs; engine: sockets measures them."

@@ -7,9 +7,8 @@ import numpy as np
 from emulator.caching.layout import Layout
 from emulator.caching.schedule import Groups, Misses, Schedule
 from emulator.coding.limits import MAX_REQUESTS_A_USER
-from emulator.common.arrays import starts_of
 from emulator.common.errors import ProtocolError
-from emulator.pda.array import SymbolCells
+from emulator.protocol.description import describe, read_description
 from emulator.protocol.messages import (
     HEADER_BYTES,
     MAX_BODY_BYTES,
@@ -33,18 +32,8 @@ def announce(number: int, schedule: Schedule) -> Iterator[bytes]:
         lists += [narrowed(counts), whole.astype(file)]
     sections = [(Kind.DEMANDS, pack_arrays(lists))]
     if groups:
-        sections.append((Kind.SCHEDULE, _describe(groups, schedule.layout.rows)))
+        sections.append((Kind.SCHEDULE, describe(groups, schedule.layout.rows)))
     return in_parts(number, sections)
-
-
-def _describe(groups: Groups, rows: int) -> bytes:
-    cells = groups.cells
-    names = cells.columns.astype(np.int64) * rows + cells.rows
-    return pack_arrays([narrowed(each) for each in (np.diff(cells.starts), names, groups.lengths)])
-
-
-def _with_headers(size: int) -> int:
-    return size + HEADER_BYTES * -(-size // MAX_BODY_BYTES)
 
 
 def demands_bytes(users: int, files: int, coded: int, most: int, whole: int, as_in_paper: bool) -> int:
@@ -52,18 +41,7 @@ def demands_bytes(users: int, files: int, coded: int, most: int, whole: int, as_
     size = packed_bytes(coded, files - 1)
     if not as_in_paper:
         size += packed_bytes(users if coded else 0, most) + packed_bytes(whole, files - 1)
-    return _with_headers(size)
-
-
-def description_bytes(groups: Groups, array: Schedule) -> int:
-    """What `announce` takes more for `groups` than for the array's schedule."""
-    lengthened = 0
-    if array.misses.counts is None:
-        users, files = len(array.misses.coded), array.layout.files
-        lengthened = demands_bytes(users, files, users, 1, 0, False) - demands_bytes(
-            users, files, users, 1, 0, True
-        )
-    return _with_headers(len(_describe(groups, array.layout.rows))) + lengthened
+    return size + HEADER_BYTES * -(-size // MAX_BODY_BYTES)
 
 
 def read_announcement(data: Buffer, layout: Layout, users: int) -> tuple[Misses, Groups | None]:
@@ -84,13 +62,4 @@ def read_announcement(data: Buffer, layout: Layout, users: int) -> tuple[Misses,
     ):
         raise ProtocolError("the broadcast demands are inconsistent")
     rest = data[used + more :]
-    return Misses(coded, counts, whole), _read_groups(rest, layout, users) if rest else None
-
-
-def _read_groups(data: Buffer, layout: Layout, users: int) -> Groups:
-    limits = [users + 1, users * layout.rows, layout.row_bytes + 1]
-    degrees, names, lengths = (each.astype(np.int64) for each in unpack_arrays(data, limits)[0])
-    if len(degrees) != len(lengths) or degrees.sum() != len(names) or not (degrees.all() and lengths.all()):
-        raise ProtocolError("the schedule of transmissions is inconsistent")
-    columns, rows = np.divmod(names, layout.rows)
-    return Groups(SymbolCells(starts_of(degrees), rows.astype(np.int32), columns.astype(np.int32)), lengths)
+    return Misses(coded, counts, whole), read_description(rest, layout, users) if rest else None

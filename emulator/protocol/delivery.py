@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from emulator.caching.schedule import Schedule
 from emulator.caching.scheduler import Scheduler
 from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
@@ -57,7 +58,7 @@ class Delivery:
         yield from self._collect_demands()
         if self.roster.dropped:
             self.requests = self.requests.without(self.roster.dropped_users)
-        schedule = scheduler.schedule(self.requests)
+        schedule = yield from self._schedule(scheduler)
         self.scheduled, self.padding = schedule.stream.total, schedule.padding
         *parts, last = announce(self.number, schedule)
         yield from map(Publish, parts)
@@ -101,6 +102,18 @@ class Delivery:
             waiting[peer] -= 1
             if not waiting[peer]:
                 del waiting[peer]
+
+    def _schedule(self, scheduler: Scheduler) -> Generator[Action, None, Schedule]:
+        """A search may outlast the timeout, so the sockets are attended between its steps."""
+        steps = scheduler.steps(self.requests)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                schedule: Schedule = end.value
+                return schedule
+            self.roster.moved()
+            yield Progress("delivery", 0, 1)
 
     def _broadcast(self, encoder: Encoder, framing: Framing, sent: PacketStore) -> Iterator[Action]:
         self.roster.awaited = self.roster.processes

@@ -9,7 +9,7 @@ from emulator.coding.spans import BATCH_BYTES, batch_size
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
 from emulator.protocol.framing import Framing
-from emulator.protocol.messages import Kind, Message, encode
+from emulator.protocol.messages import HEADER_BYTES, Kind, Message, encode
 
 
 class System(NamedTuple):
@@ -80,6 +80,11 @@ class Setup(NamedTuple):
         """On an ideal link a frame is a whole message."""
         capacity = self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
         return Framing(stream, capacity, self.link.header, self.packed)
+
+    def headers(self, stream: Ruler) -> int:
+        """The bytes of the headers of a stream's frames and messages."""
+        framing = self.framing(stream)
+        return framing.frames * framing.header + framing.messages(self.mode.multicast) * HEADER_BYTES
 
     def message_bytes(self) -> int:
         """About the largest message of the broadcast."""

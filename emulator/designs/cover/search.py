@@ -1,18 +1,18 @@
 """Spending the effort: greedy passes while they help, and then a walk."""
 
 import itertools
-from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.common.errors import InputError, TooLargeError
+from emulator.common.steps import Steps
 from emulator.designs.cover.draws import shuffled
 from emulator.designs.cover.problem import Cover, Problem, by_symbol, cost, least_cost, pose
 
 DEFAULT_EFFORT = 8_000_000
 MAX_USERS, MAX_CELLS = 2_000, 1_000_000
-LIMIT = f"up to {MAX_USERS:,} users, whose columns have up to {MAX_CELLS:,} cells"
+LIMIT = f"up to {MAX_USERS:,} users who ask, with up to {MAX_CELLS:,} cells in their columns"
 
 # A pass is idle unless it saves this share of the cost.
 _IDLE_PASSES, _WORTH_A_PASS = 12, 1 / 2048
@@ -21,9 +21,6 @@ _STEPS_A_PASS = 30_000
 # The walk gives up after this many of the effort's parts have brought nothing.
 _WALK_PARTS, _IDLE_PARTS = 32, 16
 _LONGEST_PART = 20_000_000
-
-# Yields between short pieces of work, so that a server can answer its users meanwhile.
-Steps = Generator[None, None, Cover]
 
 
 def searchable(users: int, rows: int) -> bool:
@@ -38,7 +35,7 @@ def cover_steps(
     seed: int = 0,
     member_cost: int = 0,
     group_cost: int = 0,
-) -> Steps:
+) -> Steps[Cover]:
     """Transmissions that bring user k `lengths[k]` bytes of each row in which its column has no star.
 
     The search lowers the bytes sent, plus `member_cost` for each member and `group_cost` for each
@@ -60,9 +57,7 @@ def cover_steps(
     return Cover(best.starts, best.rows, asking[best.columns], best.lengths)
 
 
-def _passes(
-    problem: Problem, best: Cover, floor: int, effort: int, seed: int
-) -> Generator[None, None, tuple[Cover, int]]:
+def _passes(problem: Problem, best: Cover, floor: int, effort: int, seed: int) -> Steps[tuple[Cover, int]]:
     from emulator.designs.cover.regroup import regroup  # numba is slow to import.
 
     spent = improved = 0
@@ -88,7 +83,7 @@ def _passes(
     return best, spent
 
 
-def _walk(problem: Problem, best: Cover, effort: int, seed: int) -> Steps:
+def _walk(problem: Problem, best: Cover, effort: int, seed: int) -> Steps[Cover]:
     from emulator.designs.cover.evict import Walk
     from emulator.designs.cover.regroup import regroup
 

@@ -8,18 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError, TooLargeError
+from emulator.common.steps import finish
 from emulator.designs.cover import cover_steps
 from emulator.designs.cover.search import MAX_CELLS, MAX_USERS
 from emulator.schemes.registry import parse_scheme
 
 
 def find_cover(*arguments, **options):
-    steps = cover_steps(*arguments, **options)
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
+    return finish(cover_steps(*arguments, **options))
 
 
 def array_of(**spec):
