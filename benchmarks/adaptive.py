@@ -1,0 +1,143 @@
+"""The tables of docs/adaptive.md.
+
+Run `python benchmarks/adaptive.py`. It exits with 1 if a round fails to decode, is longer than a simple
+search made it, spends 5% of its payload on its description, or takes 0.1 s to schedule.
+`--growth` sets random caches beside the decentralized load, and `--trace LOG` counts a request log.
+"""
+
+import argparse
+import sys
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from statistics import mean, median
+from typing import Any
+
+import emulator
+from emulator.designs.cover.symbols import subset_symbols
+from emulator.experiments.advice import advise
+from emulator.experiments.experiment import Experiment
+from emulator.results.verdict import bytes_sent
+from emulator.schemes.random import RandomCaches
+from emulator.schemes.registry import parse_scheme
+from emulator.settings.configuration import Configuration
+from emulator.settings.run import Settings
+
+PACKET, SEEDS, REPEATS = 1000, range(3), 5
+MOST_SECONDS, MOST_DESCRIPTION = 0.1, 0.05
+ADAPTIVE = {"schedule": "adaptive"}
+# The last number is what a first-fit cover reached, repeated 60 times over its own groups.
+NHSDP_ROWS = [
+    (25, 2, range(5), 38),
+    (25, 2, range(0, 20, 2), 59),
+    (27, 3, range(0, 20, 2), 21),
+    (125, 3, range(0, 50, 10), 147),
+]
+RANDOM_ROWS = [(8, 200, "1/2", 1.37), (20, 200, "1/2", 2.35), (20, 100, "1/4", 5.63)]
+GROWTH_SYSTEMS, GROWTH_ROWS = [(8, "1/2"), (20, "1/2"), (20, "1/4")], [20, 200, 2_000, 20_000, 50_000]
+TRACE_ROWS = [(9, "30%", 10), (9, "10%", 10), (9, "10%", 30), (25, "10%", 1), (25, "30%", 10)]
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*names: str) -> None:
+    print()
+    row(*names)
+    print("|---" * len(names) + "|")
+
+
+def round_of(scheme: dict[str, Any], asking: Sequence[int]) -> dict[str, Any]:
+    size = parse_scheme(scheme).parameters()
+    return {
+        "scheme": scheme,
+        "library": {"files": len(asking), "file_size": size.F * PACKET},
+        "demands": [asking.index(user) if user in asking else [] for user in range(size.K)],
+    }
+
+
+def measure(config: dict[str, Any]) -> tuple[int, float, float]:
+    """The packets that real processes needed, the description's share, and the CPU seconds to schedule."""
+    config = config | {"delivery": ADAPTIVE}
+    result = emulator.run(config, network={"users_per_process": 8})
+    if not result["ok"]:
+        sys.exit(result["error"])
+    experiment, times = Experiment(Settings.parse(config)), []
+    for _ in range(REPEATS):
+        scheduler, began = experiment.scheduler(), time.process_time()
+        scheduler.schedule(experiment.workload.round(0))
+        times.append(time.process_time() - began)
+    payload = result["bytes"]["payload"]
+    return payload // PACKET, result["bytes"]["schedule"] / payload, median(times)
+
+
+def rounds() -> bool:
+    met = []
+    costs = ("Description", "Seconds")
+    heading("NHSDP", "Users who ask", "Uncoded", "Array", "Simple search", "Adaptive", *costs)
+    for users, n, asking, simple in NHSDP_ROWS:
+        config = round_of({"name": "nhsdp", "users": users, "n": n}, asking)
+        array, (packets, share, seconds) = emulator.run(config, engine="count"), measure(config)
+        before = array["baselines"]["uncoded"] // PACKET, array["bytes"]["payload"] // PACKET, simple
+        who = f"0, {asking[1]}, ..., {asking[-1]}"
+        row(f"K = {users}, n = {n}", who, *before, packets, f"{share:.1%}", f"{seconds:.3f}")
+        met.append(packets <= simple and share < MOST_DESCRIPTION and seconds < MOST_SECONDS)
+    heading("Random caches", "Simple search", "`random`", "With `adaptive`", *costs)
+    for users, rows, memory, target in RANDOM_ROWS:
+        schemes = [RandomCaches(users=users, rows=rows, memory=memory, seed=seed) for seed in SEEDS]
+        own = mean(float(scheme.parameters().load) for scheme in schemes)
+        counts, shares, times = zip(
+            *(measure(round_of(s.spec(), range(users))) for s in schemes), strict=True
+        )
+        loads = f"{target:.2f}", f"{own:.2f}", f"{mean(counts) / rows:.2f}"
+        row(f"K = {users}, F = {rows}, q = {memory}", *loads, f"{max(shares):.1%}", f"{max(times):.3f}")
+        met.append(own <= target and max(shares) < MOST_DESCRIPTION and max(times) < MOST_SECONDS)
+    return all(met)
+
+
+def growth() -> None:
+    heading("System", "Delivery", *(f"F = {rows:,}" for rows in GROWTH_ROWS), "Unbounded F")
+    for users, memory in GROWTH_SYSTEMS:
+        q, published, searched = float(Fraction(memory)), [], []
+        for rows in GROWTH_ROWS:
+            schemes = [RandomCaches(users=users, rows=rows, memory=memory, seed=seed) for seed in SEEDS]
+            published.append(mean(int(subset_symbols(each.stars()).max()) + 1 for each in schemes) / rows)
+            searched.append(mean(each.parameters().S for each in schemes) / rows)
+        limit = (1 - q) / q * (1 - (1 - q) ** users)
+        row(f"K = {users}, q = {memory}", "Published", *(f"{x:.2f}" for x in published), f"{limit:.3f}")
+        row("", "`random`", *(f"{x:.2f}" for x in searched), "")
+
+
+def trace(log: Path) -> None:
+    """`advise` held to the array's schedule, its choice made adaptive, and `advise` left free."""
+    heading("Users", "Cache", "Window", "Array", "The same, adaptive", "Saved", "`advise`, free", "Gains")
+    for users, cache, minutes in TRACE_ROWS:
+        base = Configuration({"demands": {"trace": str(log.absolute()), "window": f"{minutes} min"}}, Path())
+        held, free = (
+            advise(each, users, cache) for each in (base.changed("delivery.schedule", "array"), base)
+        )
+        adaptive = emulator.run(held["settings"], delivery=ADAPTIVE, engine="count")
+        results = held["result"], adaptive, free["result"]
+        array, same, chosen = map(bytes_sent, results)
+        schedule = free["settings"].get("delivery", {}).get("schedule", "array")
+        gains = ", ".join(f"{result['gain']['ordinary']:.3f}" for result in results)
+        sizes = f"{array:,}", f"{same:,}", f"{1 - same / array:.2%}", f"{chosen:,} ({schedule})"
+        row(users, cache, f"{minutes} min", *sizes, gains)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--growth", action="store_true")
+    parser.add_argument("--trace", type=Path)
+    options = parser.parse_args()
+    if options.growth:
+        growth()
+    if options.trace:
+        trace(options.trace)
+    return 0 if options.growth or options.trace or rounds() else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
