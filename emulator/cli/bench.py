@@ -15,10 +15,10 @@ def command(
         list[str] | None,
         typer.Argument(metavar="[WORKLOAD]...", help="bulk, paper, crowd or largest. By default, all."),
     ] = None,
-    repeats: Annotated[int, typer.Option(min=1, help="Pairs of a run and its floor to time.")] = 3,
+    repeats: Annotated[int, typer.Option(min=1, help="How often to time each run and its floor.")] = 3,
     as_json: AsJson = False,
 ) -> None:
-    """Time `ccemu run` beside a bare ZeroMQ program that moves the same bytes."""
+    """Time `ccemu run`, by ipc and by udp, beside a bare ZeroMQ program that moves the same bytes."""
     from emulator.common.models import suggest
     from emulator.experiments.bench.workloads import WORKLOADS, benchmark
     from emulator.network.user_processes import require_fork
@@ -40,15 +40,23 @@ def command(
         print(f"{label:<34}" + "".join(f"{column[label]:>12}" for column in columns.values()))
 
 
-def _column(figures: dict[str, Any]) -> dict[str, str]:
+def _timings(transport: str, figures: dict[str, Any]) -> dict[str, str]:
     seconds = {key: f"{value:.2f} s" for key, value in figures["seconds"].items()}
+    return {
+        f"{transport}: median ratio to the floor": f"{figures['ratio']:.2f}",
+        f"{transport}:   least and greatest": f"{min(figures['ratios']):.2f}-{max(figures['ratios']):.2f}",
+        f"{transport}: ccemu run": seconds["command"],
+        **{f"{transport}:   {phase}": seconds[phase] for phase in ("start", "placement", "delivery")},
+    }
+
+
+def _column(figures: dict[str, Any]) -> dict[str, str]:
     memory = figures["memory"]
     return {
-        "Median ratio to the floor": f"{figures['ratio']:.2f}",
-        "  least and greatest": f"{min(figures['ratios']):.2f}-{max(figures['ratios']):.2f}",
-        "Floor": seconds["floor"],
-        "ccemu run": seconds["command"],
-        **{f"  {phase}": seconds[phase] for phase in ("start", "placement", "delivery")},
+        "Floor": f"{figures['seconds']['floor']:.2f} s",
+        **_timings("ipc", figures),
+        **_timings("udp", figures["udp"]),
+        "udp:   medium": figures["udp"]["medium"],
         "Peak memory": format_size(memory["peak"]),
         "  estimated": format_size(memory["estimate"]),
         "A user beyond cache, plan and file": f"{memory['user_overhead'] / 1e6:.1f} MB",

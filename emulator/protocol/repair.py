@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.caching.layout import Flags
+from emulator.coding.spans import BATCH_BYTES, spans
 from emulator.coding.store import Bytes, PacketStore
 from emulator.coding.xor import xor_into
 from emulator.common.arrays import Indices, select_lists, starts_of
@@ -132,17 +133,25 @@ class _Group:
     holders: int
 
 
+def _interests(bitmaps: Bytes, wanted: Indices) -> Iterator[tuple[int, int, int]]:
+    """Each wanted frame with, as bit sets, the users who want it and those who hold it."""
+    for start, stop in spans(len(wanted), max(1, BATCH_BYTES // len(bitmaps))):
+        frames = wanted[start:stop]
+        flags = np.packbits(bitmaps[:, :, frames >> 3] & (0x80 >> (frames & 7)).astype(np.uint8), axis=0)
+        packed = flags.T.tobytes()
+        sets = [int.from_bytes(packed[at : at + len(flags)]) for at in range(0, len(packed), len(flags))]
+        yield from zip(frames.tolist(), sets[::2], sets[1::2], strict=True)
+
+
 def choose_repairs(reports: Sequence[bytes], frames: int, combine: bool) -> Iterator[list[int]]:
     """The frames of each repair: every wanted frame once, XORed only with frames that its users hold."""
     bitmaps = np.frombuffer(b"".join(reports), np.uint8).reshape(len(reports), 2, -1)
     wanted = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(bitmaps[:, 0]), count=frames))
+    if not combine:
+        yield from ([frame] for frame in wanted.tolist())
+        return
     groups: list[_Group] = []
-    for frame in wanted.tolist():
-        if not combine:
-            yield [frame]
-            continue
-        flags = np.packbits(bitmaps[:, :, frame >> 3].T & (0x80 >> (frame & 7)), axis=1)
-        wanters, holders = (int.from_bytes(row.tobytes()) for row in flags)
+    for frame, wanters, holders in _interests(bitmaps, wanted):
         for group in groups:
             fits = not (wanters & ~group.holders or group.wanters & ~holders)
             if fits and len(group.frames) < MAX_FRAMES_A_REPAIR:

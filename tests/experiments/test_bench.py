@@ -12,6 +12,8 @@ def test_bench_times_a_run_beside_its_floor(ccemu, monkeypatch):
     figures = ccemu("bench", "--repeats", 1, "--json").json["tiny"]
     assert figures["ratio"] == figures["seconds"]["command"] / figures["seconds"]["floor"]
     assert figures["seconds"]["command"] > figures["seconds"]["delivery"] > 0
+    assert figures["udp"]["ratio"] == figures["udp"]["seconds"]["command"] / figures["seconds"]["floor"]
+    assert figures["udp"]["medium"] in ("private", "loopback")
     monkeypatch.setattr(workloads, "benchmark", lambda *_: figures)
     assert f"{figures['ratio']:.2f}" in ccemu("bench").out
     assert "did you mean 'tiny'" in ccemu("bench", "tin").err

@@ -7,6 +7,7 @@ from statistics import median
 from typing import Any
 
 from emulator.experiments.bench.measure import measure_memory, time_command, time_run
+from emulator.results.result import Result
 
 
 @dataclass(frozen=True)
@@ -34,29 +35,42 @@ WORKLOADS = {
 
 
 def benchmark(workload: Workload, repeats: int) -> dict[str, Any]:
-    """Medians over `repeats` pairs of a run and a floor. The run that measures memory also warms up."""
-    memory, result = measure_memory(workload.settings())
+    """Medians over `repeats` turns of a run, its floor and a run by UDP. Measuring memory also warms up."""
+    settings = workload.settings()
+    memory, result = measure_memory(settings)
     counts, users = result["bytes"], workload.users
     sizes = (users, counts["placement"] // users, counts["payload"])
     floor = [sys.executable, "-P", str(Path(__file__).with_name("floor.py")), *map(str, sizes)]
-    pairs = [(*time_run(workload.settings()), time_command(floor)[0]) for _ in range(repeats)]
-    ratios = [run_seconds / floor_seconds for run_seconds, _, floor_seconds in pairs]
+    runs, floors, udp_runs = [], [], []
+    for _ in range(repeats):
+        runs.append(time_run(settings))
+        floors.append(time_command(floor)[0])
+        udp_runs.append(time_run(settings | {"network": {"transport": "udp"}}))
+    datagrams = udp_runs[0][1]["datagrams"]
     return {
-        "ratio": median(ratios),
-        "ratios": ratios,
-        "seconds": {
-            "command": median(seconds for seconds, _, _ in pairs),
-            "floor": median(seconds for _, _, seconds in pairs),
-            **{
-                phase: median(timed["seconds"][phase] for _, timed, _ in pairs)
-                for phase in ("start", "placement", "delivery")
-            },
-        },
+        **_beside(runs, floors),
+        "udp": _beside(udp_runs, floors) | {"medium": datagrams and datagrams["medium"]},
         "memory": {
             "peak": memory.machine,
             "estimate": result["estimate"]["memory"],
             "server": memory.server,
             "user": memory.user,
             "user_overhead": memory.user - (counts["placement"] + counts["plans"]) // users - counts["file"],
+        },
+    }
+
+
+def _beside(runs: list[tuple[float, Result]], floors: list[float]) -> dict[str, Any]:
+    ratios = [seconds / floor for (seconds, _), floor in zip(runs, floors, strict=True)]
+    return {
+        "ratio": median(ratios),
+        "ratios": ratios,
+        "seconds": {
+            "command": median(seconds for seconds, _ in runs),
+            "floor": median(floors),
+            **{
+                phase: median(result["seconds"][phase] for _, result in runs)
+                for phase in ("start", "placement", "delivery")
+            },
         },
     }

@@ -4,19 +4,19 @@ import json
 import socket
 import sys
 from contextlib import suppress
+from itertools import repeat
 from typing import NamedTuple
 
 from emulator.common.errors import ProtocolError, RunError
 from emulator.network.datagrams.receiver import Receiver
-from emulator.network.datagrams.wire import KEY_BYTES, OVERHEAD_BYTES, Report, Seal
+from emulator.network.datagrams.wire import KEY_BYTES, Report, Seal
 
 LOOPBACK = "127.0.0.1"
 LINUX = sys.platform == "linux"
 _UDP_GRO, _SO_RCVBUFFORCE = 104, 33
 _LARGEST_READ = 1 << 16
-_BATCH_BYTES, _BATCHES_AT_ONCE = 60_000, 16
+_BATCH_BYTES, _MOST_READS, _BATCHES_AT_ONCE = 130_000, 64, 16
 _LONGEST_NAP_MS, _BYTES_A_MS = 8, 400_000
-_ANCILLARY_BYTES = 32
 
 
 class Channel(NamedTuple):
@@ -93,6 +93,7 @@ class Listener:
         introduction = Report(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
         self._receiver = Receiver(seal, channel.room, introduction)
         self._nap_ms = min(_LONGEST_NAP_MS, buffer // _BYTES_A_MS) if channel.networked else None
+        self._reads_at_once = min(_MOST_READS, _BATCH_BYTES // channel.room)
         self.next_read_ms: int | None = 0
         self.watched, self._called = channel.networked, False
 
@@ -138,14 +139,7 @@ class Listener:
         return report
 
     def _drain(self) -> list[bytes]:
-        batch, receive, left = [], self.socket.recvmsg, _BATCH_BYTES
+        reads: list[bytes] = []
         with suppress(BlockingIOError):
-            while left > 0:
-                data, ancillary, _, _ = receive(_LARGEST_READ, _ANCILLARY_BYTES)
-                left -= len(data) + OVERHEAD_BYTES
-                if ancillary:  # The kernel joined datagrams of this size.
-                    step = int.from_bytes(ancillary[0][2], sys.byteorder)
-                    batch += [data[start : start + step] for start in range(0, len(data), step)]
-                else:
-                    batch.append(data)
-        return batch
+            reads.extend(map(self.socket.recv, repeat(_LARGEST_READ, self._reads_at_once)))
+        return reads

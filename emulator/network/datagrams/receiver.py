@@ -1,7 +1,7 @@
 """Putting messages together from datagrams that may be lost, doubled, reordered or somebody else's."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count, islice
 
@@ -9,7 +9,6 @@ from emulator.network.datagrams.wire import (
     ASK_MASK,
     ASK_SHIFT,
     BEACON,
-    HEADER,
     MAX_LACKING,
     PART_MASK,
     SERIAL_SHIFT,
@@ -56,16 +55,13 @@ class Receiver:
         """Whether a message has begun, so that more datagrams are on their way."""
         return bool(self._messages)
 
-    def take(self, datagrams: Iterable[bytes]) -> None:
+    def take(self, reads: Sequence[bytes]) -> None:
         """Nearly every datagram is the next part of the same message, and needs only to be kept."""
-        unseal, read_header = self._open, HEADER.unpack_from
+        headers, pieces, rejected = self._open(reads)
+        self._rejected += rejected
         expected = current = -1
         parts: dict[int, bytes] = {}
-        for datagram in datagrams:
-            if (piece := unseal(datagram)) is None:
-                self._rejected += 1
-                continue
-            word, number = read_header(datagram)
+        for (word, number), piece in zip(headers, pieces, strict=True):
             if word == expected and number == current:
                 parts[word & PART_MASK] = piece
                 self._reached += 1

@@ -1,7 +1,10 @@
 """What crosses the network: sealed datagrams one way, and receivers' reports the other."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import filterfalse, repeat
+from operator import itemgetter
 from typing import NamedTuple
 
 from cryptography.exceptions import InvalidTag
@@ -11,14 +14,18 @@ from emulator.common.errors import ProtocolError
 from emulator.protocol.messages import Buffer
 
 KEY_BYTES = 16
-# The header is the nonce, so it is authenticated at no cost. Its serial number never repeats.
+# After its length, a datagram has a header that is the nonce, and so is authenticated at no cost.
+# The serial number in it never repeats.
 HEADER = struct.Struct(">QI")
 SERIAL_SHIFT, ASK_SHIFT, ASK_MASK, PART_MASK = 20, 16, 0xF, 0xFFFF
 BEACON = PART_MASK
-_HEADER_BYTES, _TAG_BYTES = HEADER.size, 16
-OVERHEAD_BYTES = _HEADER_BYTES + _TAG_BYTES
+_LENGTH_BYTES, _TAG_BYTES = 2, 16
+_BODY_START = _LENGTH_BYTES + HEADER.size
+OVERHEAD_BYTES = _BODY_START + _TAG_BYTES
 MAX_LACKING = 4096
 
+_length_of, _header_of = itemgetter(slice(_LENGTH_BYTES)), itemgetter(slice(_LENGTH_BYTES, _BODY_START))
+_body_of = itemgetter(slice(_BODY_START, None))
 _LAYOUT = struct.Struct(">IIII")
 _REPORT = struct.Struct(">4sHIQIIQQQQ")
 _LACKING = struct.Struct(">IH")
@@ -31,20 +38,52 @@ class Seal:
         self._cipher, self._encrypted = AESGCM(key), encrypted
 
     def close(self, header: bytes, piece: Buffer) -> bytes:
+        start = (len(piece) + OVERHEAD_BYTES).to_bytes(_LENGTH_BYTES) + header
         if self._encrypted:
-            return header + self._cipher.encrypt(header, piece, None)
-        return header + piece + self._cipher.encrypt(header, b"", piece)
+            return start + self._cipher.encrypt(header, piece, None)
+        return start + piece + self._cipher.encrypt(header, b"", piece)
 
-    def open(self, datagram: bytes) -> bytes | None:
-        """What the datagram carries, or None if it is not this run's, whole."""
+    def open(self, reads: Sequence[bytes]) -> tuple[Iterable[tuple[int, int]], list[bytes], int]:
+        """The headers and pieces of this run's whole datagrams, and the number of others.
+
+        A kernel may join datagrams into one read. Their lengths part them more cheaply than it can tell us.
+        """
+        datagrams = reads
+        if list(map(int.from_bytes, map(_length_of, reads))) != list(map(len, reads)):
+            datagrams = [datagram for read in reads for datagram in _parted(read)]
         try:
-            if self._encrypted:
-                return self._cipher.decrypt(datagram[:_HEADER_BYTES], datagram[_HEADER_BYTES:], None)
-            piece = datagram[_HEADER_BYTES:-_TAG_BYTES]
-            self._cipher.decrypt(datagram[:_HEADER_BYTES], datagram[_HEADER_BYTES + len(piece) :], piece)
-        except (InvalidTag, ValueError):  # The second is for one too short to hold a nonce.
-            return None
-        return piece
+            headers, pieces = self._open_all(datagrams)
+        except (InvalidTag, ValueError):
+            headers, pieces = [], []
+            for datagram in datagrams:
+                with suppress(InvalidTag, ValueError):
+                    (header,), (piece,) = self._open_all([datagram])
+                    headers.append(header)
+                    pieces.append(piece)
+        return map(HEADER.unpack, headers), pieces, len(datagrams) - len(pieces)
+
+    def _open_all(self, datagrams: Sequence[bytes]) -> tuple[list[bytes], list[bytes]]:
+        """Raises unless all are good. `map` keeps the work for each datagram out of the interpreter."""
+        headers, bodies = list(map(_header_of, datagrams)), map(_body_of, datagrams)
+        if self._encrypted:
+            return headers, list(map(self._cipher.decrypt, headers, bodies, repeat(None)))
+        pieces = []
+        for header, body in zip(headers, bodies, strict=True):
+            pieces.append(body[:-_TAG_BYTES])
+            self._cipher.decrypt(header, body[-_TAG_BYTES:], pieces[-1])
+        return headers, pieces
+
+
+def _parted(read: bytes) -> Iterator[bytes]:
+    """The datagrams in a read. From a length that cannot be right, the rest is given as an empty one."""
+    start = 0
+    while start < len(read) or not start:
+        stop = start + int.from_bytes(read[start : start + _LENGTH_BYTES])
+        if not start + OVERHEAD_BYTES <= stop <= len(read):
+            yield b""
+            return
+        yield read[start:stop]
+        start = stop
 
 
 class Layout(NamedTuple):
@@ -75,14 +114,12 @@ class Layout(NamedTuple):
 
     def join(self, parts: dict[int, bytes], room: int) -> tuple[memoryview, list[tuple[int, int]]]:
         """The message from a whole head and any other parts, and the (start, stop) of each hole in it."""
-        first, holes = self.head_parts(room), []
-        pieces = [parts.get(part) for part in range(self.parts(room))]
-        for part in range(first, len(pieces)) if len(parts) < len(pieces) else ():
-            if pieces[part] is None:
-                start = self.head + (part - first) * self.step
-                holes.append((start, min(start + self.step, self.stop)))
-                pieces[part] = bytes(holes[-1][1] - start)
-        whole = b"".join([*filter(None, pieces), bytes(self.size - self.stop)])
+        first, count, holes = self.head_parts(room), self.parts(room), []
+        for part in filterfalse(parts.__contains__, range(first, count)) if len(parts) < count else ():
+            start = self.head + (part - first) * self.step
+            holes.append((start, min(start + self.step, self.stop)))
+            parts[part] = bytes(holes[-1][1] - start)
+        whole = b"".join([*map(parts.__getitem__, range(count)), bytes(self.size - self.stop)])
         return memoryview(whole)[_LAYOUT.size :], holes
 
     @classmethod

@@ -21,6 +21,10 @@ KEY = bytes(range(16))
 TICK = 0.001
 
 
+def header(datagram):
+    return datagram[2:14]
+
+
 def faithful(peer, datagrams):
     return datagrams
 
@@ -110,7 +114,7 @@ def test_every_head_arrives_in_order_and_holes_are_owned_up_to(shapes, loss, buf
                 assert head <= start < stop <= len(message)
                 expected[start:stop] = bytes(stop - start)
             assert got == expected
-    assert len({each[: HEADER.size] for each in network.sent}) == len(network.sent), "a nonce was repeated"
+    assert len(set(map(header, network.sent))) == len(network.sent), "a nonce was repeated"
 
 
 @pytest.mark.parametrize("victim", range(7))
@@ -135,6 +139,13 @@ def test_a_faithful_network_costs_nothing_more():
     assert network.total("lost") == network.total("rejected") == network.total("repeated") == 0
 
 
+def test_datagrams_that_the_kernel_joins_are_parted():
+    network, message = Network(1, lambda _, sent: [b"".join(sent)] if sent else []), noise(1000)
+    network.send(message, 24, pauses=True)
+    assert network.heard[0] == [(message, [])]
+    assert network.total("rejected") == 0
+
+
 def test_trailing_zeros_are_not_sent():
     network = Network(1)
     network.sender.start(b"head" + b"x" * 50 + bytes(1000), 4, 54, ROOM, True)
@@ -149,9 +160,9 @@ def test_strays_damage_replays_and_other_runs_are_dropped_and_counted(encrypted)
         arriving = []
         for each in datagrams:
             flipped = [
-                each[:at] + bytes([each[at] ^ 1]) + each[at + 1 :] for at in (5, 11, 14, len(each) - 1)
+                each[:at] + bytes([each[at] ^ 1]) + each[at + 1 :] for at in (0, 13, 16, len(each) - 1)
             ]
-            foreign = Seal(bytes(16), encrypted).close(each[: HEADER.size], b"another run's")
+            foreign = Seal(bytes(16), encrypted).close(header(each), b"another run's")
             arriving += [b"", b"hello", each[:-1], *flipped, foreign, each, each]
         return arriving
 
@@ -166,7 +177,7 @@ def test_strays_damage_replays_and_other_runs_are_dropped_and_counted(encrypted)
 
 def test_a_replay_from_long_ago_is_dropped(monkeypatch):
     monkeypatch.setattr(receiver_module, "REPLAY_WINDOW", 8)
-    network = Network(1, lambda _, sent: [each for each in sent if HEADER.unpack_from(each)[0] % 4 != 1])
+    network = Network(1, lambda _, sent: [each for each in sent if HEADER.unpack(header(each))[0] % 4 != 1])
     network.send(noise(20_000), 0, pauses=True)
     network.settle()
     (receiver,), lost = network.receivers, network.total("lost")
@@ -199,7 +210,7 @@ def test_a_forgotten_receiver_holds_nobody_back():
 
 def test_little_is_held_behind_a_head_that_never_comes(monkeypatch):
     def carry(_, datagrams):
-        return [each for each in datagrams if HEADER.unpack_from(each)[0] & PART_MASK]
+        return [each for each in datagrams if HEADER.unpack(header(each))[0] & PART_MASK]
 
     monkeypatch.setattr(sender_module, "HELD_BYTES", 50 * UNIT)
     network = Network(1, carry, buffer=40 * UNIT)
