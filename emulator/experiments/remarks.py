@@ -25,7 +25,7 @@ def remarks(experiment: Experiment, result: Result, unsearched: int) -> Iterator
             f"not {format_size(payload)}."
         )
     if settings.cache.policy == "tiered" and not result["cache"]["coded_files"]:
-        yield "No file is coded: with this array, coding was not expected to beat a popular cache."
+        yield "No file is coded, since coding was not expected to beat a popular cache."
     if not len(workload.ranking) and result["trace"]:
         yield "The log has no history, so nothing is known to be popular; raise demands.history."
     fixed = isinstance(settings.demands, tuple) or settings.demands == "distinct"

@@ -35,10 +35,8 @@ def trace_rows(result: Result) -> Iterator[Row]:
         if skipped:
             yield "", f"skipped: {skipped}"
         past, counted, rounds = trace["history"], trace["kept"] - trace["history"], len(result["rounds"])
-        yield (
-            "",
-            f"{past:,} are history; {counted:,} are counted, in {rounds:,} rounds of {trace['window']}",
-        )
+        window = f"{rounds:,} rounds of {trace['window']}, each served at its end"
+        yield "", f"{past:,} are history; {counted:,} are counted, in {window}"
 
 
 def _system_rows(result: Result) -> Iterator[Row]:

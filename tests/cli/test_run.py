@@ -12,6 +12,7 @@ import pytest
 from tests.processes import ROOT, Command
 
 CONFIGS = ROOT / "configs"
+LOGGED = CONFIGS / "access-log.yaml"
 EXPECTED = {
     "paper-4x4": (4, "1", "2"),
     "paper-15": (15, "2", "8"),
@@ -31,7 +32,7 @@ def counts(result):
     return result["bytes"], result["frames"], result["rounds"], users
 
 
-@pytest.mark.parametrize("config", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("config", sorted({*CONFIGS.glob("*.yaml")} - {LOGGED}), ids=lambda path: path.stem)
 def test_every_example_runs_with_one_process_a_user(ccemu, config):
     outcome = ccemu("run", config, "--json", "--plugin", CONFIGS / "groups.py")
     result = outcome.json
@@ -40,6 +41,15 @@ def test_every_example_runs_with_one_process_a_user(ccemu, config):
     assert (result["load"]["theory"], result["load"]["uncoded"]) == (theory, uncoded)
     assert (result["load"]["measured"] == theory) == (config.stem != "repeated-demands")
     assert len({user["pid"] for user in result["users"] if user["decoded"]} - {os.getpid()}) == users
+
+
+def test_the_example_log_is_delivered_for_the_bytes_that_were_counted(ccemu):
+    sent, counted = (
+        ccemu("run", LOGGED, "--set", f"engine={way}", "--json").json for way in ("sockets", "count")
+    )
+    assert [user["decoded"] for user in sent["users"]] == [True] * 9
+    assert sent["bytes"]["wire"] == counted["bytes"]["wire"] < sent["baselines"]["popular"]
+    assert sent["trace"]["kept"] + sum(sent["trace"]["skipped"].values()) == sent["trace"]["lines"] == 4000
 
 
 def test_the_script_prints_the_papers_example(tmp_path):

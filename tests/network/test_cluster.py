@@ -12,7 +12,7 @@ import pytest
 from emulator.experiments.ranks import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.settings.configuration import Configuration
-from tests.network.test_hosts import CONFIG, assert_like_run
+from tests.network.test_hosts import CONFIG, TIERED_LOG, assert_like_run
 from tests.processes import PATIENCE, ROOT, Command, until
 
 MPIEXEC = Path(sys.executable).with_name("mpiexec")
@@ -23,12 +23,12 @@ def cluster(folder, ranks, *arguments):
     return Command(folder, "cluster", *arguments, prefix=(MPIEXEC, "-n", ranks))
 
 
-@pytest.mark.parametrize("ranks", [3, 1])
-def test_ranks_give_the_result_of_run(tmp_path, monkeypatch, ranks):
+@pytest.mark.parametrize(("ranks", "config"), [(3, CONFIG), (1, CONFIG), (2, TIERED_LOG)])
+def test_ranks_give_the_result_of_run(tmp_path, monkeypatch, ranks, config):
     monkeypatch.setenv("SLURM_NTASKS", "9")  # The job's size, of which mpiexec may use a part.
-    with cluster(tmp_path, ranks, CONFIG, "--json", "--out", "out") as job:
+    with cluster(tmp_path, ranks, config, "--json", "--out", "out") as job:
         assert job.finish() == 0, job.err
-    assert_like_run(job.json)
+    assert_like_run(job.json, config)
     assert (tmp_path / "out/result.json").exists()
 
 

@@ -13,6 +13,7 @@ from emulator.protocol.messages import Kind, decode, encode
 from tests.processes import PATIENCE, ROOT, Command
 
 CONFIG = ROOT / "configs/paper-15.yaml"
+TIERED_LOG = ROOT / "configs/access-log.yaml"
 
 
 @pytest.fixture
@@ -28,8 +29,8 @@ def context():
     context.destroy(linger=0)
 
 
-def serve(start, *options):
-    server = start("serve", CONFIG, "--listen", "tcp://127.0.0.1:*", "--json", *options)
+def serve(start, *options, config=CONFIG):
+    server = start("serve", config, "--listen", "tcp://127.0.0.1:*", "--json", *options)
     return server, server.says("Listening on ").split()[0]
 
 
@@ -44,8 +45,8 @@ def subscriber(context, address, keys=None):
     return socket
 
 
-def assert_like_run(result, **settings):
-    local = emulator.run(CONFIG, **settings)
+def assert_like_run(result, config=CONFIG, **settings):
+    local = emulator.run(config, **settings)
     assert result["ok"], result["error"]
     assert result["bytes"] == local["bytes"]
     assert [user["sha256"] for user in result["users"]] == [user["sha256"] for user in local["users"]]
@@ -58,6 +59,13 @@ def test_two_hosts_over_tcp_give_the_result_of_run(start, tmp_path):
     assert [each.finish() for each in (server, *hosts)] == [0, 0, 0]
     assert_like_run(server.json)
     assert len(list(tmp_path.glob("out/decoded/*/file-*.bin"))) == 15
+
+
+def test_a_host_needs_no_log_to_take_part_in_one(start):
+    server, address = serve(start, config=TIERED_LOG)
+    host = start("join", address, "--users", 9)
+    assert (server.finish(), host.finish()) == (0, 0)
+    assert_like_run(server.json, TIERED_LOG)
 
 
 def test_a_host_may_start_before_the_server(start, tmp_path_factory):

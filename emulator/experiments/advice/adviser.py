@@ -30,6 +30,10 @@ DEFAULT_ROUNDS = 100
 MOST_ADAPTIVE_ROUNDS = 500
 _TRIAL_ROUNDS = 8
 _WORTH_SEARCHING = 0.995
+_NO_DEMANDS = (
+    "No demands were given, so each user asks for a different file, which is the best case for coding. "
+    "Give a request log with --trace, or a model such as demands.zipf=0.8."
+)
 _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30, 50))
 
 
@@ -70,6 +74,7 @@ class Adviser:
             configuration = configuration.changed("cache.size", cache)
         self._uncoded = no_cache(self._users)
         settings = _for_tiers(configuration.changed("scheme", self._uncoded.spec()))
+        self._notes = [] if "demands" in settings.model_fields_set else [_NO_DEMANDS]
         self._schedule_is_free = "schedule" not in settings.delivery.model_fields_set
         self._workload, self._settings = load_workload(settings, self._uncoded.parameters)
 
@@ -91,7 +96,7 @@ class Adviser:
 
     def _advise(self, base: Settings, most_options: int | None) -> Advice:
         room = base.cache.size_in_bytes(int(self._workload.files.sizes.sum())) or 0
-        chooser, notes = TierChooser(self._workload, room), []
+        chooser, notes = TierChooser(self._workload, room), list(self._notes)
         ranked = [
             (prospect.score, base.model_copy(update={"scheme": parse_scheme(prospect.candidate.spec())}))
             for prospect in shortlist(self._arrays, chooser)
@@ -147,14 +152,12 @@ def _for_tiers(configuration: Configuration) -> Settings:
 def advice_fields(advice: Advice) -> dict[str, Any]:
     """What `--json` prints, and `emulator.advise` returns."""
     settings, result = advice.chosen
-    verdict, values = against_ordinary(result), settings.as_mapping()
+    verdict = against_ordinary(result)
     assert verdict, "a count cannot fail"
-    if "engine" not in settings.model_fields_set:
-        del values["engine"]
     return {
         "outcome": verdict.outcome,
         "verdict": verdict.sentence,
-        "settings": values,
+        "settings": _without_defaults(settings),
         "result": result,
         "options": [
             {
@@ -167,6 +170,17 @@ def advice_fields(advice: Advice) -> dict[str, Any]:
         ],
         "curve": [_in_brief(each) | {"baselines": each["baselines"]} for each in advice.curve],
         "notes": advice.notes,
+    }
+
+
+def _without_defaults(settings: Settings) -> dict[str, Any]:
+    defaults, values = Settings(scheme=settings.scheme).as_mapping(), settings.as_mapping()
+    for section in ("library", "delivery", "network", "cache"):
+        values[section] = {
+            key: value for key, value in values[section].items() if value != defaults[section].get(key)
+        }
+    return {
+        key: value for key, value in values.items() if key == "scheme" or value not in ({}, defaults.get(key))
     }
 
 
