@@ -29,7 +29,7 @@ def array_within(table: Table, star: Star, hints: Hints) -> PDA:
         raise InputError("every cell is empty")
     whole = table = table.part((table.codes > BLANK).any(axis=1), _ALL)
     if table.codes[0, 0] <= BLANK and _is_numbered(table):  # The numbers may include a star such as 0.
-        table = table.part(slice(1, None), slice(1, None))
+        table, hints = table.part(slice(1, None), slice(1, None)), replace(hints, header=False, index=False)
     is_star = star.marks[table.codes]
     edges = (is_star[0], is_star[-1], is_star[:, 0], is_star[:, -1])
     if is_star.any() and not all(edge.any() for edge in edges):

@@ -7,6 +7,7 @@ from 0, and `labels` is optional. Every later release must go on reading it.
 import dataclasses
 import json
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA
 from emulator.pda.formats.table import Table
+from emulator.pda.labels import natural_order
 
 FORMAT = 1
 
@@ -71,13 +73,19 @@ def _data_frame(value: Any) -> list[list[object]] | None:
         index = value["schema"].get("primaryKey") or []
         value = [{key: cell for key, cell in row.items() if [key] != index} for row in value["data"]]
     by_columns = isinstance(value, dict)
-    lines = list(value.values()) if by_columns else value
+    lines = [value[key] for key in _in_order(value)] if by_columns else value
     if not _are_mappings(lines):
         return None
     if any(line.keys() != lines[0].keys() for line in lines):
         raise InputError(f"the {'columns' if by_columns else 'rows'} of the table differ in their keys")
-    cells = [[line[key] for key in lines[0]] for line in lines]
+    keys = _in_order(lines[0])
+    cells = [[line[key] for key in keys] for line in lines]
     return list(map(list, zip(*cells, strict=True))) if by_columns else cells
+
+
+def _in_order(keys: Collection[str]) -> list[str]:
+    """Numbered rows and columns go by their numbers, since JSON tools reorder keys."""
+    return sorted(keys, key=natural_order) if all(key.isdecimal() for key in keys) else list(keys)
 
 
 def _are_mappings(value: object) -> bool:

@@ -1,9 +1,7 @@
 """MATLAB's data files up to version 7: matrices, cell arrays, and those inside a struct."""
 
 import io
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -12,8 +10,8 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from emulator.common.errors import InputError, TooLargeError
-from emulator.common.units import format_size
+from emulator.common.errors import InputError
+from emulator.pda.formats.matlab_layout import unpacked
 from emulator.pda.formats.parts import Part
 from emulator.pda.formats.table import Table, require_grid
 from emulator.pda.labels import label_text
@@ -21,11 +19,9 @@ from emulator.pda.labels import label_text
 # A cell takes about 64 bytes in the file, and several times that once SciPy has made an array of it.
 MAX_UNPACKED_BYTES = 400_000_000
 
-_HEADER_BYTES, _COMPRESSED, _PIECE = 128, 15, 1 << 14
-
 
 def variables(data: bytes) -> dict[str, Part]:
-    _require_within_limit(data)
+    data = unpacked(data, MAX_UNPACKED_BYTES)
     try:
         with warnings.catch_warnings(action="ignore"):
             loaded = scipy.io.loadmat(io.BytesIO(data), chars_as_strings=False)
@@ -33,31 +29,6 @@ def variables(data: bytes) -> dict[str, Part]:
         raise InputError(f"the MATLAB file is damaged: {error}") from None
     named = (found for name, value in loaded.items() if name[:2] != "__" for found in _leaves(name, value))
     return {name: Part(partial(_table, value), has_headings=_is_cell(value)) for name, value in named}
-
-
-def _require_within_limit(data: bytes) -> None:
-    """Each variable is compressed on its own, and does not truly say to what size."""
-    order, place, total = "<" if data[126:128] == b"IM" else ">", _HEADER_BYTES, 0
-    while place + 8 <= len(data) and total <= MAX_UNPACKED_BYTES:
-        kind, size = struct.unpack_from(f"{order}II", data, place)
-        start, place = place + 8, place + 8 + size
-        if place > len(data):
-            raise InputError("the MATLAB file is cut short")
-        total += _unpacked_size(memoryview(data)[start:place]) if kind == _COMPRESSED else size
-    if total > MAX_UNPACKED_BYTES:
-        raise TooLargeError(f"it unpacks to more than the limit of {format_size(MAX_UNPACKED_BYTES)}")
-
-
-def _unpacked_size(packed: memoryview) -> int:
-    unpacker, size = zlib.decompressobj(), 0
-    try:
-        for start in range(0, len(packed), _PIECE):
-            size += len(unpacker.decompress(packed[start : start + _PIECE]))
-            if size > MAX_UNPACKED_BYTES:
-                break
-    except zlib.error:
-        raise InputError("the MATLAB file is damaged") from None
-    return size
 
 
 def _is_cell(value: Any) -> bool:
@@ -75,6 +46,10 @@ def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _table(value: Any) -> Table:
     if scipy.sparse.issparse(value):
         require_grid(value.shape)
+        try:
+            (value := value.tocsc()).check_format()  # Or `toarray` would write outside its memory.
+        except ValueError:
+            raise InputError("the sparse matrix is damaged") from None
         value = value.toarray()
     if type(value) is not np.ndarray or value.dtype.kind not in "iufUO":
         raise InputError(

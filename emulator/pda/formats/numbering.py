@@ -31,6 +31,8 @@ def without_numbering(body: Table, star: Star, hints: Hints) -> PDA:
     readings: dict[Cut, PDA] = {}
     errors = []
     for cut in product(rows, columns):
+        if all(cut) and len(rows) == len(columns) == 2:
+            continue  # Where both are numbered, the corner is empty or a word.
         try:
             readings[cut] = to_pda(body.part(slice(int(cut[0]), None), slice(int(cut[1]), None)), star)
         except InputError as error:
@@ -40,7 +42,10 @@ def without_numbering(body: Table, star: Star, hints: Hints) -> PDA:
     if len(rows) == len(columns) == 1:
         return readings[rows[0], columns[0]]
     valid = [cut for cut, pda in readings.items() if (pda.cells == STAR).any() and not find_violation(pda)]
-    from_zero = body.words[body.codes[0, 0]] == "0" and not star.marks[body.codes[0, 0]]
+    corner = body.codes[0, 0]
+    if star.marks[corner] and (False, False) in valid:  # The star is 0, as in MN's first row: 0, 1, 2, ...
+        return readings[False, False]
+    from_zero = body.words[corner] == "0" and not star.marks[corner]
     if (False, False) in valid and (len(valid) == 1 or _is_plain(readings[False, False])):
         cut = False, False
     elif (False, False) in valid and not from_zero:

@@ -17,9 +17,11 @@ from emulator.pda.formats.parts import Part, chosen_array
 from emulator.pda.formats.sets import with_equal_sets_joined
 from emulator.pda.formats.stars import find_star, holds_star
 from emulator.pda.formats.table import Table, clean_cell
+from emulator.pda.verify import find_violation
 
 MAX_FILE_BYTES = 10**9
 
+_AS_LETTERS = {byte: byte + 0x80 for byte in range(0x80, 0x100)}
 _MATLAB = b"MATLAB 5.0"
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Office file, or has a password; save it as .xlsx or CSV",
@@ -56,9 +58,14 @@ def read_array(path: Path, hints: Hints) -> PDA:
         if data.startswith(magic):
             raise InputError(f"{path} is {kind}")
     is_binary = data.startswith((npy.MAGIC, _MATLAB, *archive.MAGIC))
-    content = data if is_binary else decode_text(data, str(path))
-    del data
     hints = replace(hints, star=hints.star and clean_cell(hints.star))
+    try:
+        content = data if is_binary else decode_text(data, str(path))
+    except InputError:
+        if pda := _under_foreign_headings(data, hints):
+            return pda
+        raise
+    del data
     try:
         if isinstance(content, bytes) and not content.startswith(npy.MAGIC):
             return with_equal_sets_joined(chosen_array(*_parts(content), hints))
@@ -69,6 +76,18 @@ def read_array(path: Path, hints: Hints) -> PDA:
         return _parse_text(content, hints)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
+
+
+def _under_foreign_headings(data: bytes, hints: Hints) -> PDA | None:
+    """In an unknown code page, such as GBK or Windows-1251, the array is still certain if it is all ASCII."""
+    if b"\0" in data:
+        return None
+    text = re.sub(r"\r\n?", "\n", data.decode("latin-1").translate(_AS_LETTERS))
+    try:
+        pda = _parse_text(text, hints)
+    except InputError:
+        return None
+    return pda if all(map(str.isascii, pda.labels or ())) and not find_violation(pda) else None
 
 
 def _parts(data: bytes) -> tuple[dict[str, Part], str]:

@@ -171,6 +171,15 @@ def test_an_archive_that_understates_its_size_gives_no_more(load):
         load(bytes(data))
 
 
+def test_a_matlab_file_with_no_checksum_cannot_crash_scipy(load):
+    stream = io.BytesIO()
+    scipy.io.savemat(stream, {"P": cells(OTHER)})
+    data = stream.getvalue()
+    assert load(data) == [[-1, 0], [0, -1]]
+    with pytest.raises(InputError, match="damaged"):
+        load(data[:-8] + b"\x7f" + data[-7:])  # The last cell's type.
+
+
 @pytest.fixture(scope="module")
 def samples():
     return [book("openpyxl", A=ROWS), book("odf", A=ROWS), mat(P=cells(ROWS)), npz(P=np.array(WIDE))]

@@ -1,5 +1,6 @@
 """Arrays from pandas, and first rows and columns that may only number the rest."""
 
+import json
 import warnings
 
 import numpy as np
@@ -44,6 +45,15 @@ def test_what_pandas_writes(read, writer, star, first):
 def test_pandas_numbers_that_begin_with_the_star(read, writer):
     with warnings.catch_warnings(action="ignore"):
         assert read(WRITERS[writer](pd.DataFrame(MN.cells + 1)), 0) == MN
+
+
+def test_a_first_row_that_begins_with_its_star_raises_no_doubt(read):
+    assert read("0 1 2\n1 0 3\n2 3 0", 0) == build("mn", users=3, t=1)
+
+
+def test_json_whose_keys_were_sorted_as_text(read):
+    wide = build("mn", users=11, t=1)
+    assert read(json.dumps(json.loads(pd.DataFrame(wide.cells).to_json()), sort_keys=True)) == wide
 
 
 def test_json_by_index_is_read_as_pandas_itself_would(read):

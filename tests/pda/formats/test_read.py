@@ -163,6 +163,16 @@ def test_a_stated_star(read, text, star):
     assert read(text, star).cells.tolist() == TRIANGLE
 
 
+@pytest.mark.parametrize(
+    ("word", "encoding"), [("用户", "gbk"), ("ユーザー表", "cp932"), ("Пользователь", "cp1251")]
+)
+def test_headings_in_any_code_page_are_skipped_but_such_symbols_are_not_guessed(read, word, encoding):
+    text = f"{word}\r\n,{word}1,{word}2,{word}3,{word}4\r\n{word},*,1,*,2\r\n{word},1,*,2,*\r\n"
+    assert read(text.encode(encoding)).cells.tolist() == WIDE
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read(f"*,{word}{word}\n{word}{word},*".encode(encoding))
+
+
 def test_a_stated_star_cannot_turn_asterisks_into_a_symbol(read):
     with pytest.raises(InputError, match=r"has \* too"):
         read("* 0\n0 *", star=0)
