@@ -55,7 +55,7 @@ def _judge_output(trial: Trial, outcome: Outcome, folder: Path) -> Iterator[Prob
     elif drafts := list(out.glob(".*")):
         yield "half-written result", f"{drafts[0].name} is left"
     if saved == (EARLIER_RESULT if trial.replaces_a_result else {}):
-        if status in (0, 1):
+        if status == 0 or (status == 1 and PHASES[1] in outcome.errors):  # A run that begins has a result.
             yield "half-written result", f"status {status}, and nothing was saved"
         return
     try:

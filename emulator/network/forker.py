@@ -18,6 +18,7 @@ from typing import NoReturn
 
 from zmq.backend import Context
 
+from emulator.common.errors import EmulatorError
 from emulator.network.user_loop import Directions, UserLoop
 from emulator.network.warm_up import warm_up, warm_up_datagrams
 
@@ -51,7 +52,8 @@ def main(launcher: int) -> NoReturn:
             _supervise(directions, tickets, children, launcher)
             break
     except Exception as error:
-        _report(None, f"their parent process failed: {error!r}")
+        cause = str(error) if isinstance(error, EmulatorError) else repr(error)
+        _report(None, f"their parent process failed: {cause}")
     finally:
         for pid in children:
             os.kill(pid, signal.SIGKILL)

@@ -5,10 +5,12 @@ import os
 import signal
 from contextlib import nullcontext
 
+import psutil
 import pytest
 import zmq
 
 import emulator
+from emulator.common.errors import RunError
 from emulator.experiments import running
 from emulator.network.datagrams import medium, transmitter
 from emulator.network.datagrams.medium import Medium, private_medium
@@ -16,7 +18,7 @@ from emulator.network.server_loop import ServerLoop
 from emulator.network.sockets import Password, configure
 from emulator.protocol.messages import Kind, encode
 from tests.network.test_faults import NINE, Signaller, start
-from tests.processes import PATIENCE
+from tests.processes import PATIENCE, is_gone, until
 
 SIOCGSKNS = 0x894C  # Gives the network namespace of a socket.
 UDP = {"transport": "udp"}
@@ -29,6 +31,27 @@ def private(tmp_path_factory):
         if found.reason:
             pytest.skip(f"cannot make a network namespace: {found.reason}")
         yield found
+
+
+@pytest.mark.parametrize("number", [signal.SIGSTOP, signal.SIGKILL])
+def test_a_keeper_that_stops_or_dies_is_named(private, monkeypatch, number):
+    monkeypatch.setattr(transmitter, "KEEPER_SECONDS", 0.05)
+    living = [child for child in psutil.Process().children() if not is_gone(child)]
+    (keeper,) = [child for child in living if "keeper.py" in " ".join(child.cmdline())]
+    keeper.send_signal(number)
+    until(lambda: keeper.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
+    with pytest.raises(RunError, match="keeps the run's private network died or stopped"):
+        transmitter.Transmitter(private)
+
+
+def test_a_keeper_that_never_answers_is_given_up_on(tmp_path_factory, monkeypatch):
+    silent = tmp_path_factory.mktemp("n") / "python"
+    silent.write_text("#!/bin/sh\nread line\n")
+    silent.chmod(0o700)
+    monkeypatch.setattr(medium.sys, "executable", str(silent))
+    monkeypatch.setattr(medium, "KEEPER_SECONDS", 0.05)
+    with private_medium(str(silent.parent)) as found:
+        assert found.reason == "its process died or stopped"
 
 
 def test_udp_sends_each_byte_once_in_a_network_of_its_own(private):

@@ -64,14 +64,17 @@ class Route(NamedTuple):
     address: str = LOOPBACK
     doorway: str = ""
 
-    def socket(self) -> socket.socket:
+    def socket(self, patience: float | None = None) -> socket.socket:
         """A socket stays in the network that it was made in, whichever process is handed it."""
         if not self.doorway:
             return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        with socket.socket(socket.AF_UNIX) as doorway:
+        descriptors: list[int] = []
+        with socket.socket(socket.AF_UNIX) as doorway, suppress(ConnectionError, TimeoutError):
+            doorway.settimeout(patience)
             doorway.connect(self.doorway)
-            if not (descriptors := socket.recv_fds(doorway, 1, 1)[1]):
-                raise ConnectionResetError(0, "the private network has closed")
+            descriptors = socket.recv_fds(doorway, 1, 1)[1]
+        if not descriptors:
+            raise RunError("the process that keeps the run's private network died or stopped")
         return socket.socket(socket.AF_INET, socket.SOCK_DGRAM, 0, descriptors[0])
 
 

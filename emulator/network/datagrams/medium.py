@@ -2,6 +2,7 @@
 
 import ipaddress
 import mmap
+import selectors
 import socket
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from emulator.network.datagrams.listener import LINUX, LOOPBACK, Channel, Route
 from emulator.network.datagrams.wire import OVERHEAD_BYTES
 
 IP_AND_UDP_BYTES = 28
+KEEPER_SECONDS = 30.0  # The server waits for the keeper before it has a watchdog.
 _LEAST_MTU, _LARGEST_MTU = 576, 65_535
 _LEAST_BUFFER, _LARGEST_BUFFER, _ALL_BUFFERS = 256 << 10, 8 << 20, 1 << 30
 _PRIVATE_GROUP = ("239.255.0.1", 5000)
@@ -167,6 +169,9 @@ def _keeper(path: str) -> Iterator[str]:
     with keeper:
         try:
             assert keeper.stdout
-            yield (keeper.stdout.readline().decode() or "its process ended").strip()
+            with selectors.DefaultSelector() as selector:
+                selector.register(keeper.stdout, selectors.EVENT_READ)
+                answer = keeper.stdout.readline() if selector.select(KEEPER_SECONDS) else b""
+            yield (answer.decode() or "its process died or stopped").strip()
         finally:
             keeper.kill()

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from emulator.common.errors import InputError, RunError
 from emulator.network.datagrams.listener import LINUX
-from emulator.network.datagrams.medium import IP_AND_UDP_BYTES, Medium
+from emulator.network.datagrams.medium import IP_AND_UDP_BYTES, KEEPER_SECONDS, Medium
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)
@@ -24,7 +24,7 @@ class Transmitter:
     def __init__(self, medium: Medium) -> None:
         self._place = f"{medium.group or 'loopback'} from {medium.route.address}"
         try:
-            self._socket = medium.route.socket()
+            self._socket = medium.route.socket(KEEPER_SECONDS)
             self._configure(medium)
         except OSError as error:
             raise InputError(f"cannot send datagrams to {self._place}: {error.strerror}") from None
