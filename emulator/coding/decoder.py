@@ -87,6 +87,10 @@ class Decoder:
         self._heard.touched(1, taken := int(widths.sum()))
         self.bytes_missing -= taken
 
+    def adopt(self, stream: PacketStore) -> None:
+        """Instead of receiving, decode from a store that holds the whole stream."""
+        self._heard, self._kept_at, self.bytes_missing = stream, self._begins, 0
+
     def solve(self) -> Iterator[None]:
         """Take the other users' pieces out of what was heard, in short steps."""
         cache, out = self._cache, self._solved.flat

@@ -32,7 +32,7 @@ class PacketDecoder:
         self._other_starts = starts_of(cache.plan.degrees)
         needed, self._starts = recipes(schedule, cache.plan.symbols.astype(np.intp))
         self.wanted: Indices = np.flatnonzero(np.bincount(needed)) if schedule.basis else np.sort(needed)
-        self._terms = self.wanted.searchsorted(needed)
+        self._terms: Indices = self.wanted.searchsorted(needed)
         self._heard = PacketStore(len(self.wanted), self._packet, cache.scratch)
         self.bytes_missing = len(self._heard.flat)
 
@@ -49,6 +49,10 @@ class PacketDecoder:
                 block.view.take(self.wanted[first:stop] - block.first, axis=0, out=kept, mode="clip")
             self._heard.touched(1, kept.size)
             self.bytes_missing -= kept.size
+
+    def adopt(self, stream: PacketStore) -> None:
+        self._heard = stream.as_packets(len(stream.flat) // self._packet, self._packet)
+        self._terms, self.bytes_missing = self.wanted[self._terms], 0
 
     def solve(self) -> Iterator[None]:
         """Nothing to do beforehand: packets are solved as they are asked for."""

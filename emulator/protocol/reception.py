@@ -112,9 +112,7 @@ class Reception:
                 if report := buffer.report():
                     yield encode(Kind.MISSING, user, body=report)
                     continue
-                for offset, data in self._buffers.pop(user).stream():
-                    decoder.receive(offset, data)
-                    yield None
+                yield from self._buffers.pop(user).hand_over(decoder)
             if decoder.bytes_missing:
                 raise ProtocolError(f"{decoder.bytes_missing} bytes that user {user} needs were dropped")
             yield from decoder.solve()

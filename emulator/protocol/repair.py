@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.caching.layout import Flags
+from emulator.coding.decoder import Decoder
+from emulator.coding.packet_decoder import PacketDecoder
 from emulator.coding.spans import BATCH_BYTES, spans
 from emulator.coding.store import Bytes, PacketStore
 from emulator.coding.xor import xor_into
@@ -52,7 +54,7 @@ class FrameBuffer:
         held[heard] = True
         kept = self._store.packets[first : first + len(rows)]
         kept[:] = rows
-        kept[~held] = 0
+        kept[np.flatnonzero(~held)] = 0
         self._store.touched(1, rows.size)
 
     def receive_repairs(self, repairs: "Repairs", arrived: Flags) -> None:
@@ -73,14 +75,20 @@ class FrameBuffer:
         missing = self._needed & ~self._held
         return np.packbits([missing, self._held], axis=1).tobytes() if missing.any() else None
 
-    def stream(self) -> Iterator[tuple[int, Bytes]]:
-        """(offset, bytes) of the coded stream from `start`, with zeros where unneeded frames were lost."""
+    def hand_over(self, decoder: Decoder | PacketDecoder) -> Iterator[None]:
+        """Give it the stream from `start`, in short steps, with zeros where unneeded frames were lost."""
+        last = self._framing.frames - 1
+        if self._start == 0 and self._framing.offset(max(last, 0)) == last * self._framing.width:
+            decoder.adopt(self._store)  # The frames lie as the stream does, so nothing need be copied.
+            return
         for first, stop in self._framing.batches():
             if first < self._start:
                 continue
             rows = self._store.packets[first:stop]
-            yield self._framing.offset(first), squeeze(rows, self._framing.lengths(np.arange(first, stop)))
+            data = squeeze(rows, self._framing.lengths(np.arange(first, stop)))
+            decoder.receive(self._framing.offset(first), data)
             self._store.touched(1, rows.size)
+            yield
 
 
 @dataclass(frozen=True)

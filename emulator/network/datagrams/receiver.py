@@ -10,6 +10,7 @@ from emulator.network.datagrams.wire import (
     ASK_SHIFT,
     BEACON,
     MAX_LACKING,
+    OVERHEAD_BYTES,
     PART_MASK,
     SERIAL_SHIFT,
     Layout,
@@ -57,7 +58,7 @@ class Receiver:
 
     def take(self, reads: Sequence[bytes]) -> None:
         """Nearly every datagram is the next part of the same message, and needs only to be kept."""
-        headers, pieces, rejected = self._open(reads)
+        headers, pieces, rejected = self._open(reads, self._room + OVERHEAD_BYTES)
         self._rejected += rejected
         expected = current = -1
         parts: dict[int, bytes] = {}

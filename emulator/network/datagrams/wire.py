@@ -1,9 +1,9 @@
 """What crosses the network: sealed datagrams one way, and receivers' reports the other."""
 
 import struct
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import filterfalse, repeat
+from itertools import filterfalse
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _LENGTH_BYTES, _TAG_BYTES = 2, 16
 _BODY_START = _LENGTH_BYTES + HEADER.size
 OVERHEAD_BYTES = _BODY_START + _TAG_BYTES
 MAX_LACKING = 4096
+_WORTH_A_VIEW = 16 << 10  # Below this, copying a datagram's body is quicker.
 
 _length_of, _header_of = itemgetter(slice(_LENGTH_BYTES)), itemgetter(slice(_LENGTH_BYTES, _BODY_START))
 _body_of = itemgetter(slice(_BODY_START, None))
@@ -38,23 +39,24 @@ class Seal:
         self._cipher, self._encrypted = AESGCM(key), encrypted
 
     def close(self, header: bytes, piece: Buffer) -> bytes:
-        start = (len(piece) + OVERHEAD_BYTES).to_bytes(_LENGTH_BYTES) + header
+        length = (len(piece) + OVERHEAD_BYTES).to_bytes(_LENGTH_BYTES)
         if self._encrypted:
-            return start + self._cipher.encrypt(header, piece, None)
-        return start + piece + self._cipher.encrypt(header, b"", piece)
+            return length + header + self._cipher.encrypt(header, piece, length)
+        readable = length + header + piece
+        return readable + self._cipher.encrypt(header, b"", readable)
 
-    def open(self, reads: Sequence[bytes]) -> tuple[Iterable[tuple[int, int]], list[bytes], int]:
-        """The headers and pieces of this run's whole datagrams, and the number of others.
+    def open(
+        self, reads: Sequence[bytes], largest: int
+    ) -> tuple[Iterable[tuple[int, int]], list[bytes], int]:
+        """The headers and pieces of this run's whole datagrams, none above `largest`; and how many others.
 
         A kernel may join datagrams into one read. Their lengths part them more cheaply than it can tell us.
         """
-        datagrams = reads
-        if list(map(int.from_bytes, map(_length_of, reads))) != list(map(len, reads)):
-            datagrams = [datagram for read in reads for datagram in _parted(read)]
+        datagrams = reads if max(map(len, reads)) <= largest else _parted(reads)
         try:
             headers, pieces = self._open_all(datagrams)
         except (InvalidTag, ValueError):
-            headers, pieces = [], []
+            headers, pieces, datagrams = [], [], _parted(reads)
             for datagram in datagrams:
                 with suppress(InvalidTag, ValueError):
                     (header,), (piece,) = self._open_all([datagram])
@@ -64,26 +66,26 @@ class Seal:
 
     def _open_all(self, datagrams: Sequence[bytes]) -> tuple[list[bytes], list[bytes]]:
         """Raises unless all are good. `map` keeps the work for each datagram out of the interpreter."""
-        headers, bodies = list(map(_header_of, datagrams)), map(_body_of, datagrams)
-        if self._encrypted:
-            return headers, list(map(self._cipher.decrypt, headers, bodies, repeat(None)))
-        pieces = []
-        for header, body in zip(headers, bodies, strict=True):
-            pieces.append(body[:-_TAG_BYTES])
-            self._cipher.decrypt(header, body[-_TAG_BYTES:], pieces[-1])
-        return headers, pieces
+        headers, decrypt = list(map(_header_of, datagrams)), self._cipher.decrypt
+        if not self._encrypted:
+            for header, datagram in zip(headers, datagrams, strict=True):
+                decrypt(header, datagram[-_TAG_BYTES:], datagram[:-_TAG_BYTES])
+            return headers, [datagram[_BODY_START:-_TAG_BYTES] for datagram in datagrams]
+        whole = [memoryview(each) for each in datagrams] if len(datagrams[0]) > _WORTH_A_VIEW else datagrams
+        return headers, list(map(decrypt, headers, map(_body_of, whole), map(_length_of, datagrams)))
 
 
-def _parted(read: bytes) -> Iterator[bytes]:
-    """The datagrams in a read. From a length that cannot be right, the rest is given as an empty one."""
-    start = 0
-    while start < len(read) or not start:
-        stop = start + int.from_bytes(read[start : start + _LENGTH_BYTES])
-        if not start + OVERHEAD_BYTES <= stop <= len(read):
-            yield b""
-            return
-        yield read[start:stop]
-        start = stop
+def _parted(reads: Sequence[bytes]) -> list[bytes]:
+    """The datagrams in some reads. From a length that cannot be right, the rest of a read counts as one."""
+    datagrams = []
+    for read in reads:
+        start = 0
+        while start < len(read) or not start:
+            length = int.from_bytes(read[start : start + _LENGTH_BYTES])
+            stop = start + (length if length >= OVERHEAD_BYTES else len(read) + 1)
+            datagrams.append(read[start:stop])
+            start = stop
+    return datagrams
 
 
 class Layout(NamedTuple):
