@@ -5,6 +5,7 @@
 
 import argparse
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -22,6 +23,7 @@ def main() -> int:
     commands.add_parser("reaction").add_argument("--users", type=int, default=2401)
     options = parser.parse_args()
     os.environ |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(Path(__file__).parents[2])}
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Trials under way must still be cleared away.
     if options.command == "reaction":
         return bool(reaction(options.users))
     return bool(campaign(options.runs, options.seed, options.jobs))

@@ -4,11 +4,12 @@ import json
 import multiprocessing
 import os
 import random
+import re
 import select
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,7 @@ from benchmarks.faults.trials import PHASES, Trial
 
 HANG_SECONDS = 90
 LEFTOVER_SECONDS = 15
+_POLL_SECONDS = 0.02
 EARLIER_RESULT = {"result.json": b'{"earlier": true}', "config.yaml": b"seed: 0\n", "decoded/0/old": b"old"}
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["benchmarks.faults.launcher"])
@@ -35,7 +37,7 @@ class Outcome:
     statuses: list[int | None] = field(default_factory=list)
     errors: str = ""
     victims: list[int] = field(default_factory=list)
-    phase: str = ""
+    phase: str = PHASES[0]
     leftovers: list[int] = field(default_factory=list)
     reaction: float = 0.0
 
@@ -45,7 +47,7 @@ def perform(trial: Trial, folder: Path, patience: float = HANG_SECONDS) -> Outco
     run = _Run(_prepare(trial, folder), folder, trial.fresh_interpreter)
     fault, outcome = trial.fault, run.outcome
     try:
-        run.wait(lambda: (run.is_listening() and fault.phase in outcome.errors) or run.has_ended())
+        run.wait(lambda: run.has_reached(fault.phase) or run.has_ended())
         time.sleep(fault.delay)
         run.wait(lambda: run.strike(trial) or run.has_ended())
         struck_at = time.monotonic()
@@ -89,7 +91,7 @@ def _launch(*arguments: object) -> None:
     ccemu(*arguments)
 
 
-def _send(pids: "set[int] | list[int]", number: int) -> list[int]:
+def _send(pids: Iterable[int], number: int) -> list[int]:
     reached = []
     for pid in pids:
         with suppress(ProcessLookupError):
@@ -102,7 +104,8 @@ class _Run:
     """Each command leads a session, by which its processes are known even when their parents have died."""
 
     def __init__(self, commands: list[list[str]], folder: Path, fresh_interpreter: bool) -> None:
-        self.outcome = Outcome()
+        self.outcome, self._out, self._pace = Outcome(), folder / "out", _POLL_SECONDS
+        self._listening = False
         self._errors, writer = _FORKS.Pipe(duplex=False)
         self._launchers = [
             _FORKS.Process(target=_launch, args=(words, str(folder), writer, fresh_interpreter))
@@ -118,7 +121,7 @@ class _Run:
         while not condition():
             if time.monotonic() > deadline:
                 return False
-            self._read(0.02)
+            self._read(self._pace)
         return True
 
     def _read(self, seconds: float) -> bool:
@@ -136,7 +139,21 @@ class _Run:
     def has_ended(self) -> bool:
         return None not in self.statuses()
 
-    def is_listening(self) -> bool:
+    def has_reached(self, phase: str) -> bool:
+        self._listening = self._listening or self._is_listening()
+        self._note_phase()
+        reached = self._listening and PHASES.index(self.outcome.phase) >= PHASES.index(phase)
+        # Saving is over in milliseconds.
+        self._pace = 0.0005 if self.outcome.phase == "Fetching" and not reached else _POLL_SECONDS
+        return reached
+
+    def _note_phase(self) -> None:
+        begun = re.findall(r"(?m)^(\w+)[a-z ]*\.\.\.$", self.outcome.errors)
+        with suppress(OSError):
+            begun += ["Saving" for _ in self._out.glob(".unfinished-*/new/config.yaml")]
+        self.outcome.phase = max({self.outcome.phase, *begun}.intersection(PHASES), key=PHASES.index)
+
+    def _is_listening(self) -> bool:
         """Until each command catches SIGTERM, it is Python that is starting, and no program has a say."""
         with suppress(OSError):
             states = (Path(f"/proc/{pid}/status").read_text() for pid in self._sessions)
@@ -169,7 +186,7 @@ class _Run:
         candidates = [pid for pid in self.processes() if fault.target in ("all", self._role(pid))]
         dice.shuffle(candidates)
         self._read(0)
-        self.outcome.phase = [phase for phase in PHASES if phase in self.outcome.errors][-1]
+        self._note_phase()
         self.outcome.victims = _send(candidates if fault.target == "all" else candidates[:1], fault.signal)
         return bool(self.outcome.victims)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from signal import SIGHUP, SIGINT, SIGKILL, SIGSTOP, SIGTERM, Signals
 from typing import Any
 
-# What the server prints as each phase begins. Start-up has no line.
-PHASES = ("", "Reading", "Waiting", "Filling", "Broadcasting", "Decoding", "Fetching")
+# What the server prints as each phase begins. The first and the last have no line.
+PHASES = ("Starting", "Reading", "Waiting", "Filling", "Broadcasting", "Decoding", "Fetching", "Saving")
 SHORT_TIMEOUT = 3
 _SCHEMES = {
     2: [{"name": "mn", "users": 2, "t": 1}],
@@ -86,7 +86,7 @@ def draw(seed: int) -> Trial:
     settings["network"]["timeout"] = SHORT_TIMEOUT if fault.signal == SIGSTOP and not fault.is_brief else 3600
     if hosts:
         del settings["network"]["transport"]
-    fresh = dice.random() < (0.5 if fault.phase == "" else 0.05)
+    fresh = dice.random() < (0.5 if fault.phase == "Starting" else 0.05)
     return Trial(seed, settings, fault, tuple(sizes), hosts, dice.random() < 0.25, fresh)
 
 

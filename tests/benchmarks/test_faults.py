@@ -24,7 +24,10 @@ def trial_with(fault, **settings):
 
 @pytest.fixture(scope="module")
 def paused(tmp_path_factory):
-    trial, folder = trial_with(Fault(SIGSTOP, "launcher", "", 0, pause=0.01)), tmp_path_factory.mktemp("t")
+    trial, folder = (
+        trial_with(Fault(SIGSTOP, "launcher", "Starting", 0, pause=0.01)),
+        tmp_path_factory.mktemp("t"),
+    )
     return trial, performing.perform(trial, folder), folder
 
 
@@ -66,7 +69,7 @@ def test_spoiled_outcomes_are_found(paused, kind, change):
 
 
 def test_a_run_that_never_ends_is_a_hang_and_is_cleared_away(tmp_path):
-    trial = trial_with(Fault(SIGSTOP, "launcher", "", 0), link={"rate": "1 bit/s"})
+    trial = trial_with(Fault(SIGSTOP, "launcher", "Starting", 0), link={"rate": "1 bit/s"})
     outcome = performing.perform(trial, tmp_path, patience=0.5)
     assert "hang" in dict(judge(trial, outcome, tmp_path))
     assert not any(os.path.exists(f"/proc/{pid}") for pid in outcome.victims)
