@@ -33,11 +33,11 @@ class Decoder:
         coded = lanes.files_of(user)
         self._in_lane = dict(zip(coded, starts_of(layout.packet_sizes[coded]).tolist(), strict=False))
         rest = [file for file in files if file not in self._in_lane and not layout.whole[file]]
-        if len(self._in_lane) != len(coded) or not np.isin(rest, schedule.misses.whole).all():
+        # Not `np.isin`, which would import numpy.ma anew in every user process.
+        places = schedule.misses.whole.searchsorted(rest)
+        if len(self._in_lane) != len(coded) or np.append(schedule.misses.whole, -1)[places].tolist() != rest:
             raise ProtocolError("the broadcast demands are not those that were sent")
-        self._sent_whole = dict(
-            zip(rest, schedule.xors + schedule.misses.whole.searchsorted(rest), strict=True)
-        )
+        self._sent_whole = dict(zip(rest, schedule.xors + places, strict=True))
 
         self._find_members()
         needed, self._term_starts = recipes(schedule, self._lists)

@@ -5,6 +5,7 @@ import resource
 import signal
 import subprocess
 import sys
+from collections import Counter
 
 import psutil
 import pytest
@@ -69,6 +70,22 @@ def test_pythons_after_fork_calls_run_in_each_user_and_no_costly_one_is_among_th
     monkeypatch.setattr(user_processes, "_BOOT", hook + user_processes._BOOT)
     assert emulator.run(scheme={"name": "mn", "users": 2, "t": 1}, network={"users_per_process": 2})["ok"]
     assert os.listdir(tmp_path) == ["forked"]
+
+
+def test_users_import_nothing_after_the_fork(tmp_path):
+    words = (
+        "run",
+        ROOT / "configs/access-log.yaml",
+        "--set",
+        "demands.window=10 min",
+        "--set",
+        "link.loss=5%",
+    )
+    with Command(tmp_path, *words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}) as run:
+        assert run.finish() == 0
+    imported = Counter(line.rpartition("|")[2].strip() for line in run.err.splitlines() if "|" in line)
+    assert imported["emulator.coding.decoder"] == 2
+    assert [name for name, processes in imported.items() if processes >= 9] == []
 
 
 def test_pyzmq_still_gets_the_deferred_modules_when_it_needs_them():
