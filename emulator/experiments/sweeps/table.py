@@ -96,8 +96,8 @@ def result_columns(result: Mapping[str, Any]) -> Row:
             row[key], row[f"{key}.exact"] = value and float(Fraction(value)), value
         elif key == "notes":
             row[key] = " ".join(value) or None
-        else:
-            row[key] = None if counted and key in _NOT_COUNTED else value
+        elif not (counted and key in _NOT_COUNTED):
+            row[key] = value
     if ok:
         row["rounds"], row["gain.wire"] = len(result["rounds"]), _wire_gain(row)
     if ok and (verdict := against_ordinary(whole := cast(Result, result))):

@@ -93,7 +93,8 @@ def _against_ordinary(groups: list[Group], named: bool) -> Iterator[str]:
         gains = dict.fromkeys(figures(_rank(run)) for _, run, _ in (medians[0], medians[-1]))
         yield (
             f"Coding beats the best ordinary cache at {better or 'none'} of the {len(medians)} points "
-            f"compared. With padding counted, its gain over that cache is {' to '.join(gains)}."
+            "compared. With padding counted, and before headers and repairs, its gain over that cache is "
+            f"{' to '.join(gains)}."
         )
         if len(gains) > 1:
             shown = {"Best, at": medians[-1], "Worst, at": medians[0]}

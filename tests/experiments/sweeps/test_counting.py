@@ -38,7 +38,7 @@ def test_a_counted_sweep_starts_no_process_and_claims_no_measurement(ccemu, monk
     table = pd.read_csv("out/results.csv")
     assert table["cache.size"].tolist() == [0, 6000, 9000, 18_000]
     assert table["cache.size.ratio"].tolist()[2:] == [0.5, 1]
-    assert table[["seconds.delivery", "bytes.transport", "frames.lost"]].isna().all(axis=None)
+    assert not {"seconds.delivery", "bytes.transport", "frames.lost"} & set(table)
     assert not {"library.names", "library.whole", "library.coded", "trace", "gain.ordinary.exact"} & set(
         table
     )

@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import pytest
@@ -27,15 +26,6 @@ def saved_run(tmp_path_factory, awkward_name):
 @pytest.fixture
 def run_folder(saved_run, tmp_path):
     return shutil.copytree(saved_run, tmp_path / "moved")
-
-
-@pytest.fixture
-def edit_result():
-    def call(folder, **changes):
-        path = folder / "result.json"
-        path.write_text(json.dumps(json.loads(path.read_text()) | changes))
-
-    return call
 
 
 @pytest.fixture

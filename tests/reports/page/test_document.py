@@ -1,11 +1,18 @@
 """The page as a browser shows it."""
 
 import shutil
+import signal
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+import emulator
+from emulator.experiments.running import Saving, emulate
+from emulator.network.waiting import complete
+from emulator.reports.page import document
 from emulator.reports.page.document import report
+from emulator.settings.run import Settings
+from tests.network.test_continuing import InSecondRound
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 QUIET_FLAGS = [
@@ -46,6 +53,10 @@ def visit(tmp_path):
     assert errors == []
 
 
+def cells(page, section):
+    return [row.split("\t") for row in page.locator(f"{section} tbody tr").all_inner_texts()]
+
+
 def test_a_run_traces_each_xor_to_its_users(visit, run_folder, awkward_name):
     page = visit(run_folder)
     assert page.inner_text("h1") == awkward_name
@@ -75,7 +86,7 @@ def test_a_sweep_shows_intervals_and_failures(visit, saved_sweep, awkward_name):
     failed, refused = page.locator("#failures tbody tr").all_inner_texts()
     assert "loses every frame" in failed
     assert "cannot read '<i>'" in refused
-    lossless, lossy = (row.split("\t") for row in page.locator("#points tbody tr").all_inner_texts())
+    lossless, lossy = cells(page, "#points")
     assert lossless[:8] == [f"{awkward_name}, loss=0%", "3", "3", "0.333", "2", "2", "1.96", "2"]
     assert "±" not in lossless[6]
     assert "±" in lossy[6]
@@ -94,5 +105,36 @@ def test_a_counted_log_says_so_and_names_its_objects_as_text(visit, counted, tmp
     assert "users decoded" not in page.inner_text("body")
     assert page.locator("#time").count() == 0
     assert "of which 6,302 were kept. Skipped: 1 " in page.inner_text("#workload")
-    first, second, *others = (row.split("\t") for row in page.locator("#files tbody tr").all_inner_texts())
+    first, second, *others = cells(page, "#files")
     assert (first, second[1], len(others)) == (["0", names[0], "whole"], "/a\\u202egnp.exe", 198)
+
+
+def test_a_run_by_udp_that_dropped_a_user_shows_both(visit, tmp_path):
+    values = {
+        "scheme": {"name": "mn", "users": 6, "t": 1},
+        "rounds": 3,
+        "link": {"loss": "10%"},
+        "network": {"transport": "udp", "on_failure": "continue", "timeout": "1 h"},
+    }
+    result = complete(
+        emulate(Settings.parse(values), Saving(tmp_path / "run"), InSecondRound(signal.SIGKILL))
+    )
+    (drop,), real = result["dropped"], result["datagrams"]
+    page = visit(tmp_path / "run")
+    assert "ran 3 rounds in all. Of the other users, 5 of 5 decoded." in page.inner_text("#verdict")
+    assert cells(page, "#dropped") == [["1", f"user {drop['users'][0]}", drop["cause"]]]
+    sent, size, lost, *_ = cells(page, "#datagrams")
+    assert sent[2] == f"{real['sent']:,}"
+    assert size == ["Bytes", f"{result['bytes']['wire']:,}", f"{real['bytes']:,}"]
+    assert lost == ["Lost", f"{result['frames']['lost']:,}", f"{real['lost']:,}"]
+
+
+def test_a_sweep_lists_the_datagrams_of_the_points_that_have_some(visit, tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "draw_pictures", lambda *_: {})
+    values = {"scheme": {"name": "mn", "users": 2, "t": 1}, "network": {"transport": "udp"}}
+    _, real = emulator.sweep(values | {"sweep": {"engine": ["count", "sockets"]}}, tmp_path / "sweep")
+    page = visit(tmp_path / "sweep")
+    (row,) = cells(page, "#datagrams")
+    columns = ("bytes.wire", "frames.lost", "datagrams.sent", "datagrams.bytes", "datagrams.lost")
+    assert (row[0], row[3:8]) == ("engine=sockets", [f"{real[column]:,}" for column in columns])
+    assert [row[-1] == "counted" for row in cells(page, "#points")] == [True, False]
