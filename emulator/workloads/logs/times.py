@@ -3,7 +3,8 @@
 import math
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -33,6 +34,12 @@ def _number(text: str) -> float | None:
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) and not _COMPACT.fullmatch(text) else None
+
+
+def _iso_times(texts: Sequence[str]) -> Iterator[int]:
+    return (
+        (each - _EPOCHS[each.tzinfo is None]) // _MICROSECOND for each in map(datetime.fromisoformat, texts)
+    )
 
 
 class Times:
@@ -71,23 +78,19 @@ class Times:
 
     def parse(self, texts: Sequence[str]) -> NDArray[np.int64]:
         """`UNREADABLE` stands for what is not a time."""
-        if self._numeric and texts:
-            try:
+        with suppress(ValueError):
+            if self._numeric:
                 numbers = np.fromiter(map(float, texts), np.float64, len(texts))
-            except ValueError:
-                pass
-            else:
                 if self._earliest / self._unit < numbers.min() and numbers.max() < _LATEST / self._unit:
                     return np.rint(numbers * self._unit).astype(np.int64)
+            elif _ISO.match(min(texts, key=len)):
+                return np.fromiter(_iso_times(texts), np.int64, len(texts))
         return Memo(self._parse_one).of(texts, np.int64)
 
     def _parse_one(self, text: str) -> int:
         if _ISO.match(text):
-            try:
-                moment = datetime.fromisoformat(text)
-                return (moment - _EPOCHS[moment.tzinfo is None]) // _MICROSECOND
-            except ValueError:
-                pass
+            with suppress(ValueError):
+                return next(_iso_times([text]))
         if len(text := text.strip(" \t\xa0[]'")) > 60:
             return UNREADABLE
         if (number := _number(text)) is not None:
