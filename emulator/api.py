@@ -14,7 +14,7 @@ import numpy as np
 from emulator.common.errors import InputError
 from emulator.common.files import user_path
 from emulator.common.wording import for_python
-from emulator.pda.array import PDA, is_array
+from emulator.pda.array import PDA, as_pda, is_array
 from emulator.reports.notebook import Shown
 from emulator.schemes.registry import parse_scheme
 
@@ -186,7 +186,7 @@ def compare(
         array = read_pda(array, star)
     elif star is not None:
         array = PDA.from_array(array, star)
-    spec = array if isinstance(array, Mapping) else {"name": "array", "array": array}
+    spec = array if isinstance(array, Mapping) else {"name": "array", "array": as_pda(array)}
     with for_python():
         scheme = parse_scheme(spec if label is None else {**spec, "label": label})
         return Shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)

@@ -36,7 +36,7 @@ async def test_runs_can_share_a_loop():
 def test_the_callers_array_runs_and_is_saved_with_its_result(tmp_path):
     result = emulator.run(scheme=PAPER, demands=np.array([3, 2, 1, 0]), out=tmp_path)
     assert (result["ok"], result["load"]["measured"]) == (True, "1")
-    assert emulator.read_result(tmp_path / "result.json") == result
+    assert emulator.read_result(tmp_path / "result.json") == result and result["load"]["value"] == 1.0
     assert emulator.run(tmp_path / "config.yaml")["bytes"] == result["bytes"]
 
 

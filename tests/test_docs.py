@@ -1,8 +1,6 @@
 """The manual's examples run, and its links and tables of keys are whole."""
 
 import re
-import shlex
-import shutil
 
 import pytest
 
@@ -24,14 +22,9 @@ def examples(name, language):
     return found
 
 
-def test_the_tutorial_prints_what_it_says(ccemu, tmp_path):
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
-    for step in "".join(examples("tutorial.md", "console")).split("$ ccemu ")[1:]:
-        command, *promised = step.splitlines()
-        outcome = ccemu(*shlex.split(command))
-        assert outcome.status == 0, outcome.err
-        assert set(promised) <= set(outcome.out.splitlines()), outcome.out
-    exec(examples("tutorial.md", "python")[0], {})
+def test_the_python_page_runs_and_names_the_whole_api():
+    exec(examples("python.md", "python")[0], {})
+    assert [name for name in emulator.__all__ if f"`{name}" not in page("python.md")] == []
 
 
 def test_the_example_settings_run_and_every_key_and_field_is_described():
@@ -43,7 +36,6 @@ def test_the_example_settings_run_and_every_key_and_field_is_described():
     keys = [key for model in SETTINGS_MODELS.values() for key in model.model_fields]
     described = page("configuration.md") + page("link.md")
     assert [key for key in keys if not re.search(rf"[`.]{key}\b", described)] == []
-    assert [name for name in emulator.__all__ if f"`{name}" not in page("tutorial.md")] == []
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -99,6 +99,7 @@ def compile_result(
             theory=str(size.load),
             expected=str(load(sum(count.scheduled for count in counts)) if counts else size.load),
             measured=str(load(payload)),
+            value=float(load(payload)),
             worst=_ratio(max((count.link.payload for count in counts), default=0), unit),
             uncoded=str(uncoded),
             wire=wire / largest / max(len(rounds), 1),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -117,7 +117,7 @@ def as_pda(array: PDA | ArrayLike) -> PDA:
     return array if isinstance(array, PDA) else PDA.from_array(array)
 
 
-def is_array(value: object) -> bool:
+def is_array(value: object) -> TypeGuard[PDA | ArrayLike]:
     """Whether a setting is an array in memory, and not a mapping or a list of them."""
     if isinstance(value, list | tuple):
         return bool(value) and all(map(_is_row, value))

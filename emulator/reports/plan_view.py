@@ -35,7 +35,8 @@ def _fields(candidate: Candidate) -> dict[str, Any]:
     exact = candidate.parameters
     counts = {"K": exact.K, "F": exact.F, "Z": exact.Z, "S": exact.S}
     ratios = {"memory_ratio": str(exact.memory_ratio), "load": str(exact.load)}
-    return {**counts, **ratios, "buildable": candidate.buildable, "scheme": candidate.spec()}
+    numbers = {"memory_ratio_value": float(exact.memory_ratio), "load_value": float(exact.load)}
+    return {**counts, **ratios, **numbers, "buildable": candidate.buildable, "scheme": candidate.spec()}
 
 
 def plan_fields(plan: Plan) -> dict[str, Any]:

@@ -64,6 +64,7 @@ class Load(TypedDict):
     theory: str
     expected: str
     measured: str
+    value: float
     worst: str
     uncoded: str
     wire: float

@@ -9,7 +9,7 @@ from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
 from emulator.common.errors import InputError
 from emulator.common.models import suggest
-from emulator.pda.array import is_array
+from emulator.pda.array import as_pda, is_array
 from emulator.schemes.base import Scheme
 from emulator.schemes.derived import DERIVED
 
@@ -74,7 +74,7 @@ def parse_scheme(spec: object, folder: Path | None = None) -> Scheme:
     if isinstance(spec, Scheme):
         return spec
     if is_array(spec):
-        spec = {"name": "array", "array": spec}
+        spec = {"name": "array", "array": as_pda(spec)}
     if not isinstance(spec, Mapping) or "name" not in spec:
         cramped = isinstance(spec, Mapping) and any(":" in str(key) for key in spec)
         hint = "; YAML needs a space after each colon" if cramped else ""

@@ -34,7 +34,12 @@ class Standing:
 
     @cached_property
     def best_known(self) -> Candidate:
-        return self._planner.best(self.own.memory_ratio)
+        """The planner passes over a few subsets, and "better" must not be said where one of those wins."""
+        best = self._planner.best(self.own.memory_ratio)
+        for scheme in self.families.values():
+            if self.fits(size := scheme.parameters()) and size.load < best.parameters.load:
+                best = Candidate(size.K, size.F, size.Z, size.S, 0, size.K * size.F, scheme.spec)
+        return best
 
     @property
     def verdict(self) -> Literal["better", "equal", "worse"]:

@@ -10,6 +10,8 @@ from emulator.pda.parameters import Parameters
 from emulator.reports.figures import render_figure
 from emulator.reports.standing_figure import standing_figure
 from emulator.reports.standing_view import standing_fields, standing_latex, standing_text
+from emulator.schemes.planner.candidate import no_cache
+from emulator.schemes.planner.plan import Planner
 from emulator.schemes.registry import parse_scheme
 from emulator.schemes.standing import Standing
 
@@ -41,6 +43,12 @@ def test_every_rival_is_real_and_none_within_the_budget_beats_the_best_known(use
     for one in [best, *fields["families"]]:
         assert parse_scheme(one["scheme"]).parameters() == Parameters(users, one["F"], one["Z"], one["S"])
         assert not one.get("within_budget") or Fraction(one["load"]) >= Fraction(best["load"])
+
+
+def test_an_array_is_not_better_while_a_familys_point_beats_it(monkeypatch):
+    monkeypatch.setattr(Planner, "best", lambda self, memory: no_cache(6))
+    fields = standing_fields(Standing("mine", Parameters(K=6, F=15, Z=5, S=21)))
+    assert (fields["verdict"], fields["best_known"]["scheme"]) == ("worse", MN)
 
 
 def test_a_familys_own_array_is_its_nearest_point():

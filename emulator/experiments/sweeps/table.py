@@ -18,7 +18,15 @@ Row = dict[str, Any]
 
 DAMAGE = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
-_NOT_COLUMNS = ("rounds", "users", "estimate", "library.names", "library.whole", "library.coded")
+_NOT_COLUMNS = (
+    "rounds",
+    "users",
+    "estimate",
+    "load.value",
+    "library.names",
+    "library.whole",
+    "library.coded",
+)
 _OPTIONAL_SECTIONS = ("trace", "datagrams")
 # The counts of a run that stopped depend on when it did, and would pass for measurements in a plot.
 _EVEN_IF_FAILED = (
