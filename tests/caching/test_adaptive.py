@@ -158,3 +158,19 @@ assert compiled() == [1, 1]
 assert bench.run()["bytes"]["schedule"] and compiled() == [1, 1]
 """
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT)
+
+
+def test_advice_chooses_adaptive_schedules_where_they_pay():
+    def advice(users, **more):
+        demands = [[2 * user, 2 * user + 1][: user % 3] for user in range(users)]
+        config = {"library": {"files": 2 * users, "file_size": 100_000}, "demands": demands} | more
+        return emulator.advise(config, users=users, cache="20%", max_subpacketization=20)
+
+    free, held = advice(15), advice(15, delivery={"schedule": "array"})
+    assert free["settings"]["delivery"]["schedule"] == "adaptive"
+    assert sent(free["result"]) < sent(held["result"])
+    assert emulator.run(free["settings"], engine="count")["bytes"] == free["result"]["bytes"]
+    assert {option["schedule"] for option in held["options"]} == {"array"}
+    assert {option["schedule"] for option in advice(15, delivery=ADAPTIVE)["options"]} == {"adaptive"}
+    # Maddah-Ali and Niesen's array fits this budget, and no search shortens it.
+    assert {option["schedule"] for option in advice(3)["options"]} == {"array"}

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,13 +29,17 @@ DEFAULT_LIMIT = 2500
 # One round of random demands says little.
 DEFAULT_ROUNDS = 100
 MOST_ADAPTIVE_ROUNDS = 500
-_TRIAL_ROUNDS = 8
+_TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
 _WORTH_SEARCHING = 0.995
 _NO_DEMANDS = (
     "No demands were given, so each user asks for a different file, which is the best case for coding. "
     "Give a request log with --trace, or a model such as demands.zipf=0.8."
 )
 _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30, 50))
+
+
+# Settings, each after the bytes that it is expected to send.
+_Ranked = list[tuple[float, Settings]]
 
 
 class Option(NamedTuple):
@@ -106,24 +111,33 @@ class Adviser:
                 f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
                 "search; --set delivery.schedule=adaptive uses them."
             )
-        elif ranked and self._schedule_is_free:
-            trials = [(score, *self._try_adaptive(settings, chooser)) for score, settings in ranked]
-            score, share, settings = min(trials, key=lambda trial: trial[0] * trial[1])
-            if share < _WORTH_SEARCHING:
-                ranked = sorted([*ranked, (score * share, settings)], key=lambda pair: pair[0])
+        elif ranked and (self._schedule_is_free or base.delivery.schedule == "adaptive"):
+            ranked = self._weigh_adaptive(ranked, chooser)
         options = [self._count(settings) for _, settings in ranked[:most_options]] or [self._count(base)]
         return Advice(options[0], sorted(options, key=lambda option: bytes_sent(option.result)), notes)
 
-    def _try_adaptive(self, settings: Settings, chooser: TierChooser) -> tuple[float, Settings]:
-        """The share of the array's bytes that adaptive schedules take on a few rounds of the sample."""
-        adaptive, sample = _changed(settings, "delivery", schedule="adaptive"), chooser.sample
+    def _weigh_adaptive(self, ranked: _Ranked, chooser: TierChooser) -> _Ranked:
+        """The best adaptive option joins the others if it pays. If all must be, they are ranked anew."""
+        trials = []
+        for score, settings in ranked:
+            share = self._adaptive_share(settings, chooser)
+            if share < _WORTH_SEARCHING or not self._schedule_is_free:
+                trials.append((score * share, _changed(settings, "delivery", schedule="adaptive")))
+        trials.sort(key=itemgetter(0))
+        return sorted(ranked + trials[:1], key=itemgetter(0)) if self._schedule_is_free else trials
+
+    def _adaptive_share(self, settings: Settings, chooser: TierChooser) -> float:
+        """The share of the array's bytes that a short search leaves, on a few rounds of the sample."""
+        effort = _TRIAL_EFFORT if settings.delivery.effort is None else settings.delivery.effort
+        adaptive = _changed(settings, "delivery", schedule="adaptive", effort=min(effort, _TRIAL_EFFORT))
+        sample = chooser.sample
         trial = sample.in_rounds(np.unique(np.arange(_TRIAL_ROUNDS) * sample.rounds // _TRIAL_ROUNDS))
         experiment = Experiment(adaptive, self._workload)
         scheduler, totals = experiment.scheduler(), []
         for variant in (scheduler, Scheduler(scheduler.pda, scheduler.layout, scheduler.drop_redundant)):
             rounds = count_rounds(variant, experiment.setup, trial)
             totals.append(sum(each.link.payload + each.link.demands + each.link.schedule for each in rounds))
-        return totals[0] / totals[1], adaptive
+        return totals[0] / totals[1]
 
     def _count(self, settings: Settings) -> Option:
         counted = settings.model_copy(update={"engine": "count"})
