@@ -39,7 +39,13 @@ class Deployment:
         traffic = Traffic.at_most(size, experiment.layout, experiment.workload)
         try:
             footprint = Footprint.of(
-                size, self.setup, experiment.layout, traffic, self._frames(traffic), medium
+                size,
+                self.setup,
+                experiment.layout,
+                traffic,
+                self._frames(traffic),
+                medium,
+                experiment.may_search,
             )
             self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.link.lossy)
             users = size.K if local_users is None else local_users

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 PROCESS_BYTES = 2_400_000
 USER_BYTES = 10_000
 SERVER_BYTES = 80_000_000
+# numba, while it compiles the search for adaptive rounds.
+SEARCH_BYTES = 150_000_000
 
 
 class Traffic(NamedTuple):
@@ -61,6 +63,7 @@ class Footprint:
         traffic: Traffic,
         frames: int,
         medium: "Medium | None",
+        searches: bool = False,
     ) -> "Footprint":
         """`frames` is how many a round keeps for repairs."""
         missing, stream, mode = size.F - size.Z, traffic.stream, setup.mode
@@ -89,6 +92,7 @@ class Footprint:
         return cls(
             server_stored=layout.library_bytes + for_repairs,
             server_held=SERVER_BYTES
+            + searches * SEARCH_BYTES
             + array
             + elimination
             + derived
