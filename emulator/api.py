@@ -69,7 +69,7 @@ async def run_async(
         raise InputError("keep_files needs out, the folder to keep them in")
     with for_python():
         saving = None if out is None else Saving(user_path(out), keep_files, force)
-        return _shown(await emulate(_configuration(config, settings).settings(), saving))
+        return _shown(await emulate(_configuration(config, settings, or_array=True).settings(), saving))
 
 
 def read_result(path: PathLike) -> "Result":
@@ -202,13 +202,13 @@ def _shown(result: "Result") -> "Result":
     return cast("Result", Shown(result, summarise))
 
 
-def _configuration(config: Config, settings: Mapping[str, Any]) -> "Configuration":
+def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool = False) -> "Configuration":
     from emulator.settings.configuration import Configuration, from_working_folder
 
     if isinstance(config, Mapping):
         configuration = Configuration(config, Path())
     elif config is None or isinstance(config, str | os.PathLike):
-        configuration = Configuration.load(_path(config))
+        configuration = Configuration.load(_path(config), or_array=or_array)
     else:
         raise InputError("config must be a mapping or a path" + "; pass scheme=array" * is_array(config))
     for key, value in settings.items():

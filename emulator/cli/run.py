@@ -29,7 +29,7 @@ def command(
         from emulator.experiments.running import Saving
         from emulator.settings.configuration import Configuration
 
-        settings = Configuration.load(config, overrides).settings()
+        settings = Configuration.load(config, overrides, or_array=True).settings()
         emulate_and_print(settings, Saving(out, keep_files, force), as_json, user_processes=user_processes)
 
 

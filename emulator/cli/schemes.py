@@ -18,9 +18,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """List the schemes with their keys, or describe one."""
-    from emulator.schemes.registry import SCHEMES, registered
+    from emulator.schemes.registry import scheme_names
 
-    entries = [_describe(each) for each in ([*SCHEMES, *registered] if name is None else [name])]
+    entries = [_describe(each) for each in (scheme_names() if name is None else [name])]
     if as_json:
         print_json(entries if name is None else entries[0])
     elif name is None:

@@ -28,6 +28,12 @@ StarToken = Annotated[
     str | None, typer.Option("--star", metavar="TOKEN", help="What the file has for a star, such as 0.")
 ]
 
+# An array may be written out in either, so they are read first.
+_MISTAKEN = {
+    ".py": ". If it defines a scheme, give the scheme's name and keys, and the file after --plugin",
+    ".yaml": ". If these are settings, `ccemu run` takes them; here, give the scheme's name and keys",
+}
+
 
 @dataclass(frozen=True)
 class Source:
@@ -38,8 +44,9 @@ class Source:
 
     @classmethod
     def of(cls, text: str, keys: list[str] | None, star: str | None) -> "Source":
+        from emulator.common.models import suggest
         from emulator.common.yaml_text import parse_assignments
-        from emulator.schemes.registry import parse_scheme
+        from emulator.schemes.registry import parse_scheme, scheme_names
 
         values = parse_assignments(keys or [])
         if _names_a_file(text, bool(values)):
@@ -48,6 +55,8 @@ class Source:
             raise InputError(f"the scheme is named twice: {text!r} and name={values['name']}")
         if star is not None:
             raise InputError("--star goes with a file, not with a scheme")
+        if not values and not _is_scheme(text):
+            raise InputError(f"{text!r} is neither a file nor a scheme; {suggest(text, scheme_names())}")
         scheme = parse_scheme({"name": text, **values})
         return cls(scheme, scheme.spec())
 
@@ -58,7 +67,13 @@ class Source:
         from emulator.schemes.given import GivenArray
 
         file = ArrayFile.parse(values | {"path": text})
-        return cls(GivenArray(array=read_array(user_path(text), file.hints()), label=file.label), file.spec())
+        path = user_path(text)
+        try:
+            pda = read_array(path, file.hints())
+        except InputError as error:
+            advice = _MISTAKEN.get(path.suffix.lower(), "") if os.path.isfile(path) else ""
+            raise type(error)(f"{error}{advice}") from None
+        return cls(GivenArray(array=pda, label=file.label), file.spec())
 
     def unchecked(self) -> "PDA":
         """The array, even if it is not a PDA."""
@@ -69,9 +84,12 @@ class Source:
 
 def _names_a_file(text: str, has_keys: bool) -> bool:
     """A bare word is a scheme, unless a file has that name and no scheme's keys follow."""
-    from emulator.schemes.registry import SCHEMES, normal_name, registered
-
     if not re.fullmatch(r"[\w-]+", text.strip()):
         return True
-    is_scheme = normal_name(text) in SCHEMES or normal_name(text) in registered
-    return os.path.exists(text) and not (is_scheme and (has_keys or os.path.isdir(text)))
+    return os.path.exists(text) and not (_is_scheme(text) and (has_keys or os.path.isdir(text)))
+
+
+def _is_scheme(text: str) -> bool:
+    from emulator.schemes.registry import normal_name, scheme_names
+
+    return normal_name(text) in scheme_names()

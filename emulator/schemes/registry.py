@@ -43,6 +43,10 @@ SCHEMES = {
 registered: dict[str, type[Scheme]] = {}
 
 
+def scheme_names() -> list[str]:
+    return [*SCHEMES, *registered]
+
+
 def normal_name(name: object) -> str:
     return str(name).strip().lower().replace("-", "_")
 
@@ -61,7 +65,7 @@ def scheme_class(name: object) -> type[Scheme]:
     location = SCHEMES.get(normal_name(name))
     if location is None:
         raise InputError(
-            f"unknown scheme {name!r}; {suggest(name, [*registered, *SCHEMES])} "
+            f"unknown scheme {name!r}; {suggest(name, scheme_names())} "
             "(for your own, see `@emulator.scheme` and `--plugin`)"
         )
     module, _, attribute = location.partition(":")

@@ -18,7 +18,7 @@ _REPLACED_BY = {
     "demands.trace": ("library.files", "library.path", "rounds"),
 }
 _KINDS_OF_DEMANDS = ("zipf", "trace")
-# An array's file stands for the settings that run it.
+# With `or_array`, an array's file stands for the settings that run it.
 _ARRAY_SUFFIXES = (".csv", ".tsv", ".tex", ".npy", ".npz", ".mat", ".xlsx", ".ods")
 DEMO = {
     "name": "demo",
@@ -34,7 +34,9 @@ class Configuration:
     folder: Path
 
     @classmethod
-    def load(cls, path: Path | None, assignments: Iterable[str] | None = None) -> "Configuration":
+    def load(
+        cls, path: Path | None, assignments: Iterable[str] | None = None, or_array: bool = False
+    ) -> "Configuration":
         """The file at `path` or the demo, with `a.b=value` assignments applied in order."""
         changes = [change for text in assignments or () for change in parse_assignments([text]).items()]
         if path is None:
@@ -42,7 +44,14 @@ class Configuration:
             fresh = any(key.startswith("scheme.") for key, _ in changes)
             loaded = cls({"scheme": {"name": "nhsdp"}} if fresh else DEMO, Path())
         elif path.suffix.lower() in _ARRAY_SUFFIXES:
+            if not or_array:
+                raise InputError(
+                    f"{path} is not a YAML file of settings; `ccemu run` takes an array's file, and a request "
+                    "log goes after --trace or in demands.trace"
+                )
             loaded = cls({"scheme": {"name": "file", "path": str(path.absolute())}}, Path())
+        elif path.suffix.lower() == ".py":
+            raise InputError(f"{path} is code, not YAML settings; a scheme's function is loaded by --plugin")
         else:
             values = load_yaml(read_text(path, MAX_CONFIGURATION_BYTES), str(path))
             if not isinstance(values, dict):
@@ -51,7 +60,7 @@ class Configuration:
                     f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}, or for an "
                     "array in a file, scheme: {name: file, path: FILE}"
                 )
-            if "cells" in values:  # As `write_pda` leaves JSON.
+            if or_array and "cells" in values:  # As `write_pda` leaves JSON.
                 values = {"scheme": {"name": "file", "path": str(path.absolute())}}
             loaded = cls(values, path.absolute().parent)
         return loaded.with_changes(changes)

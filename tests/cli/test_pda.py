@@ -95,3 +95,20 @@ def test_every_command_takes_a_file_with_its_keys(ccemu):
 def test_an_arrays_file_can_be_run(ccemu, name):
     ccemu("pda", "build", "mn", "users=3", "t=1", "-o", name)
     assert ccemu("run", name, "--set", "engine=count", "--json").json["load"]["measured"] == "1"
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("advise a.csv --users 4 --cache 10%", "--trace"),
+        ("run a.py", "--plugin"),
+        ("pda compare a.py", "--plugin"),
+        ("pda check a.yaml", "`ccemu run`"),
+        ("pda check a", "neither a file nor a scheme"),
+    ],
+)
+def test_a_file_in_the_wrong_place_is_pointed_to_the_right_one(ccemu, words, advice):
+    for name in ("a.csv", "a.py", "a.yaml"):
+        Path(name).write_text("time,url\n1,/a\n")
+    outcome = ccemu(*words.split())
+    assert (outcome.status, advice in outcome.err) == (2, True)
