@@ -46,7 +46,7 @@ class Configuration:
         elif path.suffix.lower() in _ARRAY_SUFFIXES:
             if not or_array:
                 raise InputError(
-                    f"{path} is not a YAML file of settings; `ccemu run` takes an array's file, and a request "
+                    f"{path} is not a YAML file of settings; `ccemu run` takes an array, and a request "
                     "log goes after --trace or in demands.trace"
                 )
             loaded = cls({"scheme": {"name": "file", "path": str(path.absolute())}}, Path())
