@@ -122,7 +122,8 @@ class Columns:
             return None
         if self._names[best] == "id" and len(set(self.values(best))) == len(self._rows) > 20:
             return None  # It numbers the rows.
-        rivals = [each for each in others if each[0] == empty and each[2] not in self._with_partner(best)]
+        used = self._with_partner(best)
+        rivals = [each for each in others if each[0] == empty and each[2] not in used]
         if rivals and self.values(rivals[0][2]) != self.values(best):
             first, second = quoted(self._header[best]), quoted(self._header[rivals[0][2]])
             if field == "object" and rivals[0][1] == rank:

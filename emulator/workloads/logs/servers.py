@@ -7,7 +7,7 @@ from emulator.workloads.logs.format import Cells, Format, Skipped
 # Some words may come first: a virtual host, a chain of proxies, or what syslog adds.
 _PREFIX = r"^[ \t]*+(?:\S++ ++){0,12}?"
 # An object may hold spaces and quotes. The oldest clients name no protocol. The usual case comes first.
-REQUEST_LINE = r'(?P<method>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|.*?)(?: ++HTTP/[\d.]++)?'
+REQUEST_LINE = r'(?P<method>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|.*?)(?: HTTP/[\d.]++)?'
 
 
 class ServerLog(Format):

@@ -13,7 +13,7 @@ from emulator.workloads.logs.servers import REQUEST_LINE
 
 W3C_HEADER = "#Fields:"
 _REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")
-_REQUEST = re.compile(rf"\s*+{REQUEST_LINE}\s*+\Z", re.DOTALL)
+_REQUEST = re.compile(rf"{REQUEST_LINE}\Z", re.DOTALL)
 
 
 class Shape(NamedTuple):
@@ -62,7 +62,7 @@ class Table(Format):
             columns = {place: cells[place :: width + 1] for place in used}
         fields = {field: _joined(field, *map(columns.__getitem__, at)) for field, at in self._places.items()}
         if self._has_request_lines:
-            requests = [_REQUEST.findall(request)[0] for request in fields["object"]]
+            requests = [_REQUEST.findall(request.strip())[0] for request in fields["object"]]
             fields["method"], fields["object"] = ([each[part] for each in requests] for part in (0, 1))
         return fields
 

@@ -40,10 +40,6 @@ _AS_WESTERN = {
 }
 
 
-def _most_unpacked(stored: int) -> int:
-    return min(limits.MAX_UNPACKED_BYTES, max(limits.ANY_PACKING_BYTES, limits.MAX_PACKING * stored))
-
-
 class LogText:
     """Iterating gives text that ends in `\\n`, and has no other line end. `notes` gains what was guessed."""
 
@@ -69,7 +65,7 @@ class LogText:
                 self.packing, stream = name, opener(file)
         status = os.fstat(file.fileno())
         stored = status.st_size if stat.S_ISREG(status.st_mode) else 0
-        self._check_size(stored, stored)
+        self._check_size(stored)
         block = b""
         try:
             # Unlike read, read1 loses nothing of a packed file that ends early.
@@ -77,35 +73,34 @@ class LogText:
                 block += piece
                 self._unpacked += len(piece)
                 if len(block) >= BLOCK_BYTES:
-                    self._check_size(self._unpacked, stored)
+                    self._check_size(self._unpacked)
                     yield block
                     block = b""
                     if stored:
-                        self._survey(stored, file.tell())
+                        self._look_ahead(stored, file.tell())
         except EOFError:
             self._ends_early = True
             self.notes.append(f"The log's {self.packing} data ends early; its whole lines were read.")
-        self._check_size(self._unpacked, stored)
+        self._check_size(self._unpacked)
         yield block
 
-    def _check_size(self, unpacked: int, stored: int) -> None:
+    def _check_size(self, unpacked: int) -> None:
         if unpacked > limits.MAX_UNPACKED_BYTES:
             limit = format_size(limits.MAX_UNPACKED_BYTES)
             raise TooLargeError(
                 f"{self.path} holds more than the limit of {limit} of text; take a part of it"
             )
-        if stored and unpacked > _most_unpacked(stored):
+
+    def _look_ahead(self, stored: int, taken: int) -> None:
+        """If the file may be on course to pass a limit, find out now, without parsing what comes before."""
+        too_packed = self._unpacked > limits.MAX_PACKING * taken
+        if too_packed and self._unpacked > limits.ANY_PACKING_BYTES:
             raise TooLargeError(
                 f"{self.path} unpacks to more than {format_size(limits.ANY_PACKING_BYTES)} and to more than "
                 f"the limit of {limits.MAX_PACKING} times its size; if it is a real log, unpack it first"
             )
-
-    def _survey(self, stored: int, taken: int) -> None:
-        """If the file is on course to pass a limit, find out now, without parsing what comes before."""
-        scale = stored / taken
-        if not self._surveyed and (
-            self._lines * scale > limits.MAX_LINES or self._unpacked * scale > _most_unpacked(stored)
-        ):
+        share = max(self._lines / limits.MAX_LINES, self._unpacked / limits.MAX_UNPACKED_BYTES)
+        if not self._surveyed and (too_packed or 2 * share * stored > taken):
             self._surveyed = True
             for _ in LogText(self.path, surveyed=True):
                 pass

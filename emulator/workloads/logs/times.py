@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from emulator.common.errors import InputError
 from emulator.workloads.logs.dates import DAY, SECOND, Day, parse_day, split_clock
 from emulator.workloads.logs.format import quoted
-from emulator.workloads.logs.values import Memo
+from emulator.workloads.logs.values import LONGEST_VALUE, Memo
 
 UNREADABLE = -(1 << 63)
 _LATEST = 1 << 58  # About the year 11000.
@@ -46,7 +46,7 @@ class Times:
     """The first times give the unit of numbers, and show what a time that was cut off would lack."""
 
     def __init__(self, sample: Sequence[str], heading: str) -> None:
-        texts = [text.strip() for text in sample]
+        texts = [text.strip()[:LONGEST_VALUE] for text in sample]
         numbers = [number for number in map(_number, texts) if number is not None]
         self._numeric = 2 * len(numbers) > len(texts)
         clocks = [split_clock(text) for text in texts]
@@ -91,7 +91,7 @@ class Times:
         if _ISO.match(text):
             with suppress(ValueError):
                 return next(_iso_times([text]))
-        if len(text := text.strip(" \t\xa0[]'")) > 60:
+        if len(text := text.strip(" \t\xa0[]'")) > LONGEST_VALUE:
             return UNREADABLE
         if (number := _number(text)) is not None:
             return round(micros) if self._earliest < (micros := number * self._unit) < _LATEST else UNREADABLE

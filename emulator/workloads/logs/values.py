@@ -12,9 +12,11 @@ from emulator.common.units import parse_size
 from emulator.workloads.logs.format import quoted
 
 NOT_A_SIZE = -1
+# No time, size or status is longer, and patterns could take long over text that is.
+LONGEST_VALUE = 60
 _NOTHING = ("", "-", "na", "n/a", "nan", "null", "none", "\\n")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([, '’\xa0\u202f])\d{3}(\2\d{3})*|(\.\d{3}){2,})")
-_STATUS_200 = re.compile(r"\s*(\w+/)?(200([.,]0*| \D*)?|2(\.0*)?[eE]\+?0?2)\s*")
+_STATUS_200 = re.compile(r"(\w+/)?(200([.,]0*| \D*)?|2(\.0*)?[eE]\+?0?2)")
 
 
 class Memo(dict[str, Any]):
@@ -38,7 +40,7 @@ def is_get(method: str) -> bool:
 
 
 def is_200(status: str) -> bool:
-    return bool(_STATUS_200.fullmatch(status))
+    return len(status := status.strip()) <= LONGEST_VALUE and bool(_STATUS_200.fullmatch(status))
 
 
 def sizes_of(texts: Sequence[str]) -> NDArray[np.int64]:
@@ -54,6 +56,8 @@ def _size(text: str) -> int:
         return int(text)
     if (text := text.strip()).lower() in _NOTHING:
         return 0
+    if len(text) > LONGEST_VALUE:
+        return NOT_A_SIZE
     if _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
     elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|\d+[.,]0*[1-9]\d*", text):

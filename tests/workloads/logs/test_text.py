@@ -113,6 +113,13 @@ def test_a_file_that_packs_too_well_is_refused_long_before_its_end(read, monkeyp
         read(gzip.compress((b"a" * 999 + b"\n") * 1000) * 20)
 
 
+@pytest.mark.parametrize("filler", [" ", "1", '" ', "a - "])
+def test_long_odd_values_are_passed_over(read, filler):
+    odd = "200" + filler * (300_000 // len(filler)) + "x1"
+    assert found(read(CLEAN + f"{odd},h,GET,/a,{odd},{odd}\n")) == expected(LINES)
+    assert found(read(common(LINES) + common(LINES[:1]).partition("?")[0] + odd)) == expected(LINES)
+
+
 def test_a_log_at_its_limits_is_read(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_LINES", 60_000)
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", len(LONG))
