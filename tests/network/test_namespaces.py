@@ -9,6 +9,7 @@ import pytest
 import emulator
 from benchmarks.lab import GROUP, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavailable
 from emulator.network.keys import write_keys
+from tests.network.test_cluster import MPIEXEC
 from tests.network.test_hosts import CONFIG, assert_like_run
 from tests.processes import Command, until
 
@@ -110,6 +111,13 @@ def test_real_losses_are_mended_and_strays_and_another_run_are_dropped(system, l
     assert (other[0]["datagrams"]["mtu"], other[0]["datagrams"]["encrypted"]) == (600, False)
     local = emulator.run(CONFIG, library=FILES)
     assert [user["sha256"] for user in result["users"]] == [user["sha256"] for user in local["users"]]
+
+
+def test_cluster_multicasts_too(lab, tmp_path):
+    ranks = (*lab.inside(SERVER), MPIEXEC, "-n", 2)
+    with Command(tmp_path, "cluster", CONFIG, *MULTICAST, "--json", prefix=ranks) as job:
+        assert job.finish() == 0, job.err
+    assert (job.json["datagrams"]["medium"], job.json["datagrams"]["receivers"]) == ("multicast", 15)
 
 
 def test_a_host_that_hears_no_multicast_is_named(system, lab):

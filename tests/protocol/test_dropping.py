@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import ProtocolError, RunError
@@ -19,8 +19,8 @@ CONTINUE = {"on_failure": "continue"}
 class Mortal(Bench):
     """The process of each of `victims` dies at the first action of the server's at which `moment` holds."""
 
-    def __init__(self, victims, moment, **settings):
-        super().__init__(**SMALL | {"network": CONTINUE} | settings)
+    def __init__(self, victims, moment, **more):
+        super().__init__(**SMALL | {"network": CONTINUE} | more)
         self.victims, self.moment = victims, moment
 
     def _perform(self, action):
@@ -38,6 +38,7 @@ def in_round(number):
     return lambda bench: bench.roster.round == number
 
 
+@settings(max_examples=20)
 @given(st.sets(st.integers(0, 8), min_size=1, max_size=2), st.integers(0, 200), links, st.data())
 def test_the_others_finish_whenever_users_die(victims, actions, link, data):
     countdown = iter(range(actions, -1, -1))

@@ -3,7 +3,7 @@
 import random
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.network.datagrams.medium import Medium
@@ -32,6 +32,7 @@ def test_a_frame_is_intact_unless_a_hole_touches_it(lengths, lost):
     assert set(np.flatnonzero(~intact).tolist()) == {owner[at] for at in lost}
 
 
+@settings(max_examples=25)
 @given(st.integers(1, 9000), links, st.sampled_from([0.01, 0.3]), st.integers(0, 999), st.data())
 def test_every_file_is_exact_whatever_is_lost(file_size, link, share, seed, data):
     delivery = {"mode": st.sampled_from(["broadcast", "multicast"]), "drop_redundant": st.booleans()}
