@@ -6,6 +6,7 @@ search made it, spends 5% of its payload on its description, or takes 0.1 s to s
 """
 
 import argparse
+import itertools
 import sys
 import time
 from collections.abc import Sequence
@@ -16,12 +17,10 @@ from typing import Any
 
 import emulator
 from emulator.designs.cover.symbols import subset_symbols
-from emulator.experiments.advice import advise
 from emulator.experiments.experiment import Experiment
 from emulator.results.verdict import bytes_sent
 from emulator.schemes.random import RandomCaches
 from emulator.schemes.registry import parse_scheme
-from emulator.settings.configuration import Configuration
 from emulator.settings.run import Settings
 
 PACKET, SEEDS, REPEATS = 1000, range(3), 5
@@ -36,7 +35,8 @@ NHSDP_ROWS = [
 ]
 RANDOM_ROWS = [(8, 200, "1/2", 1.37), (20, 200, "1/2", 2.35), (20, 100, "1/4", 5.63)]
 GROWTH_SYSTEMS, GROWTH_ROWS = [(8, "1/2"), (20, "1/2"), (20, "1/4")], [20, 200, 2_000, 20_000, 50_000]
-TRACE_ROWS = [(9, "30%", 10), (9, "10%", 10), (9, "10%", 30), (25, "10%", 1), (25, "30%", 10)]
+TRACE_LIMITS = [2_500, 20]
+TRACE_ROWS = [(9, "30%", 10), (9, "10%", 10), (9, "10%", 30), (25, "10%", 1), (25, "30%", 30)]
 
 
 def row(*cells: object) -> None:
@@ -112,19 +112,20 @@ def growth() -> None:
 
 def trace(log: Path) -> None:
     """`advise` held to the array's schedule, its choice made adaptive, and `advise` left free."""
-    heading("Users", "Cache", "Window", "Array", "The same, adaptive", "Saved", "`advise`, free", "Gains")
-    for users, cache, minutes in TRACE_ROWS:
-        base = Configuration({"demands": {"trace": str(log.absolute()), "window": f"{minutes} min"}}, Path())
-        held, free = (
-            advise(each, users, cache) for each in (base.changed("delivery.schedule", "array"), base)
+    heading("Users", "Cache", "Window", "F at most", "Array", "Gain", "Adaptive saves", "Gain, schedule free")
+    for limit, (users, cache, minutes) in itertools.product(TRACE_LIMITS, TRACE_ROWS):
+        free = {"demands": {"trace": str(log.absolute()), "window": f"{minutes} min"}}
+        held, chosen = (
+            emulator.advise(each, users=users, cache=cache, max_subpacketization=limit)
+            for each in (free | {"delivery": {"schedule": "array"}}, free)
         )
-        adaptive = emulator.run(held["settings"], delivery=ADAPTIVE, engine="count")
-        results = held["result"], adaptive, free["result"]
-        array, same, chosen = map(bytes_sent, results)
-        schedule = free["settings"].get("delivery", {}).get("schedule", "array")
-        gains = ", ".join(f"{result['gain']['ordinary']:.3f}" for result in results)
-        sizes = f"{array:,}", f"{same:,}", f"{1 - same / array:.2%}", f"{chosen:,} ({schedule})"
-        row(users, cache, f"{minutes} min", *sizes, gains)
+        array, adaptive = held["result"], emulator.run(held["settings"], delivery=ADAPTIVE, engine="count")
+        scheme = (
+            "`{name}`, F = {F:,}".format_map(array["scheme"]) if array["cache"]["coded_files"] else "none"
+        )
+        saved = 1 - bytes_sent(adaptive) / bytes_sent(array)
+        before, after = (f"{each['result']['gain']['ordinary']:.3f}" for each in (held, chosen))
+        row(users, cache, f"{minutes} min", f"{limit:,}", scheme, before, f"{saved:.2%}", after)
 
 
 def main() -> int:

@@ -43,6 +43,7 @@ def in_round(number):
 def test_the_others_finish_whenever_users_die(victims, actions, link, data):
     countdown = iter(range(actions, -1, -1))
     delivery = {"mode": st.sampled_from(["broadcast", "multicast"]), "drop_redundant": st.booleans()}
+    delivery |= {"schedule": st.sampled_from(["array", "adaptive"]), "effort": st.just(100_000)}
     bench = Mortal(
         victims,
         lambda bench: bench.roster.round is not None and (not next(countdown) or bench.roster.round == 2),
