@@ -22,8 +22,15 @@ _BITS_A_SECOND = {
     for prefix, scale in _PREFIXES.items()
     for unit, bits in {"bit/s": 1, "bps": 1, "B/s": 8}.items()
 }
-_SECONDS: dict[str, int | Fraction] = {"s": 1, "sec": 1, "min": 60, "h": 3600, "ms": Fraction(1, 10**3)}
-_SECONDS |= dict.fromkeys(["us", "µs", "μs"], Fraction(1, 10**6))
+_TIME_UNITS: dict[str, int | Fraction] = {
+    "us µs μs": Fraction(1, 10**6),
+    "ms": Fraction(1, 10**3),
+    "s sec second seconds": 1,
+    "min mins minute minutes": 60,
+    "h hour hours": 3600,
+    "d day days": 86_400,
+}
+_SECONDS = {name: seconds for names, seconds in _TIME_UNITS.items() for name in names.split()}
 
 
 def _quantity(value: object, units: Mapping[str, int | Fraction], accepted: str) -> Fraction:
@@ -59,7 +66,7 @@ def parse_rate(value: object) -> float:
 
 def parse_duration(value: object) -> float:
     """Seconds, from `30 s`, `5 ms` or `2 min`."""
-    return float(_quantity(value, _SECONDS, "a time with us, ms, s, min or h, such as 30 s"))
+    return float(_quantity(value, _SECONDS, "a time with us, ms, s, min, h or d, such as 30 s"))
 
 
 def parse_ratio(value: object) -> Fraction:

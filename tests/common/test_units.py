@@ -47,6 +47,10 @@ def test_doubtful_spellings_are_refused(parse, text):
         parse(text)
 
 
+def test_a_window_may_be_spelled_out():
+    assert [parse_duration(text) for text in ("10 minutes", "1 hour", "2d")] == [600, 3600, 172_800]
+
+
 def test_printing():
     assert [format_size(size) for size in (999, 1000, 999_999, 1_843_200_000)] == [
         "999 B",
