@@ -41,6 +41,7 @@ class TierChooser:
         ranking = workload.ranking
         self._ranking = ranking[(workload.popularity[ranking] > 0) & (self._sizes[ranking] > 0)]
         self._popularity = workload.popularity[self._ranking]
+        self._lengths, self._length_of = np.unique(self._sizes[self._ranking], return_inverse=True)
         self.sample = workload.sample()
         self._wants = Wants.of(self.sample, workload.users)
         wanted = self._sizes[self._wants.files].astype(float)
@@ -64,8 +65,7 @@ class TierChooser:
         def best_of(points: list[tuple[float, float]]) -> tuple[float, float]:
             return min(points, key=lambda point: tiers_at(*point).estimate)
 
-        unequal = self._sizes.min() < self._sizes.max()
-        scales = (_LARGE if closely else _LARGE[:1]) if unequal else (np.inf,)
+        scales = (_LARGE if closely else _LARGE[:1]) if len(self._lengths) > 1 else (np.inf,)
         price, large = best_of([(price, large) for large in scales for price in _PRICES])
         for refinement in range(1, _REFINEMENTS + 1) if closely else ():
             step = 3 ** (0.5**refinement)
@@ -79,16 +79,18 @@ class TierChooser:
         A file is bought in two steps, its starred rows and then the rest, by what a step saves for each byte
         of cache. A `large` file finds little to be XORed with, so its price tends to 1.
         """
-        sizes = self._sizes[self._ranking]
+        sizes = self._lengths
         packets = -(-sizes // size.F)
         held = size.Z * packets
         missed = (price + (1 - price) * sizes / (sizes + large)) * (size.F - size.Z) * packets
         # Where the rows alone save no more for their bytes than the file does, it is bought in one step.
         codable = (sizes - missed) > held
         held, missed = np.where(codable, held, sizes), missed * codable
-        savings = np.concatenate([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
-        order = np.argsort(-savings * np.tile(self._popularity, 2), kind="stable")
-        first, second = np.split(fill(order, np.concatenate([held, sizes - held]), self._room), 2)
+        savings = np.array([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
+        worth = savings.take(self._length_of, axis=1) * self._popularity
+        costs = np.array([held, sizes - held]).take(self._length_of, axis=1)
+        order = np.argsort(-worth, axis=None, kind="stable")
+        first, second = fill(order, costs.ravel(), self._room).reshape(costs.shape)
         whole, coded = np.zeros((2, len(self._sizes)), bool)
         whole[self._ranking], coded[self._ranking] = first & second, first & ~second
         return whole, coded

@@ -45,6 +45,7 @@ def command(
     check_destinations(figure, config, force)
     configuration = Configuration.load(settings) if settings else Configuration({}, Path())
     limit = max_subpacketization and load_yaml(max_subpacketization, "--max-subpacketization")
+    notice("Trying arrays and tiers...")
     advice = advise(configuration, users, cache, trace, limit, overrides, curve=figure is not None)
 
     if as_json:

@@ -43,7 +43,8 @@ def _system_rows(result: Result) -> Iterator[Row]:
     scheme, counts, cache = result["scheme"], result["bytes"], result.get("cache")
     name = f"{scheme['label']} ({scheme['name']})" if scheme.get("label") else scheme["name"]
     array = f"{scheme['K']},{scheme['F']},{scheme['Z']},{scheme['S']}"
-    yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), M/N = {_ratio(scheme['memory_ratio'])}"
+    share = "Z/F" if cache and cache["policy"] == "tiered" else "M/N"
+    yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), {share} = {_ratio(scheme['memory_ratio'])}"
     yield from trace_rows(result)
     if cache is None or cache["policy"] == "padded":
         file, packet = format_size(counts["file"]), format_size(counts["packet"])

@@ -48,8 +48,9 @@ def against_ordinary(result: Result) -> Verdict | None:
         )
         return Verdict("better" if least else "same", f"No file had to be sent{rest}.", f"{cost}.")
     if not result["cache"]["coded_files"] and least >= result["bytes"]["payload"]:
+        needs = f"{ORDINARY[name]} needs {format_size(least)}"
         return Verdict(
-            "same", f"An ordinary cache is as good here, so nothing is coded: {against}.", f"{cost}."
+            "same", f"An ordinary cache is as good here, so nothing is coded: {needs}.", f"{cost}."
         )
     if gain < 1 - _TIE:
         return Verdict(

@@ -29,6 +29,8 @@ DEFAULT_LIMIT = 2500
 # One round of random demands says little.
 DEFAULT_ROUNDS = 100
 MOST_ADAPTIVE_ROUNDS = 500
+# A larger array takes too long to build just to show that it came second.
+_MOST_CELLS_OF_A_RUNNER_UP = 5_000_000
 _TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
 _WORTH_SEARCHING = 0.995
 _NO_DEMANDS = (
@@ -104,7 +106,8 @@ class Adviser:
         chooser, notes = TierChooser(self._workload, room), list(self._notes)
         ranked = [
             (prospect.score, base.model_copy(update={"scheme": parse_scheme(prospect.candidate.spec())}))
-            for prospect in shortlist(self._arrays, chooser)
+            for place, prospect in enumerate(shortlist(self._arrays, chooser))
+            if place == 0 or self._users * prospect.candidate.F <= _MOST_CELLS_OF_A_RUNNER_UP
         ]
         if ranked and self._schedule_is_free and self._workload.rounds > MOST_ADAPTIVE_ROUNDS:
             notes.append(
