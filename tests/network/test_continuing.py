@@ -2,12 +2,14 @@
 
 import json
 import signal
-from contextlib import ExitStack
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from emulator.network import server_loop
 from emulator.network.server_loop import Observer
+from emulator.reports.progress import TerminalObserver
 from tests.network.test_faults import NINE, start, user_processes
 from tests.processes import Command, is_gone
 
@@ -15,20 +17,24 @@ CONTINUE = {"on_failure": "continue"}
 
 
 class InSecondRound(Observer):
-    """Sends one user a signal once the second round's broadcast is under way."""
+    """Calls `strike` once the second round's broadcast is under way."""
 
-    def __init__(self, number):
-        self.number, self.rounds, self.victim, self.notices = number, 0, None, []
+    def __init__(self, strike):
+        self.strike, self.rounds, self.struck, self.notices = strike, 0, False, []
 
     def progress(self, progress):
         if progress.phase == "delivery":
             self.rounds += progress.done == 0
-            if self.rounds == 2 and progress.done and not self.victim:
-                self.victim = user_processes()[4]
-                self.victim.send_signal(self.number)
+            if self.rounds == 2 and progress.done and not self.struck:
+                self.struck, self.victim = True, self.strike()
 
     def notice(self, text):
         self.notices.append(text)
+
+
+def signal_a_user(number):
+    (victim := user_processes()[4]).send_signal(number)
+    return victim
 
 
 def assert_the_others_finished(result, gone, rounds):
@@ -44,7 +50,7 @@ def assert_the_others_finished(result, gone, rounds):
     ("transport", "link"), [("ipc", None), ("ipc", {"loss": 0.1}), ("udp", {"loss": 0.1})]
 )
 async def test_one_of_nine_is_killed_in_the_second_of_eight_rounds(transport, link):
-    killer = InSecondRound(signal.SIGKILL)
+    killer = InSecondRound(lambda: signal_a_user(signal.SIGKILL))
     network = CONTINUE | {"transport": transport, "timeout": "1 h"}
     result = await start(killer, rounds=8, library={"file_size": 9000}, network=network, link=link)
     (victim,) = [user["user"] for user in result["users"] if user["pid"] == killer.victim.pid]
@@ -58,7 +64,7 @@ async def test_one_of_nine_is_killed_in_the_second_of_eight_rounds(transport, li
 @pytest.mark.parametrize("transport", ["ipc", "tcp", "udp"])
 async def test_a_stopped_user_whose_queue_is_full_holds_nobody_up(monkeypatch, transport):
     monkeypatch.setattr(server_loop, "SEND_QUEUE_BYTES", 1 << 20)
-    stopper = InSecondRound(signal.SIGSTOP)
+    stopper = InSecondRound(lambda: signal_a_user(signal.SIGSTOP))
     result = await start(
         stopper,
         scheme={"name": "uncoded", "base": NINE},
@@ -72,25 +78,26 @@ async def test_a_stopped_user_whose_queue_is_full_holds_nobody_up(monkeypatch, t
     assert is_gone(stopper.victim)
 
 
-def test_a_killed_host_is_dropped_and_the_status_is_1(tmp_path):
-    settings = {"scheme": NINE, "rounds": 8, "network": CONTINUE | {"timeout": "1 h"}}
-    (tmp_path / "run.yaml").write_text(json.dumps(settings | {"link": {"loss": 0.05, "delay": "50 ms"}}))
-    with ExitStack() as commands:
+def test_a_host_is_killed_under_serve_and_the_status_is_1(ccemu, tmp_path, tmp_path_factory, monkeypatch):
+    settings = {"scheme": NINE, "rounds": 8, "network": CONTINUE | {"timeout": "1 h"}, "link": {"loss": 0.05}}
+    (tmp_path / "run.yaml").write_text(json.dumps(settings))
+    address = f"ipc://{tmp_path_factory.mktemp('s')}/s"
+    with (
+        Command(tmp_path, "join", address, "--users", 8) as spared,
+        Command(tmp_path, "join", address) as doomed,
+    ):
 
-        def command(*arguments):
-            return commands.enter_context(Command(tmp_path, *arguments))
+        def kill():
+            """The forker would end the user a moment later, when more rounds might be over."""
+            for process in (doomed.process, *doomed.descendants()):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
 
-        server = command(
-            "serve", "run.yaml", "--listen", "tcp://127.0.0.1:*", "--json", "--keep-files", "--out", "out"
-        )
-        address = server.says("Listening on ").split()[0]
-        first = command("join", address, "--users", 6)
-        first.says("Joined")
-        second = command("join", address, "--users", 3)
-        second.users(3)
-        server.says("Broadcasting...")
-        second.process.kill()
-        assert [each.finish() for each in (server, first, second)] == [1, 1, -9]
-    assert_the_others_finished(server.json, [6, 7, 8], 8)
-    assert "dropped users 6-8" in first.err
-    assert all(list(tmp_path.glob(f"out/decoded/{user}/*")) for user in range(6))
+        monkeypatch.setattr(TerminalObserver, "progress", InSecondRound(kill).progress)
+        served = ccemu("serve", "run.yaml", "--listen", address, "--json", "--keep-files", "--out", "out")
+        assert (served.status, spared.finish(), doomed.finish()) == (1, 1, -9)
+    victim = int(doomed.says("Joined as user "))
+    assert_the_others_finished(served.json, [victim], 8)
+    assert f"dropped user {victim}" in spared.err
+    kept = [len(list(tmp_path.glob(f"out/decoded/{user}/*"))) for user in range(9)]
+    assert kept == [1] * 9

@@ -14,7 +14,7 @@ from tests.network.test_hosts import CONFIG, assert_like_run
 from tests.processes import Command, until
 
 MULTICAST = ("--multicast", GROUP)
-FILES = {"files": 2, "file_size": 450_000}
+FILES = {"files": 2, "file_size": 900_000}
 LARGER = ("--set", f"library={FILES}")
 STRAYS = f"""
 import socket, sys
