@@ -100,4 +100,4 @@ def test_a_host_is_killed_under_serve_and_the_status_is_1(ccemu, tmp_path, tmp_p
     assert_the_others_finished(served.json, [victim], 8)
     assert f"dropped user {victim}" in spared.err
     kept = [len(list(tmp_path.glob(f"out/decoded/{user}/*"))) for user in range(9)]
-    assert kept == [1] * 9
+    assert kept == [1 if user == victim else 8 for user in range(9)]
