@@ -163,6 +163,10 @@ def one_file() -> Iterator[Row]:
     ours, theirs = (median(each.seconds for each in side) for side in zip(*pairs, strict=True))
     yield "One file, 2% loss: time", f"{ours:.2f} s", "at most udpcast's", ours <= theirs
     yield "udpcast's", f"{theirs:.2f} s", "", True
+    with network(loss=0.02, rate="50mbit") as lab:
+        ours, theirs = emulate(lab, ONE_FILE).seconds, udpcast(lab).seconds
+    yield "The same at 50 Mbit/s: time", f"{ours:.2f} s", "at most udpcast's", ours <= theirs
+    yield "udpcast's", f"{theirs:.2f} s", "", True
 
 
 def rough() -> Iterator[Row]:

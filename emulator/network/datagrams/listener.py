@@ -16,7 +16,7 @@ LINUX = sys.platform == "linux"
 _UDP_GRO, _SO_RCVBUFFORCE = 104, 33
 _LARGEST_READ = 1 << 16
 _BATCH_BYTES, _MOST_READS, _BATCHES_AT_ONCE = 130_000, 64, 16
-_LONGEST_NAP_MS, _BYTES_A_MS = 16, 400_000
+_LONGEST_NAP_MS, _DATAGRAMS_A_MS = 16, 48
 
 
 class Channel(NamedTuple):
@@ -82,7 +82,7 @@ class Listener:
     """Joins the channel, and reads messages from it.
 
     The caller reads again in `next_read_ms`, or if that is None, when a `watched` socket is readable. Waking
-    for a datagram costs several times more than taking it, so within a message they are left to gather.
+    for a datagram costs several times more than taking it, so while they flow they are left to gather.
     """
 
     def __init__(self, channel: Channel, route: Route, seal: Seal) -> None:
@@ -95,10 +95,10 @@ class Listener:
         buffer = self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
         introduction = Report(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
         self._receiver = Receiver(seal, channel.room, introduction)
-        self._nap_ms = min(_LONGEST_NAP_MS, buffer // _BYTES_A_MS) if channel.networked else None
         self._reads_at_once = min(_MOST_READS, _BATCH_BYTES // channel.room)
         self.next_read_ms: int | None = 0
-        self.watched, self._called = channel.networked, False
+        self.watched = channel.networked
+        self._called = self._dry = self._flowing = False
 
     def _join(self, channel: Channel, address: str) -> None:
         option = self.socket.setsockopt
@@ -125,16 +125,26 @@ class Listener:
         for batches in range(_BATCHES_AT_ONCE):
             if (message := receiver.release()) or (batches and receiver.asked):
                 return message
-            if not (batch := self._drain()):
-                self.next_read_ms = self._nap_ms if batches and receiver.midway else None
-                receiver.asked |= self._called
+            if self._dry:
+                self._rest()
                 break
-            receiver.take(batch)
+            if reads := self._drain():
+                receiver.take(reads)
+                self._flowing = True
+            self._dry = len(reads) < self._reads_at_once
         return None
+
+    def _rest(self) -> None:
+        """The nap is short beside the time that the sender's window takes, and so does not hold it up."""
+        receiver = self._receiver
+        naps = self.watched and self._flowing
+        self.next_read_ms = min(_LONGEST_NAP_MS, receiver.ask_spacing // _DATAGRAMS_A_MS) if naps else None
+        self._dry = self._flowing = False
+        receiver.asked |= self._called
 
     def call(self) -> None:
         """The sender wants all that has come to be read, and then a report."""
-        self._called, self.next_read_ms = True, 0
+        self._called, self._dry, self.next_read_ms = True, False, 0
 
     def report(self) -> Report | None:
         report = self._receiver.report()

@@ -50,11 +50,8 @@ class Receiver:
         self._sent = self._closed = 0
         self._may_lack = False
         self.asked = True
-
-    @property
-    def midway(self) -> bool:
-        """Whether a message has begun, so that more datagrams are on their way."""
-        return bool(self._messages)
+        # The datagrams between the last two requests for a report: half the sender's window, or less.
+        self.ask_spacing = self._asked_at = 0
 
     def take(self, reads: Sequence[bytes]) -> None:
         """Nearly every datagram is the next part of the same message, and needs only to be kept."""
@@ -92,6 +89,7 @@ class Receiver:
             self._reached = serial + 1
             if (asks := word >> ASK_SHIFT & ASK_MASK) != self._asks:
                 self._asks, self.asked = asks, True
+                self.ask_spacing, self._asked_at = serial - self._asked_at, serial
         elif serial in self._skipped:
             self._skipped.remove(serial)
             self._lost -= number >= self._released  # One that comes too late stays lost.
