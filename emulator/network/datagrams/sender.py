@@ -51,6 +51,8 @@ class Sender(Generic[Peer]):
         self.resent = self.beacons = 0
         self._positions: dict[Peer, int] = {}
         self._behind: set[Peer] = set()
+        # Those at the least position. It is sought again only when they have all moved.
+        self._slowest: set[Peer] = set()
         self._heads: dict[int, _Head] = {}
         self._parts: deque[tuple[int, Buffer]] = deque()
         self._resends: dict[tuple[int, int], None] = {}
@@ -58,7 +60,7 @@ class Sender(Generic[Peer]):
         self._history = [(0, 0.0)]
         self._forgotten = self._serial = self._needed = self._whole = 0
         self._position = self._floor = self._asked_at = self._asks = 0
-        self._pauses = self._moved = self._sent_more = False
+        self._pauses = self._sent_more = False
         self._active_at = self._round_trip = 0.0
         self._unanswered = 0
 
@@ -109,8 +111,9 @@ class Sender(Generic[Peer]):
 
     def _limit(self) -> float:
         """The position at which to stop. What every receiver has passed is forgotten."""
-        if self._moved and self.reports:
-            self._moved, floor = False, min(self._positions.values())
+        if self.reports and not self._slowest:
+            floor = min(self._positions.values())
+            self._slowest = {peer for peer, position in self._positions.items() if position == floor}
             self.window.passed(max(0, floor - self._floor))
             self._floor = floor
             reached = min(report.reached for report in self.reports.values())
@@ -126,7 +129,7 @@ class Sender(Generic[Peer]):
         before = self.reports.get(peer)
         if not (before.reached if before else self._forgotten) <= report.reached <= self._serial:
             raise ProtocolError("a report of datagrams goes back, or past those that were sent")
-        self.reports[peer], self._moved = report, True
+        self.reports[peer] = report
         self.window.fit(report.buffer)
         self.window.missed(report.gap, report.gap_start, self._serial)
         position, sent_at = self._history[report.reached - self._forgotten]
@@ -141,6 +144,12 @@ class Sender(Generic[Peer]):
             if head.serials[part] < report.reached:  # Otherwise it is on its way again already.
                 self._resends[number, part] = None
         self._positions[peer] = position
+        if position > self._floor:
+            self._slowest.discard(peer)
+        elif position < self._floor:
+            self._slowest.clear()
+        elif self._slowest:
+            self._slowest.add(peer)
         if report.reached >= self._needed and report.ready >= self._whole and not report.lacking:
             self._behind.discard(peer)
         else:
@@ -151,7 +160,7 @@ class Sender(Generic[Peer]):
         self.reports.pop(peer, None)
         self._positions.pop(peer, None)
         self._behind.discard(peer)
-        self._moved = True
+        self._slowest.discard(peer)
 
     def call_roll(self) -> None:
         """Send beacons until everyone has heard one."""
