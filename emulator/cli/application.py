@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # Each is a module here with `command`, a function or a `typer.Typer` group. Only the one used is imported.
 TASKS = {
     "Run the paper": ("examples", "run", "reproduce", "schemes", "design"),
-    "Test my array": ("pda", "plan", "search"),
+    "Test my array": ("pda", "plan", "atlas", "search"),
     "Try my workload": ("advise", "sweep", "report"),
     "Use several machines": ("serve", "join", "cluster", "keys", "bench"),
 }

@@ -1,18 +1,15 @@
-"""`ccemu search`: find a packing, or improve a catalogue of them."""
+"""`ccemu search`: beat the record for a budget, find a packing, or improve a catalogue of packings."""
 
 import math
-import signal
 import sys
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from emulator.cli.interrupting import stop_on_interrupt
 from emulator.cli.options import AsJson, Force, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
@@ -23,6 +20,8 @@ if TYPE_CHECKING:
 
 DEFAULT_SECONDS = 10.0
 _SECONDS_BETWEEN_SAVES = 10
+_BUDGET_OPTIONS = {"max_subpacketization": "--max-subpacketization", "output": "--output"}
+_PACKING_OPTIONS = {"regular": "--regular", "workers": "--workers", "use_catalogue": "--catalogue"}
 
 Seed = Annotated[int, typer.Option(min=0, help="Seeds every random choice.")]
 Workers = Annotated[
@@ -30,19 +29,6 @@ Workers = Annotated[
 ]
 
 command = typer.Typer()
-
-
-@contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into an event, and raise it only after the block has shown or saved its results."""
-    stop = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda _number, _frame: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if stop.is_set():
-        raise KeyboardInterrupt
 
 
 class _Progress:
@@ -67,8 +53,20 @@ class _Progress:
 @command.callback(invoke_without_command=True)
 def search(
     context: typer.Context,
-    users: Annotated[int | None, typer.Option(min=1, help="K. The modulus v is K, or K + 1 if even.")] = None,
-    blocks: Annotated[int | None, typer.Option(min=1, help="b, which is also the load.")] = None,
+    users: Annotated[int | None, typer.Option(min=1, help="K.")] = None,
+    memory: Annotated[
+        str | None, typer.Option(metavar="RATIO", help="Search every array with no more M/N than this.")
+    ] = None,
+    max_subpacketization: Annotated[
+        str | None, typer.Option(metavar="F", help="With --memory, the largest F.", show_default="K")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="With --memory, write the array: .csv, .json, .tex or .npy."),
+    ] = None,
+    blocks: Annotated[
+        int | None, typer.Option(min=1, help="Search packings of b blocks modulo K, or K + 1 if even.")
+    ] = None,
     regular: Annotated[bool, typer.Option("--regular", help="Blocks of one size: a true NHSDP.")] = False,
     seconds: Annotated[
         float | None, typer.Option(help="Time to search for.", show_default="10, or no limit with --rounds")
@@ -83,24 +81,42 @@ def search(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Find b blocks that cover as many residues as possible: the least memory at load b and F = v."""
+    """Search for an array that beats the best known, or for a packing.
+
+    With --memory: the lowest load within a budget. With --blocks: the least memory at load b and F = v.
+    """
+    given = {
+        key for key in context.params if getattr(context.get_parameter_source(key), "name", "") != "DEFAULT"
+    }
     if context.invoked_subcommand:
-        given = [
-            key
-            for key in context.params
-            if getattr(context.get_parameter_source(key), "name", "") != "DEFAULT"
-        ]
         if given:
             raise InputError(f"options go after the word {context.invoked_subcommand}; see its --help")
         return
-    if users is None or blocks is None:
-        raise InputError("needs --users and --blocks, as in `ccemu search --users 49 --blocks 4`")
+    if users is None or (blocks is None) == (memory is None):
+        raise InputError(
+            "needs --users and --blocks, as in `ccemu search --users 49 --blocks 4`, "
+            "or else --users and --memory, as in `ccemu search --users 20 --memory 1/3`"
+        )
+    other, others = ("--memory", _BUDGET_OPTIONS) if blocks else ("--blocks", _PACKING_OPTIONS)
+    for key in given & others.keys():
+        raise InputError(f"{others[key]} goes with {other}")
     if seconds is not None and not 0 <= seconds < math.inf:
         raise InputError(f"--seconds must be a finite number, 0 or more; got {seconds}")
     if config and not force:
         refuse_existing(config)
+    seconds = DEFAULT_SECONDS if seconds is None and rounds is None else seconds
+    if blocks is None:
+        from emulator.cli.search_budget import search_within
 
-    with _stop_on_interrupt() as stop:
+        budget = {
+            "users": users,
+            "memory": memory,
+            "max_subpacketization": max_subpacketization or str(users),
+        }
+        search_within(budget, seconds, rounds, seed, output, config, force, as_json)
+        return
+
+    with stop_on_interrupt() as stop:
         from emulator.common.yaml_text import dump_yaml
         from emulator.designs.catalogue import shipped_catalogue
         from emulator.designs.search.engine import Goal, search_packing
@@ -111,7 +127,7 @@ def search(
         with progress.status:
             best = search_packing(
                 goal,
-                seconds=DEFAULT_SECONDS if seconds is None and rounds is None else seconds,
+                seconds=seconds,
                 rounds=rounds,
                 seed=seed,
                 workers=workers,
@@ -120,7 +136,7 @@ def search(
                 on_progress=progress,
             )
         scheme = {"name": "nhsdp", "users": users, "blocks": [list(block) for block in best.blocks]}
-        memory, constructed = 1 - Fraction(best.covered, best.v), goal.best_of(()).covered
+        ratio, constructed = 1 - Fraction(best.covered, best.v), goal.best_of(()).covered
         settings = dump_yaml({"scheme": scheme})
         if as_json:
             print_json(
@@ -129,7 +145,7 @@ def search(
                     "blocks": scheme["blocks"],
                     "covered": best.covered,
                     "covered_by_construction": constructed,
-                    "memory_ratio": str(memory),
+                    "memory_ratio": str(ratio),
                     "interrupted": stop.is_set(),
                     "scheme": scheme,
                 }
@@ -137,7 +153,7 @@ def search(
         else:
             # Comments, so that the whole output is a configuration.
             print(f"# {best.covered} of {best.v} residues covered; known constructions give {constructed}")
-            print(f"# M/N = {memory} ({float(memory):.4f}), load {blocks}, F = {best.v}")
+            print(f"# M/N = {ratio} ({float(ratio):.4f}), load {blocks}, F = {best.v}")
             print(settings, end="")
         if config:
             write_atomically(config, settings, overwrite=force)
@@ -169,7 +185,7 @@ def catalogue(
         write_atomically(file, Catalogue().to_json())  # An unwritable place shows before the work.
     entries = read_catalogue(file)
     improved, saved_at = 0, time.monotonic()
-    with _stop_on_interrupt() as stop:
+    with stop_on_interrupt() as stop:
         results = improve_catalogue(entries, goals, rounds=rounds, seed=seed, workers=workers, stop=stop)
         for _, is_new in track(results, "searching", len(goals), console=console(stderr=True)):
             improved += is_new

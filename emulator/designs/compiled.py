@@ -4,17 +4,28 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
+import numpy as np
+from numba.extending import intrinsic, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
-def compiled(function: _Function) -> _Function:
+def compiled(function: _Function, **options: bool) -> _Function:
     """Compile without the interpreter lock, so that threads use all cores."""
     try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
+        return cast(_Function, numba.njit(nogil=True, cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write its cache to.
-        return cast(_Function, numba.njit(nogil=True)(function))
+        return cast(_Function, numba.njit(nogil=True, **options)(function))
+
+
+def compiled_in_place(function: _Function) -> _Function:
+    """For a loop that makes no array. Counting references to its arguments would take most of its time."""
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def compiled_inner(function: _Function) -> _Function:
+    """For a part of such a loop. It compiles several times faster, since Python gets no way to call it."""
+    return cast(_Function, register_jitable(_nrt=False, no_cfunc_wrapper=True)(function))
 
 
 def _count_bits(_typing: Any, word: Any) -> Any:
@@ -23,3 +34,5 @@ def _count_bits(_typing: Any, word: Any) -> Any:
 
 # The number of ones in a word of 64 bits, for compiled code only.
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
+# A function is compiled again for each width of integer that it is given, so callers widen them first.
+wide = cast(Callable[[Any], int], np.int64)

@@ -1,6 +1,7 @@
 """New PDAs from old ones. Each result is a PDA if its inputs are."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,4 +78,34 @@ def product(first: PDA, *others: PDA) -> PDA:
         pairs = outer * np.int32(factor.parameters.S) + inner
         pairs[(outer == STAR) | (inner == STAR)] = STAR
         cells = pairs.reshape(len(cells) * factor.parameters.F, -1)
+    return PDA(cells)
+
+
+def join(parts: Sequence[tuple[PDA, int]]) -> PDA:
+    """So many copies of each array side by side, each with symbols of its own. They need equal F and Z."""
+    shapes = [pda.parameters for pda, _ in parts]
+    if len({(one.F, one.Z) for one in shapes}) != 1:
+        raise InputError(f"a join needs equal F and Z; got {', '.join(map(str, shapes))}")
+    require_buildable(shapes[0].F, sum(pda.parameters.K * copies for pda, copies in parts))
+    cells = np.hstack([np.tile(pda.cells, copies) for pda, copies in parts])
+    users, symbols = np.repeat([(one.K, one.S) for one in shapes], [copies for _, copies in parts], axis=0).T
+    np.add(
+        cells, np.repeat(np.cumsum(symbols) - symbols, users).astype(np.int32), out=cells, where=cells != STAR
+    )
+    return PDA(cells)
+
+
+def stack(users: int, parts: Sequence[tuple[PDA, int]], cached: int = 0, uncached: int = 0) -> PDA:
+    """So many copies of each array, one below the other, then rows with no star, then rows of stars."""
+    parts = [*parts, (PDA([np.arange(users)]), uncached)]
+    rows = cached + sum(copies * pda.parameters.F for pda, copies in parts)
+    require_buildable(rows, users)
+    cells = np.full((rows, users), STAR, dtype=np.int32)
+    row = symbol = 0
+    for pda, copies in parts:
+        one = pda.parameters
+        layers = cells[row : row + copies * one.F].reshape(copies, one.F, users)
+        first_symbols = symbol + one.S * np.arange(copies, dtype=np.int32)
+        np.add(pda.cells, first_symbols[:, None, None], out=layers, where=pda.cells != STAR)
+        row, symbol = row + copies * one.F, symbol + copies * one.S
     return PDA(cells)

@@ -14,11 +14,15 @@ def figure_format(path: Path) -> str:
     return ending
 
 
+def check_distinct(one: Path | None, other: Path | None) -> None:
+    if one and other and one.resolve() == other.resolve():
+        raise InputError(f"two outputs both name {one}")
+
+
 def check_destinations(figure: Path | None, other: Path | None, force: bool) -> None:
     """None stands for an output that was not asked for."""
     if figure:
         figure_format(figure)
-    if figure and other and figure.resolve() == other.resolve():
-        raise InputError(f"two outputs both name {figure}")
+    check_distinct(figure, other)
     for path in () if force else filter(None, (figure, other)):
         refuse_existing(path)

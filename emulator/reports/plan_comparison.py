@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from emulator.pda.parameters import Parameters
 from emulator.reports.paper.tables import numerical_tables
-from emulator.reports.plan_view import recipe
+from emulator.reports.recipes import recipe, recipe_lines
 from emulator.schemes.planner.candidate import Candidate
 from emulator.schemes.planner.plan import Planner
 
@@ -16,13 +16,19 @@ Each row is an NHSDP row of Tables II and III of arXiv:2501.11855, with exact va
 answer of `ccemu plan` for the same K, no more memory and no larger F.
 The load is lower in {lower} of the {rows} rows and equal in {equal}.
 
-The comparison is with these rows alone, and no entry is claimed to be the best known. The planner draws on
-the schemes that the paper compares itself with, so a lower load is often owed to one of them.
+The comparison is with these rows alone, and no record over the literature is claimed. The planner draws on
+the [atlas](atlas.md) and on the schemes that the paper compares itself with, so a lower load is often owed to
+one of those.
 
 `python benchmarks/comparison.py` builds and verifies every planned array, and writes this page.
 
 | K | n | Paper: M/N | F | Load | Planned: M/N | F | Load | Change in load | Planned scheme |
 |---|---|---|---|---|---|---|---|---|---|
+"""
+_RECIPES = """
+## The longer recipes
+
+Each line is one array, with its (K, F, Z, S). It is made from the lines indented below it.
 """
 
 
@@ -46,7 +52,14 @@ def comparison_page(rows: Sequence[Comparison]) -> str:
     """The page as Markdown."""
     lower = sum(row.planned.parameters.load < row.paper.load for row in rows)
     equal = sum(row.planned.parameters.load == row.paper.load for row in rows)
-    return _INTRODUCTION.format(lower=lower, equal=equal, rows=len(rows)) + "".join(map(_line, rows))
+    table = _INTRODUCTION.format(lower=lower, equal=equal, rows=len(rows)) + "".join(map(_line, rows))
+    return table + _RECIPES + "".join(map(_steps, rows))
+
+
+def _steps(row: Comparison) -> str:
+    lines = recipe_lines(row.planned.spec())
+    heading = f"K = {row.paper.K}, M/N at most {row.paper.memory_ratio}:"
+    return "\n".join(["", heading, "", "```text", *lines, "```", ""]) if len(lines) > 1 else ""
 
 
 def _line(row: Comparison) -> str:
@@ -57,4 +70,6 @@ def _line(row: Comparison) -> str:
     change = f"{float(planned.load / paper.load - 1):+.1%}"
     if planned.load == paper.load:
         change = "tie" if planned.memory_ratio == paper.memory_ratio else "tie, with less memory"
-    return f"| {' | '.join(cells)} | {change} | `{recipe(row.planned.spec())}` |\n"
+    spec = row.planned.spec()
+    scheme = f"`{recipe(spec)}`" if len(recipe_lines(spec)) == 1 else "[below](#the-longer-recipes)"
+    return f"| {' | '.join(cells)} | {change} | {scheme} |\n"

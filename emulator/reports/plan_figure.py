@@ -26,7 +26,7 @@ def _points(candidates: Sequence[Candidate]) -> tuple[list[float], list[float]]:
 def front_figure(plan: Plan) -> Figure:
     """The front between no coding and the lower bound, with the paper's scheme and the answer."""
     users, limit = plan.budget.users, plan.budget.subpacketization_limit
-    figure, axes = new_figure(6.0, 4.0)
+    figure, axes = new_figure(6.0, 4.6)
     memory = [Fraction(step, _CURVE_POINTS) for step in range(_CURVE_POINTS)]
     across = np.array(memory, dtype=float)
     bound = [float(uncoded_placement_bound(users, ratio)) for ratio in memory]
@@ -37,12 +37,14 @@ def front_figure(plan: Plan) -> Figure:
         *_points(plan.front), ".-", color=COLOURS[0], drawstyle="steps-post", ms=3, lw=1, label="Planned"
     )
     axes.plot(across, bound, "--", color="black", lw=1, label="Bound for uncoded placement")
-    axes.axvline(float(plan.budget.memory), color=COLOURS[2], lw=0.8)
+    budget = f"Memory budget: M/N = {float(plan.budget.memory):.4g}"
+    axes.axvline(float(plan.budget.memory), color=COLOURS[2], lw=0.8, label=budget)
     label = f"Best for the budget: load {plan.best.S / plan.best.F:.4g}"
     axes.plot(*_points([plan.best]), "*", color=COLOURS[2], mec="black", mew=0.5, ms=13, label=label)
     axes.set(xlabel="Memory ratio M/N", ylabel="Load R, in files", yscale="log", xlim=(-0.02, 1.02))
     # Loads fall towards 0 as M/N nears 1, and would squeeze the rest of the front.
     axes.set_ylim(min([1 / users, *_points([plan.best])[1]]) / 2, users * 1.5)
     axes.set_title(f"K = {users}, F at most {format_count(limit)}")
-    axes.legend(loc="lower left")
+    # Inside the axes, the budget's line could cross it anywhere.
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure

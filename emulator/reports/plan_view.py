@@ -1,37 +1,24 @@
 """A plan as text, as JSON values, and as a configuration for `run`."""
 
 from collections.abc import Sequence
+from textwrap import shorten
 from typing import Any
 
 from emulator.common.units import format_count
 from emulator.common.yaml_text import dump_yaml
 from emulator.pda.parameters import MAX_CELLS
 from emulator.reports.array_view import format_ratio
-from emulator.schemes.planner.candidate import Candidate, Spec
+from emulator.reports.recipes import recipe, recipe_lines
+from emulator.schemes.planner.candidate import Candidate
 from emulator.schemes.planner.plan import Plan
 
-_FRONT_ROWS = 15
+_FRONT_ROWS, _RECIPE_WIDTH = 15, 80
 # A written configuration has fewer files than users if all caches together would be larger than this.
 _CACHE_BYTES = 512 << 20
 
 
-def recipe(spec: Spec) -> str:
-    """A scheme on one line, such as `mn(users=10, t=1) × mn(users=10, t=1)`."""
-    name, keys = spec["name"], {key: value for key, value in spec.items() if key != "name"}
-    if name == "product":
-        return " × ".join(map(recipe, spec["factors"]))
-    if name == "sharing":
-        parts = zip(spec.get("parts", ()), spec.get("copies", ()), strict=True)
-        terms = [f"{copies} of {recipe(part)}" for part, copies in parts]
-        terms += [f"{spec[end]} {end}" for end in ("cached", "uncached") if end in spec]
-        return f"sharing({' + '.join(terms)})"
-    if "blocks" in keys:
-        return f"nhsdp(users={spec['users']}, catalogue b={len(spec['blocks'])})"
-    arguments = (recipe(value) if key == "base" else f"{key}={value}" for key, value in keys.items())
-    return f"{name}({', '.join(arguments)})"
-
-
-def _fields(candidate: Candidate) -> dict[str, Any]:
+def point_fields(candidate: Candidate) -> dict[str, Any]:
+    """One scheme of a plan."""
     exact = candidate.parameters
     counts = {"K": exact.K, "F": exact.F, "Z": exact.Z, "S": exact.S}
     ratios = {"memory_ratio": str(exact.memory_ratio), "load": str(exact.load)}
@@ -45,11 +32,15 @@ def plan_fields(plan: Plan) -> dict[str, Any]:
         "users": plan.budget.users,
         "memory": str(plan.budget.memory),
         "max_subpacketization": plan.budget.subpacketization_limit,
-        "best": _fields(plan.best),
-        "paper": _fields(plan.paper) if plan.paper else None,
-        "bounds": {"pda": str(plan.pda_bound), "uncoded_placement": str(plan.placement_bound)},
-        "nearest": [_fields(candidate) for candidate in plan.nearest],
-        "front": [_fields(candidate) for candidate in plan.front],
+        "best": point_fields(plan.best),
+        "paper": point_fields(plan.paper) if plan.paper else None,
+        "bounds": {
+            "budget": str(plan.budget_bound),
+            "pda": str(plan.pda_bound),
+            "uncoded_placement": str(plan.placement_bound),
+        },
+        "nearest": [point_fields(candidate) for candidate in plan.nearest],
+        "front": [point_fields(candidate) for candidate in plan.front],
     }
 
 
@@ -64,10 +55,14 @@ def plan_text(plan: Plan, whole_front: bool) -> str:
     budget, best = plan.budget, plan.best
     origin = "" if budget.max_subpacketization or budget.file_size else " (the default limit)"
     limit = f"F at most {format_count(budget.subpacketization_limit)}{origin}"
+    steps = recipe_lines(best.spec())
+    if len(steps) == 1:
+        steps[0] += f", a {best.parameters} PDA"
+    verdict = "; the best is optimal" if best.parameters.load == plan.budget_bound else ""
     rows = [
         ("Budget", f"K = {budget.users}, M/N at most {format_ratio(budget.memory)}, {limit}"),
         ("Best", _in_brief(best)),
-        ("", f"{recipe(best.spec())}, a {best.parameters} PDA"),
+        *(("", line) for line in steps),
     ]
     if not best.buildable:
         rows.append(("", f"too large to build or run: past {MAX_CELLS:,} cells"))
@@ -78,7 +73,8 @@ def plan_text(plan: Plan, whole_front: bool) -> str:
     rows += [
         ("The paper's", _papers_answer(plan)),
         ("Without coding", f"load {format_ratio(best.parameters.uncoded_load)} with the same caches"),
-        ("Lower bounds", f"{format_ratio(plan.pda_bound)} for a PDA with this F and Z"),
+        ("Lower bounds", f"{format_ratio(plan.budget_bound)} for any PDA within the budget{verdict}"),
+        ("", f"{format_ratio(plan.pda_bound)} for a PDA with just this F and Z"),
         ("", f"{format_ratio(plan.placement_bound)} for uncoded placement with any F"),
     ]
     lines = [f"{label:<16}{text}" for label, text in rows]
@@ -107,7 +103,9 @@ def _front_lines(front: Sequence[Candidate], best: Candidate, whole: bool) -> li
     ]
     for one in shown:
         numbers = f"{one.Z / one.F:6.4f}  {one.S / one.F:9.5g}  {format_count(one.F):>{width}}"
-        lines.append(f"{'>' if one is best else ' '} {numbers}  {recipe(one.spec())}")
+        scheme = recipe(one.spec())
+        scheme = scheme if whole else shorten(scheme, _RECIPE_WIDTH, placeholder=" ...")
+        lines.append(f"{'>' if one is best else ' '} {numbers}  {scheme}")
     return lines
 
 

@@ -10,7 +10,7 @@ from emulator.common.terminal import printable
 from emulator.pda.parameters import Parameters
 from emulator.reports.array_view import format_ratio, long_integers, ratios
 from emulator.reports.latex_table import latex_table, latex_text
-from emulator.reports.plan_view import recipe
+from emulator.reports.recipes import recipe
 from emulator.schemes.standing import Standing
 
 _BUDGET = "this K with no more memory or F"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 from emulator.common.errors import TooLargeError
 from emulator.pda.parameters import Parameters
@@ -43,6 +44,7 @@ def power(base: int, exponent: int) -> int:
     return bounded(int(base**exponent))
 
 
+@lru_cache(maxsize=4096)  # The planner asks for the same few some 10^5 times.
 def binomial(n: int, k: int) -> int:
     """C(n, k), which is 0 unless 0 <= k <= n."""
     if not 0 <= k <= n:

@@ -32,5 +32,9 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     "subset": {"base": {"name": "mn", "users": 6, "t": 1}, "users": 3},
     "product": {"factors": [{"name": "mn", "users": 3, "t": 1}, _MN]},
     "sharing": {"parts": [_MN], "cached": 2},
+    "join": {"parts": [{"name": "mn", "users": 3, "t": 1}, {"name": "mr", "users": 3, "t": 1}]},
+    "transpose": {"base": _MN},
+    "trim": {"base": {"name": "mn", "users": 5, "t": 2}, "drop_users": [4], "drop_rows": [0, 9]},
+    "atlas": {"array": "12-12-8-8-1fef54"},
     "best": {"users": 20, "memory": "1/4", "max_subpacketization": 100},
 }

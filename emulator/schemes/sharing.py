@@ -2,11 +2,11 @@
 
 from typing import Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from emulator.common.models import NonNegative, Positive
-from emulator.pda.array import PDA, STAR
+from emulator.pda import transforms
+from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
 from emulator.schemes.base import Part, Scheme, Transform, require
 from emulator.schemes.counting import bounded_parameters
@@ -62,15 +62,5 @@ class Sharing(Transform):
         return alone + sum(copies * scheme.used(part, users) for scheme, copies in self._stack())
 
     def construct_array(self) -> PDA:
-        whole = self.parameters()
-        stack = [(part.build(), copies) for part, copies in self._stack()]
-        stack.append((PDA([np.arange(whole.K)]), self.uncached))
-        cells = np.full((whole.F, whole.K), STAR, dtype=np.int32)
-        row = symbol = 0
-        for pda, copies in stack:
-            one = pda.parameters
-            layers = cells[row : row + copies * one.F].reshape(copies, one.F, whole.K)
-            first_symbols = symbol + one.S * np.arange(copies, dtype=np.int32)
-            np.add(pda.cells, first_symbols[:, None, None], out=layers, where=pda.cells != STAR)
-            row, symbol = row + copies * one.F, symbol + copies * one.S
-        return PDA(cells)
+        parts = [(part.build(), copies) for part, copies in self._stack()]
+        return transforms.stack(self.parameters().K, parts, self.cached, self.uncached)

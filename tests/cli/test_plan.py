@@ -14,7 +14,11 @@ def test_json_has_the_best_the_front_the_paper_and_the_bounds(ccemu):
     assert [best[key] for key in ("K", "F", "Z", "S", "load")] == [10, 252, 126, 210, "5/6"]
     assert best["scheme"] == {"name": "mn", "users": 10, "t": 5}
     assert best in plan["front"]
-    assert plan["bounds"] == {"pda": str(pda_load_bound(10, 252, 126)), "uncoded_placement": "5/6"}
+    assert plan["bounds"] == {
+        "budget": "5/6",
+        "pda": str(pda_load_bound(10, 252, 126)),
+        "uncoded_placement": "5/6",
+    }
     assert plan["paper"]["load"] == "3"
     for point in plan["front"]:
         assert str(parse_scheme(point["scheme"]).parameters().load) == point["load"]

@@ -81,3 +81,9 @@ for scheme in ({"name": "nhsdp", "users": 3, "n": 1}, {"name": "best", "users": 
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines() == ["True False False", "True True False"]
+
+
+def test_a_float_plans_as_the_fraction_that_it_stands_for():
+    arrays = [emulator.build("best", users=6, memory=memory) for memory in (2 / 6, Fraction(1, 3))]
+    assert arrays[0] == arrays[1]
+    assert arrays[0].parameters.F == 15

@@ -5,10 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from emulator.common.files import refuse_existing, write_atomically
-from emulator.common.terminal import printable_lines
 from emulator.common.units import format_size, name_users
 from emulator.common.yaml_text import dump_yaml
 from emulator.reports.page.file_table import file_rows
@@ -18,6 +15,7 @@ from emulator.reports.page.layout import choose_layout, require_number
 from emulator.reports.page.saved import Saved, read_saved
 from emulator.reports.page.trace import trace_run
 from emulator.reports.page.verdict import SURVIVES, Verdict, judge
+from emulator.reports.templating import page_environment
 
 PAGE, FIGURES = "report.html", "figures"
 _SIGNATURE = b'<meta name="generator" content="ccemu report">'
@@ -53,15 +51,7 @@ def _is_report(path: Path) -> bool:
 
 
 def _render(saved: Saved, verdict: Verdict, pictures: dict[str, Picture]) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        # Escaping leaves the marks that reverse the text after them. Markup is a subclass, and is ours.
-        finalize=lambda value: printable_lines(value) if type(value) is str else value,
-    )
+    environment = page_environment(__package__)
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
         "figures": figures,

@@ -63,6 +63,19 @@ def conjugate(base: Candidate) -> Candidate | None:
     )
 
 
+def exchanged(base: Candidate) -> Candidate:
+    """`conjugate`, for a regular base."""
+    turned = conjugate(base)
+    assert turned, "every row of a regular array holds a symbol"
+    return turned
+
+
+def transpose(base: Candidate) -> Candidate:
+    """For a regular base. Each symbol occurs as often as before, so as many columns are spare."""
+    stars, spec = base.K * base.Z // base.F, _transform("transpose", base)
+    return Candidate(base.F, base.K, stars, base.S, base.spare, base.cells, spec)
+
+
 def subset(base: Candidate, users: int, symbols: int | None = None) -> Candidate:
     """The first `users` columns. `symbols` is the new S, and is needed if more than the spare ones go."""
     if users == base.K:

@@ -58,11 +58,11 @@ def improve_by_sharing(
             break
         (first, under), (second, over) = lows[left[pair]], highs[right[pair]]
         a, b = best_copies(under, over, first.F, second.F, limit)
-        if b and _beats(shared := sharing(first, a, second, b), best):
+        if b and beats(shared := sharing(first, a, second, b), best):
             best = shared
     return best
 
 
-def _beats(one: Candidate, other: Candidate) -> bool:
+def beats(one: Candidate, other: Candidate) -> bool:
     """By load, then by memory, then by F."""
     return (one.S * other.F, one.Z * other.F, one.F) < (other.S * one.F, other.Z * one.F, other.F)

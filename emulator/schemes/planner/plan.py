@@ -5,17 +5,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import ceil
 
-from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
+from emulator.pda.bounds import budget_bound, pda_load_bound, uncoded_placement_bound
 from emulator.schemes.planner.budget import MAX_SUBPACKETIZATION, Budget
 from emulator.schemes.planner.candidate import Candidate, full_cache, no_cache
 from emulator.schemes.planner.families import as_candidate, paper_schemes
-from emulator.schemes.planner.mixing import improve_by_sharing
+from emulator.schemes.planner.further import FurtherPools, built_cuts, from_atlas
+from emulator.schemes.planner.mixing import beats, improve_by_sharing
 from emulator.schemes.planner.pools import Pools
 from emulator.schemes.planner.selection import Batch, pareto_front, spread
 
-_SHARING_PARTNERS = 400
+_SHARING_PARTNERS, _FURTHER_PARTNERS = 400, 150
 # Sharing gives a point for almost any memory, so the front samples it at multiples of 1/20.
 _SHARING_SAMPLES = 20
 
@@ -37,19 +39,38 @@ class Planner:
 
     @_collector_paused()
     def __init__(self, users: int, limit: int) -> None:
-        self._limit = limit
+        self._users, self._limit = users, limit
         ends = [no_cache(users), full_cache(users)]
-        coded = Pools(users, limit).candidates()
-        self._unshared = pareto_front(Batch.joined([Batch.of(ends), pareto_front(coded)])).candidates()
-        stride = ceil(len(self._unshared) / _SHARING_PARTNERS)
-        small = spread(coded, users, _SHARING_PARTNERS).candidates()
-        self._partners = ends + [one for one in self._unshared[::stride] + small if 1 < one.F < limit]
+        self._unshared, self._partners = ends, list(ends)
+        pools = Pools(users, limit)
+        self._weigh(pools.candidates(), _SHARING_PARTNERS)
+        self._weigh_further(pools)
 
-    def best(self, memory: Fraction) -> Candidate:
-        """The lowest load with M/N at most `memory`."""
+    def _weigh_further(self, pools: Pools) -> None:
+        self._weigh(FurtherPools(pools).candidates(), _FURTHER_PARTNERS)
+        self._weigh(Batch.of(list(built_cuts(pools, Batch.of(self._unshared)))), _FURTHER_PARTNERS)
+
+    def _weigh(self, coded: Batch, partners: int) -> None:
+        """Add to the front, and to the partners for sharing. Ties go to what was weighed first."""
+        earlier = set(self._unshared[1:-1])
+        self._unshared = pareto_front(
+            Batch.joined([Batch.of(self._unshared), pareto_front(coded)])
+        ).candidates()
+        new = [one for one in self._unshared if one not in earlier]
+        small = spread(coded, self._users, partners).candidates()
+        self._partners += [
+            one for one in new[:: ceil(len(new) / partners)] + small if 1 < one.F < self._limit
+        ]
+
+    def _shared(self, memory: Fraction) -> Candidate:
         unshared = _last_within(self._unshared, memory)
         assert unshared, "the front starts at no memory"
         return improve_by_sharing(unshared, self._partners, memory, self._limit)
+
+    def best(self, memory: Fraction) -> Candidate:
+        """The lowest load with M/N at most `memory`."""
+        shared, listed = self._shared(memory), from_atlas(self._users, memory, self._limit)
+        return listed if beats(listed, shared) else shared
 
     def front(self, including: Iterable[Candidate] = ()) -> list[Candidate]:
         """The schemes that no other beats in both memory and load, least memory first."""
@@ -70,6 +91,11 @@ class Plan:
     paper: Candidate | None
     paper_front: list[Candidate]
     nearest: list[Candidate]
+
+    @cached_property
+    def budget_bound(self) -> Fraction:
+        """No PDA within the whole budget does better."""
+        return budget_bound(self.budget.users, self.budget.memory, self.budget.subpacketization_limit)
 
     @property
     def placement_bound(self) -> Fraction:

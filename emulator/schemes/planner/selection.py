@@ -98,7 +98,7 @@ def spread(batch: Batch, users: int, count: int) -> Batch:
 
 def _unbeaten(memory: Places, size: Places, load: Numbers) -> NDArray[np.bool_]:
     """Which cells of a grid hold a lower load than every other cell with no more memory and no larger F."""
-    memory, size = (np.unique(axis, return_inverse=True)[1] for axis in (memory, size))
+    memory, size = (np.cumsum(np.bincount(axis) > 0)[axis] - 1 for axis in (memory, size))
     least = np.full((memory.max() + 2, size.max() + 2), np.inf)
     least[memory + 1, size + 1] = load
     least = np.minimum.accumulate(np.minimum.accumulate(least, axis=0), axis=1)

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
 from emulator.pda.verify import find_violation
 from emulator.schemes.planner.budget import Budget
+from emulator.schemes.planner.further import FurtherPools, built_cuts, from_atlas
 from emulator.schemes.planner.plan import Planner, make_plan
 from emulator.schemes.planner.pools import Pools
+from emulator.schemes.planner.selection import Batch, pareto_front
 from emulator.schemes.registry import parse_scheme
 
 
@@ -45,7 +47,7 @@ def test_a_plan_is_in_budget_builds_as_stated_and_lies_between_paper_and_bounds(
     for paper in papers_schemes(users):
         if limit >= paper.F and paper.memory_ratio <= memory:
             assert best.load <= plan.paper.parameters.load <= paper.load
-    assert best.load >= max(plan.pda_bound, plan.placement_bound)
+    assert best.load >= max(plan.pda_bound, plan.budget_bound) >= plan.placement_bound
 
     front = [point.parameters for point in plan.front]
     assert best in front
@@ -101,3 +103,33 @@ def test_without_room_for_coding_it_names_the_nearest_budgets():
         (Fraction(1, 100), 100),
     ]
     assert plan_for(100, "1/5", 5).nearest == []
+
+
+@pytest.mark.parametrize(("users", "limit"), [(13, 40), (64, 300), (81, 30), (150, 151)])
+def test_what_else_is_weighed_never_displaces_a_family(users, limit):
+    planner = Planner(users, limit)
+    for family in pareto_front(Pools(users, limit).candidates()).candidates()[::3]:
+        assert planner.best(family.parameters.memory_ratio).parameters.load <= family.parameters.load
+
+
+def test_the_further_candidates_build_as_stated():
+    pools = Pools(81, 80)
+    batch, nothing = FurtherPools(pools).candidates(), Batch.of([])
+    sample = [batch.make(place) for place in range(0, len(batch.rows), len(batch.rows) // 100)]
+    sample += [*built_cuts(pools, nothing), from_atlas(81, Fraction(1, 3), 80)]
+    sample += FurtherPools(pools).singles(81).candidates()
+    for candidate in sample:
+        assert_builds_as_stated(candidate)
+    words = {word for candidate in sample for word in str(candidate.spec()).split("'")}
+    assert {"atlas", "transpose", "trim", "product"} <= words
+
+
+def test_a_family_is_cut_by_building_it_where_no_formula_counts_its_symbols():
+    # The first 110 of the 120 users of ytcc(H=10, a=3, z=1, r=0).
+    assert Planner(110, 10).best(Fraction(3, 10)).parameters.load <= 21
+
+
+def test_the_budget_bound_holds_for_every_shape_within_it():
+    plan = plan_for(16, "1/3", 16)
+    assert plan.budget_bound == Fraction(34, 15) <= plan.best.parameters.load
+    assert plan.budget_bound <= plan.pda_bound

@@ -1,0 +1,1 @@
+"""Searching for whole arrays, seen as sets of (column, row, symbol) triples."""

@@ -1,0 +1,1 @@
+"""The atlas as a page and a CSV file."""

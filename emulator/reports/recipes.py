@@ -1,0 +1,76 @@
+"""A scheme mapping as a person reads it: on one line, or step by step."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from emulator.schemes.registry import parse_scheme
+
+Spec = Mapping[str, Any]
+
+_SHORT = 60
+
+
+def _parts(spec: Spec) -> list[tuple[int, Spec]]:
+    parts = spec.get("parts") or spec.get("factors") or ([spec["base"]] if "base" in spec else [])
+    return list(zip(spec.get("copies") or [1] * len(parts), parts, strict=True))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _cuts(spec: Spec) -> str:
+    counts = {noun: len(spec.get(f"drop_{noun}s", ())) for noun in ("user", "row")}
+    cuts = [_counted(count, noun) for noun, count in counts.items() if count]
+    return f"less {' and '.join(cuts) or 'some symbols'}"
+
+
+def recipe(spec: Spec) -> str:
+    """A scheme on one line, such as `mn(users=10, t=1) × mn(users=10, t=1)`."""
+    name, keys = spec["name"], {key: value for key, value in spec.items() if key != "name"}
+    if name == "product":
+        return " × ".join(map(recipe, spec["factors"]))
+    if name in ("sharing", "join"):
+        terms = [f"{copies} of {recipe(part)}" for copies, part in _parts(spec)]
+        terms += [f"{spec[end]} {end}" for end in ("cached", "uncached") if end in spec]
+        return f"{name}({' + '.join(terms)})"
+    if name == "trim":
+        return f"trim({recipe(spec['base'])}, {_cuts(spec)})"
+    if name == "atlas":
+        return f"atlas({spec['array']})"
+    if "blocks" in keys:
+        return f"nhsdp(users={spec['users']}, catalogue b={len(spec['blocks'])})"
+    arguments = (recipe(value) if key == "base" else f"{key}={value}" for key, value in keys.items())
+    return f"{name}({', '.join(arguments)})"
+
+
+def _step(spec: Spec) -> str:
+    """What one transform does to the lines below it."""
+    users = spec.get("users")
+    return {
+        "sharing": "one below the other:",
+        "join": "side by side:",
+        "product": "the product of:",
+        "conjugate": "rows and symbols exchanged in:",
+        "transpose": f"users and rows exchanged in{f' the {users} fullest rows of' if users else ''}:",
+        "grouping": f"{users} users in groups of:",
+        "subset": f"the first {users} users of:",
+        "trim": f"this, {_cuts(spec)}:",
+    }.get(spec["name"], f"{spec['name']} of:")
+
+
+def _steps(spec: Spec, indent: str, copies: int) -> Iterator[str]:
+    parts = _parts(spec)
+    times = f"{copies} × " if copies > 1 else ""
+    yield f"{indent}{times}{parse_scheme(spec).parameters()} {_step(spec) if parts else recipe(spec)}"
+    for count, part in parts:
+        yield from _steps(part, indent + "  ", count)
+    for end, who in (("cached", "everyone"), ("uncached", "no one")) if parts else ():
+        if end in spec:
+            yield f"{indent}  {_counted(spec[end], 'row')} that {who} caches"
+
+
+def recipe_lines(spec: Spec) -> list[str]:
+    """One line if that is short. Otherwise a line for each step, with its (K, F, Z, S), above its parts."""
+    line = recipe(spec)
+    return [line] if len(line) <= _SHORT else list(_steps(spec, "", 1))
