@@ -30,6 +30,7 @@ CASES = {
     "crowd": nhsdp(729, 3, 8, 46_656),
     "crowd-tenfold": nhsdp(729, 3, 8, 466_560),
     "multicast": nhsdp(729, 3, 8, 466_560) | {"delivery": {"mode": "multicast"}},
+    "udp": nhsdp(729, 3, 8, 466_560) | {"network": {"transport": "udp"}},
     "k6561": nhsdp(6561, 4, 2, 52_488, per_process=81),
     "k10000": nhsdp(10_000, 4, 2, 80_008, per_process=250),
     "k100000": nhsdp(0, 0, 2, 1000, per_process=2500) | {"scheme": GROUPED},
