@@ -61,13 +61,15 @@ class Closure(Table):
     def offer(self, recipe: Recipe) -> bool:
         """Keep an array if it beats the record for its K, F and Z, and say whether it did."""
         one, lacking = recipe.parameters, recipe.parameters.F - recipe.parameters.Z
-        better = self.record(one.K, one.F, lacking) > one.S
+        if self.record(one.K, one.F, lacking) <= one.S:
+            return False
         # A row of stars would make the S of a conjugate less than the table says.
-        if better := better and (recipe.name not in ("trim", "transpose") or cuts.uses_every_row(recipe)):
-            self._basics[one.K][one.Z, lacking] = recipe
-            stack_onto(self._sheets[one.K], self._spare_sheet, one.Z, lacking, one.S)
-            self.cut_later(recipe)
-        return better
+        if recipe.name in ("trim", "transpose") and not cuts.uses_every_row(recipe):
+            return False
+        self._basics[one.K][one.Z, lacking] = recipe
+        stack_onto(self._sheets[one.K], self._spare_sheet, one.Z, lacking, one.S)
+        self.cut_later(recipe)
+        return True
 
     def cut_later(self, recipe: Recipe) -> None:
         """Have `close` make other arrays from this one, which may itself be too large for the table."""
@@ -113,14 +115,14 @@ class Closure(Table):
                 better = np.flatnonzero(self._sheets[users][F - D, D] > S)
                 for at in better[np.lexsort((S[better], F[better]))].tolist():
                     whole = Parameters(left * right, int(F[at]), int(F[at] - D[at]), int(S[at]))
-                    product = Recipe(
-                        whole, "product", parts=(sides[0][places[at, 0]], sides[1][places[at, 1]])
-                    )
+                    factors = sides[0][places[at, 0]], sides[1][places[at, 1]]
                     if self._sheets[users][whole.Z, D[at]] > whole.S:
-                        for fitting in (
-                            [product] if users == whole.K else cuts.fewer_users(product, self.record)
-                        ):
-                            self.offer(fitting)
+                        self._offer_cut_down(Recipe(whole, "product", parts=factors))
+
+    def _offer_cut_down(self, recipe: Recipe) -> None:
+        too_wide = self.most_users < recipe.parameters.K
+        for fitting in cuts.fewer_users(recipe, self.record) if too_wide else [recipe]:
+            self.offer(fitting)
 
     def _group(self, users: int) -> None:
         """The grouping lemma, where groups are not whole; joins have the others."""
@@ -152,9 +154,7 @@ class Closure(Table):
         if one.S <= MOST_ROWS * OVERSIZE:
             sides.append(recipe.conjugated())
             self.offer(sides[1])
-        if (
-            "stars" in recipe.keys
-        ):  # Cutting the cut again fills the table with arrays that gain next to nothing.
+        if "stars" in recipe.keys:  # Cutting it again would fill the table with trifling gains.
             return
         for candidate in chain(
             cuts.fewer_users(recipe, self.record), *(cuts.transposed(side, self.to_lead) for side in sides)

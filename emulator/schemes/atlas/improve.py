@@ -13,6 +13,7 @@ from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
 from emulator.designs.arrays.hunt import Hunt
 from emulator.designs.arrays.roaming import Roamer
+from emulator.designs.arrays.walker import compile_walk
 from emulator.pda.array import PDA, STAR
 from emulator.pda.bounds import budget_bound
 from emulator.pda.verify import find_violation
@@ -79,7 +80,6 @@ def _opened(path: Path, most_users: int) -> tuple[Closure, list[Recipe]]:
     if not path.exists():
         closure = Closure(most_users=most_users)
         write_atomically(path, atlas_bytes(closure, []))  # An unwritable place shows before the work.
-        sow_families(closure)
         return closure, []
     shelf = Shelf(path)
     if most_users > shelf.most_users:
@@ -89,8 +89,6 @@ def _opened(path: Path, most_users: int) -> tuple[Closure, list[Recipe]]:
             if violation := find_violation(shelf.array(name)):
                 raise ValueError(f"{name}: {violation}")
         closure = Closure(shelf.basics(), shelf.most_users)
-    if not closure.basics():  # It was stopped before its first save.
-        sow_families(closure)
     return closure, shelf.searched()
 
 
@@ -99,6 +97,9 @@ def improve_file(
 ) -> Iterator[str]:
     """Roam, then search the common budgets of each K, and save on the way. Yields what there is to say."""
     closure, kept = _opened(path, sizes[-1])
+    sow_families(closure)  # There may be new ones, or the last run may have been stopped among them.
+    if seconds:
+        compile_walk(sizes[-1])
     draw, better = random.Random(seed), 0
 
     def save() -> float:
@@ -113,7 +114,7 @@ def improve_file(
         yield f"roaming, spell {spell + 1} of {spells}: {len(found)} records"
         save()
         if interrupted():
-            return
+            break
     saved_at = time.monotonic()
     for users in takewhile(lambda _: not interrupted(), sizes):
         closure.tabulate([users])

@@ -15,7 +15,7 @@ from emulator.schemes.atlas.table import Table
 def nearby_memory(memory: Fraction, draw: random.Random) -> Fraction:
     """Mostly the same."""
     return min(
-        max(memory + Fraction(draw.choice((0, 0, 0, draw.randint(-4, 3))), 100), Fraction(0)), Fraction(1)
+        max(memory + Fraction(draw.choice((0, 0, 0, draw.randint(-4, 6))), 100), Fraction(0)), Fraction(1)
     )
 
 
