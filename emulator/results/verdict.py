@@ -41,7 +41,7 @@ def against_ordinary(result: Result) -> Verdict | None:
         return None
     (name, least), gain, sent = best_ordinary(result), result["gain"]["ordinary"], bytes_sent(result)
     against = f"{format_size(sent)}, against {format_size(least)} for {ORDINARY[name]}"
-    cost = f"Filling the caches takes {format_size(result['bytes']['placement'])} more, once"
+    cost = f"Filling the caches takes {format_size(result['bytes']['placement'])}, once"
     if gain is None:
         rest = (
             f", where {ORDINARY[name]} needs {format_size(least)}" if least else ", as with an ordinary cache"
