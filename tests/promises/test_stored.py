@@ -31,10 +31,10 @@ def test_arrays(stored, extension):
     assert emulator.read_pda(stored / f"array.{extension}") == emulator.build("nhsdp", users=9, n=2)
 
 
-def test_a_result_opens_and_is_drawn(stored, ccemu):
-    path = stored / "run/result.json"
-    assert_includes(emulator.read_result(path), json.loads(path.read_text()))
-    assert ccemu("report", stored / "run").status == 0
+def test_results_open_and_are_drawn(stored, ccemu):
+    for path in {stored / "run/result.json", *stored.glob("*/result.json")}:
+        assert_includes(emulator.read_result(path), json.loads(path.read_text()))
+        assert ccemu("report", path.parent).status == 0
 
 
 def test_saved_settings_give_the_same_files_demands_losses_and_counts(stored):
