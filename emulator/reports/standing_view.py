@@ -10,7 +10,7 @@ from emulator.common.terminal import printable
 from emulator.pda.parameters import Parameters
 from emulator.reports.array_view import format_ratio, long_integers, ratios
 from emulator.reports.latex_table import latex_table, latex_text
-from emulator.reports.recipes import recipe
+from emulator.reports.recipes import recipe, recipe_lines
 from emulator.schemes.standing import Standing
 
 _BUDGET = "this K with no more memory or F"
@@ -54,7 +54,7 @@ def standing_text(fields: Mapping[str, Any]) -> str:
         ("Verdict", _verdict(fields)),
         ("Array", f"{own['label']}: {_in_brief(own)}"),
         ("Best known", _in_brief(best)),
-        ("", recipe(best["scheme"])),
+        *(("", line) for line in recipe_lines(best["scheme"])),
         ("Lower bound", f"{bound}; {'the array meets it, so it is optimal' if fields['optimal'] else above}"),
     ]
     return "\n".join([*(f"{name:<13}{printable(text)}" for name, text in rows), *_family_lines(fields)])
@@ -123,9 +123,10 @@ def standing_latex(fields: Mapping[str, Any]) -> str:
 
     own, best = fields["array"], fields["best_known"]
     bound = _latex_number(_four_digits(float(Fraction(fields["bounds"]["budget"]))))
+    steps = recipe_lines(best["scheme"])  # A table has no room for more than one.
     answer = [
         [rf"\textbf{{{cell}}}" for cell in row(latex_text(own["label"]), own)],
-        row(latex_text(f"Best known: {recipe(best['scheme'])}"), best),
+        row(latex_text("Best known" + f": {steps[0]}" * (len(steps) == 1)), best),
         ["Lower bound", "", "", bound, ""],
     ]
     families = [row(latex_text(recipe(one["scheme"])), one) for one in fields["families"]]
