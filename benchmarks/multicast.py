@@ -145,9 +145,12 @@ def clock() -> Iterator[Row]:
     # Two files keep placement short on the slow link. The array's schedule is the same for any demands.
     small = {"library": {"files": 2, "file_size": 2_000_000}}
     with network(rate="50mbit") as lab:
-        coded, uncoded = emulate(lab, CODED | small), emulate(lab, UNCODED | small)
-    ratio = uncoded.seconds / coded.seconds
-    yield "At 50 Mbit/s: coded, uncoded", f"{coded.seconds:.2f} s, {uncoded.seconds:.2f} s", "", True
+        coded, uncoded = (
+            median(emulate(lab, settings | small).seconds for _ in range(REPEATS))
+            for settings in (CODED, UNCODED)
+        )
+    ratio = uncoded / coded
+    yield "At 50 Mbit/s: coded, uncoded", f"{coded:.2f} s, {uncoded:.2f} s", "", True
     yield "At 50 Mbit/s: uncoded over coded", f"{ratio:.2f}", "at least 3.5", ratio >= 3.5
     with network(rate="50mbit", queue="limit 64kb") as lab:
         shallow = emulate(lab, CODED | small)

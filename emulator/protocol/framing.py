@@ -17,16 +17,19 @@ class Framing:
     """`frames` of up to `capacity` bytes of the `stream` and a `header`. The fullest has `width` of them.
 
     Packed frames are filled regardless of where transmissions end. Otherwise each starts a new frame.
+    A message has about `batch` bytes.
     """
 
-    def __init__(self, stream: Ruler, capacity: int, header: int, packed: bool) -> None:
+    def __init__(
+        self, stream: Ruler, capacity: int, header: int, packed: bool, batch: int = BATCH_BYTES
+    ) -> None:
         self.stream, self.capacity, self.header = stream, capacity, header
         # The stretches of the stream that start a new frame, in bytes and in frames.
         self._units = Ruler(1, stream.total) if packed else stream
         self._frames = self._units.in_units(capacity)
         self.frames = self._frames.total
         self.width = max(1, min(self._units.longest, capacity))
-        self.frames_a_message = max(1, BATCH_BYTES // (self.width + header))
+        self.frames_a_message = max(1, batch // (self.width + header))
 
     def offset(self, frame: int) -> int:
         """Where a frame starts in the stream; for `frames`, the stream's end."""

@@ -54,6 +54,7 @@ class Link(NamedTuple):
         return self.lossy or self.leaky
 
 
+_JUMBO_FRAME_BYTES = 9000
 _PARTS = ((System, struct.Struct(">IIIIQ")), (Mode, struct.Struct(">???")), (Link, struct.Struct(">II??dQ?")))
 _FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
 
@@ -79,7 +80,9 @@ class Setup(NamedTuple):
     def framing(self, stream: Ruler) -> Framing:
         """On an ideal link a frame is a whole message."""
         capacity = self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
-        return Framing(stream, capacity, self.link.header, self.packed)
+        # Under real loss much of a user's work is for each message, and none is queued whole.
+        longer = self.link.leaky and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
+        return Framing(stream, capacity, self.link.header, self.packed, BATCH_BYTES * (4 if longer else 1))
 
     def headers(self, stream: Ruler) -> int:
         """The bytes of the headers of a stream's frames and messages."""

@@ -11,9 +11,10 @@ from benchmarks.lab import GROUP, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavai
 from emulator.network.keys import write_keys
 from tests.network.test_cluster import MPIEXEC
 from tests.network.test_hosts import CONFIG, assert_like_run
-from tests.processes import Command, until
+from tests.processes import ROOT, Command, until
 
 MULTICAST = ("--multicast", GROUP)
+UNHURRIED = [sys.executable, "-P", ROOT / "tests/network/unhurried.py"]
 FILES = {"files": 2, "file_size": 900_000}
 LARGER = ("--set", f"library={FILES}")
 STRAYS = f"""
@@ -41,20 +42,20 @@ def system(lab, tmp_path):
     write_keys(tmp_path / "keys", 2)
     with ExitStack() as commands:
 
-        def inside(node, *arguments, **options):
-            return commands.enter_context(Command(tmp_path, *arguments, prefix=lab.inside(node), **options))
+        def start(*options, between=lambda first: None, program=METERED_CCEMU):
+            def inside(node, *arguments, keys):
+                arguments += () if "--insecure" in options else ("--keys", f"keys/{keys}")
+                return commands.enter_context(
+                    Command(tmp_path, *arguments, prefix=lab.inside(node), program=program)
+                )
 
-        def start(*options, between=lambda first: None):
-            def keys(name):
-                return () if "--insecure" in options else ("--keys", f"keys/{name}")
-
-            listen = ("--listen", f"tcp://{lab.address(SERVER)}:*", *keys("server"))
-            server = inside(SERVER, "serve", CONFIG, *listen, "--json", *options, program=METERED_CCEMU)
+            listen = ("--listen", f"tcp://{lab.address(SERVER)}:*")
+            server = inside(SERVER, "serve", CONFIG, *listen, "--json", *options, keys="server")
             address = server.says("Listening on ").split()[0]
-            first = inside(1, "join", address, "--users", 10, *keys("client-0"))
+            first = inside(1, "join", address, "--users", 10, keys="client-0")
             first.says("Joined")
             between(first)
-            return server, first, inside(2, "join", address, "--users", 5, *keys("client-1"))
+            return server, first, inside(2, "join", address, "--users", 5, keys="client-1")
 
         yield start
 
@@ -71,11 +72,14 @@ def test_a_run_across_namespaces_succeeds_with_curve(system):
     assert "with CURVE" in server.err
 
 
-def test_cutting_a_host_off_names_its_users_and_leaves_no_process(system, lab):
-    server, first, second = system("--set", "link.rate=1 bit/s", "--set", "network.timeout=4 s")
+def test_cutting_a_host_off_names_its_users_and_leaves_no_process(system, lab, tmp_path):
+    server, first, second = system(
+        "--set", "link.rate=1 bit/s", "--set", "network.timeout=4 s", program=UNHURRIED
+    )
     server.says("Filling the caches")
     first.users(10), second.users(5)
     lab.set_link(2, "down")
+    (tmp_path / "cut").touch()
     assert [each.finish() for each in (server, first, second)] == [1, 1, 1]
     assert server.json["error"].startswith("lost users 10-14: no answer from host")
     assert "lost the server" in second.err

@@ -57,7 +57,7 @@ def test_one_repair_serves_many_users_whose_losses_begin_late():
         messages.append(repairable)
         return puncture(repairable) if len(messages) > 9 else []
 
-    library = {"files": 2, "file_size": 900_000}
+    library = {"files": 2, "file_size": 2_700_000}
     bench = Bench(medium=Medium(mtu=1500), puncture=after_the_first, scheme=SMALL["scheme"], library=library)
     result = bench.run()
     assert_rebuilt(bench, result)

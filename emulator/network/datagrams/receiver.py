@@ -1,14 +1,17 @@
 """Putting messages together from datagrams that may be lost, doubled, reordered or somebody else's."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count, islice
+from itertools import count, islice, pairwise
+
+import numpy as np
 
 from emulator.network.datagrams.wire import (
     ASK_MASK,
     ASK_SHIFT,
     BEACON,
+    HEADER,
     MAX_LACKING,
     OVERHEAD_BYTES,
     PART_MASK,
@@ -22,6 +25,7 @@ from emulator.protocol.messages import HEADER_BYTES, MAX_BODY_BYTES
 # A datagram that is overtaken by more than this many cannot be told from a replay.
 REPLAY_WINDOW = 4096
 _NEXT_PART = (1 << SERIAL_SHIFT) + 1
+_HEADERS = np.dtype([("word", ">u8"), ("number", ">u4")])
 
 
 @dataclass
@@ -34,6 +38,16 @@ class _Partial:
     @property
     def has_head(self) -> bool:
         return all(map(self.parts.__contains__, range(self.head_parts)))
+
+
+def _runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
+    """The (first, stop) of each stretch in which serial numbers and a message's parts both count up."""
+    if len(headers) < 2:
+        return [(0, len(headers))]
+    fields = np.frombuffer(b"".join(headers), _HEADERS)
+    words, numbers = fields["word"].astype(np.int64), fields["number"]
+    breaks = (words[1:] - words[:-1] != _NEXT_PART) | (numbers[1:] != numbers[:-1])
+    return pairwise([0, *(breaks.nonzero()[0] + 1).tolist(), len(headers)])
 
 
 class Receiver:
@@ -54,28 +68,19 @@ class Receiver:
         self.ask_spacing = self._asked_at = 0
 
     def take(self, reads: Sequence[bytes]) -> None:
-        """Nearly every datagram is the next part of the same message, and needs only to be kept."""
+        """Nearly every datagram is the next part of the same message, so runs of those are kept at once."""
         headers, pieces, rejected = self._open(reads, self._room + OVERHEAD_BYTES)
         self._rejected += rejected
-        expected = current = -1
-        parts: dict[int, bytes] = {}
-        for (word, number), piece in zip(headers, pieces, strict=True):
-            if word == expected and number == current:
-                parts[word & PART_MASK] = piece
-                self._reached += 1
-            else:
-                self._close_if_whole(current)
-                self._take(word, number, piece)
-                if (
-                    word >> SERIAL_SHIFT != self._reached - 1
-                    or number not in self._messages
-                    or word & PART_MASK == BEACON
-                ):
-                    expected = -1
-                    continue
-                current, parts = number, self._messages[number].parts
-            expected = word + _NEXT_PART
-        self._close_if_whole(current)
+        for first, stop in _runs(headers):
+            for index in range(first, stop):
+                word, number = HEADER.unpack(headers[index])
+                self._take(word, number, pieces[index])
+                newest = word >> SERIAL_SHIFT == self._reached - 1 and word & PART_MASK != BEACON
+                if newest and (message := self._messages.get(number)):
+                    message.parts.update(enumerate(pieces[index + 1 : stop], (word & PART_MASK) + 1))
+                    self._reached += stop - index - 1
+                    self._close_if_whole(number)
+                    break
 
     def _close_if_whole(self, number: int) -> None:
         if (message := self._messages.get(number)) and len(message.parts) == message.all_parts:

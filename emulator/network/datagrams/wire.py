@@ -1,7 +1,7 @@
 """What crosses the network: sealed datagrams one way, and receivers' reports the other."""
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import filterfalse
 from operator import itemgetter
@@ -45,9 +45,7 @@ class Seal:
         readable = length + header + piece
         return readable + self._cipher.encrypt(header, b"", readable)
 
-    def open(
-        self, reads: Sequence[bytes], largest: int
-    ) -> tuple[Iterable[tuple[int, int]], list[bytes], int]:
+    def open(self, reads: Sequence[bytes], largest: int) -> tuple[list[bytes], list[bytes], int]:
         """The headers and pieces of this run's whole datagrams, none above `largest`; and how many others.
 
         A kernel may join datagrams into one read. Their lengths part them more cheaply than it can tell us.
@@ -62,7 +60,7 @@ class Seal:
                     (header,), (piece,) = self._open_all([datagram])
                     headers.append(header)
                     pieces.append(piece)
-        return map(HEADER.unpack, headers), pieces, len(datagrams) - len(pieces)
+        return headers, pieces, len(datagrams) - len(pieces)
 
     def _open_all(self, datagrams: Sequence[bytes]) -> tuple[list[bytes], list[bytes]]:
         """Raises unless all are good. `map` keeps the work for each datagram out of the interpreter."""
