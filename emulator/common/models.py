@@ -79,9 +79,10 @@ class StrictModel(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
+            known = cls.model_fields  # Slow to look up, and the planner makes some 10^5 models.
             for key in data:
-                if key not in cls.model_fields:
-                    raise InputError(f"unknown key {key!r}; {suggest(key, cls.model_fields)}")
+                if key not in known:
+                    raise InputError(f"unknown key {key!r}; {suggest(key, known)}")
         return data
 
     @classmethod

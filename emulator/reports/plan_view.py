@@ -10,7 +10,7 @@ from emulator.pda.parameters import MAX_CELLS
 from emulator.reports.array_view import format_ratio
 from emulator.reports.recipes import recipe, recipe_lines
 from emulator.schemes.planner.candidate import Candidate
-from emulator.schemes.planner.plan import Plan
+from emulator.schemes.planner.plan import Plan, collector_paused
 
 _FRONT_ROWS, _RECIPE_WIDTH = 15, 80
 # A written configuration has fewer files than users if all caches together would be larger than this.
@@ -26,6 +26,7 @@ def point_fields(candidate: Candidate) -> dict[str, Any]:
     return {**counts, **ratios, **numbers, "buildable": candidate.buildable, "scheme": candidate.spec()}
 
 
+@collector_paused()
 def plan_fields(plan: Plan) -> dict[str, Any]:
     """What `plan --json` prints."""
     return {

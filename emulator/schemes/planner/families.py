@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from emulator.designs.integers import integer_root, prime_power
 from emulator.schemes.ask import ASK2
 from emulator.schemes.ast import AST
-from emulator.schemes.base import RegularScheme, Scheme
+from emulator.schemes.base import Scheme
 from emulator.schemes.cksm import CKSM1, CKSM2
 from emulator.schemes.counting import gaussian_binomial
 from emulator.schemes.cwzw import CWZW
@@ -23,6 +23,7 @@ from emulator.schemes.planner.candidate import Candidate
 from emulator.schemes.wccls import WCCLS
 from emulator.schemes.wclc import WCLC
 from emulator.schemes.wcwl import WCWL
+from emulator.schemes.xxgl import XXGL
 from emulator.schemes.ytcc import YTCC
 from emulator.schemes.zcw import ZCW
 
@@ -37,7 +38,7 @@ def as_candidate(scheme: Scheme) -> Candidate:
     if isinstance(scheme, NHSDP):
         block = min(map(len, scheme.blocks)) if scheme.blocks else 1 << len(scheme.factors())
         rarest = max(1, block - (scheme.v - scheme.users))
-    elif isinstance(scheme, RegularScheme):
+    elif isinstance(scheme, MR | XXGL | ZCW):  # Their symbols differ in how often they occur.
         rarest = scheme.least_occurrences("symbols")
     else:
         rarest = whole.K * (whole.F - whole.Z) // whole.S

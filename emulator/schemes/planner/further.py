@@ -18,7 +18,6 @@ from emulator.schemes.planner.combining import Combiner
 from emulator.schemes.planner.pools import Pools, widest_base
 from emulator.schemes.planner.selection import Batch, below_front
 from emulator.schemes.registry import parse_scheme
-from emulator.schemes.transpose import is_regular
 
 # Most cuts have no closed form for S, so they are tried on a few arrays that are quick to build.
 _MOST_CELLS_BUILT, _MOST_BUILT, _MOST_ROWS_DELETED = 300_000, 12, 3
@@ -27,16 +26,17 @@ _MOST_CELLS_BUILT, _MOST_BUILT, _MOST_ROWS_DELETED = 300_000, 12, 3
 class FurtherPools(Combiner):
     """The atlas's basic arrays and the transposed families, alone and combined with the pools of `base`."""
 
-    outer_factors, inner_factors = 80, 30
+    outer_factors, inner_factors = 64, 24
 
     def __init__(self, base: Pools) -> None:
         super().__init__(base.users, base.limit)
         self._base = base
         self._transposes: dict[int, list[Candidate]] = defaultdict(list)
         widest = widest_base(self.users)
-        for whole, scheme in base.turnable():
-            regular = min(whole.F, whole.S) <= widest and is_regular(scheme)
-            for side in (whole, exchanged(whole)) if regular else ():
+        for whole in base.turnable():
+            # All of these have equal rows. Their symbols are equal if the rarest is as frequent as the mean.
+            regular = (whole.spare + 1) * whole.S == whole.K * (whole.F - whole.Z)
+            for side in (whole, exchanged(whole)) if regular and min(whole.F, whole.S) <= widest else ():
                 if widest >= side.F and side.Z:
                     turned = transpose(side)
                     self._transposes[turned.K] += filter(self.fits, filter(None, (turned, conjugate(turned))))

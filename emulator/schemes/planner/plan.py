@@ -18,12 +18,14 @@ from emulator.schemes.planner.pools import Pools
 from emulator.schemes.planner.selection import Batch, pareto_front, spread
 
 _SHARING_PARTNERS, _FURTHER_PARTNERS = 400, 150
+# With a larger F, the families leave little to gain from small arrays, and take all the time there is.
+_FURTHER_UP_TO = 10**7
 # Sharing gives a point for almost any memory, so the front samples it at multiples of 1/20.
 _SHARING_SAMPLES = 20
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Planning makes some 10^5 lasting objects, which the cycle collector would scan again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -37,14 +39,15 @@ def _collector_paused() -> Iterator[None]:
 class Planner:
     """The schemes for `users` with F at most `limit`, ready to be asked about any memory budget."""
 
-    @_collector_paused()
+    @collector_paused()
     def __init__(self, users: int, limit: int) -> None:
         self._users, self._limit = users, limit
         ends = [no_cache(users), full_cache(users)]
         self._unshared, self._partners = ends, list(ends)
         pools = Pools(users, limit)
         self._weigh(pools.candidates(), _SHARING_PARTNERS)
-        self._weigh_further(pools)
+        if limit <= _FURTHER_UP_TO:
+            self._weigh_further(pools)
 
     def _weigh_further(self, pools: Pools) -> None:
         self._weigh(FurtherPools(pools).candidates(), _FURTHER_PARTNERS)
@@ -108,6 +111,7 @@ class Plan:
         return pda_load_bound(self.best.K, self.best.F, self.best.Z)
 
 
+@collector_paused()
 def make_plan(budget: Budget) -> Plan:
     """Plan for a budget.
 

@@ -45,12 +45,12 @@ class Pools(Combiner):
         uneven = list(filter(self.fits, self._uneven_groupings(pareto_front(even))))
         return Batch.joined([even, Batch.of(uneven)])
 
-    def turnable(self) -> Iterator[tuple[Candidate, Scheme]]:
+    def turnable(self) -> Iterable[Candidate]:
         """The families that exist only for some K, at least as far as their rows could be the users."""
         widest = widest_base(self.users)
         if self.limit >= widest:
-            return iter(self._sporadic_origin.items())
-        return iter(_with_numbers(families.sporadic_schemes(self.limit, widest)).items())
+            return self._sporadic_origin
+        return map(families.as_candidate, families.sporadic_schemes(self.limit, widest))
 
     def wider(self) -> Iterator[Candidate]:
         """The sporadic and catalogued schemes for a few more users."""
