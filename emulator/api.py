@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from emulator.common.errors import InputError
 from emulator.common.files import user_path
 from emulator.common.wording import for_python
 from emulator.pda.array import PDA, as_pda, is_array
-from emulator.reports.notebook import Shown
+from emulator.reports.notebook import shown
 from emulator.schemes.registry import parse_scheme
 
 if TYPE_CHECKING:
@@ -132,7 +132,7 @@ def advise(
         users, cache, limit = _without_numpy([users, cache, max_subpacketization])
         answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
         write_advice(answer, _path(figure), _path(out), force)
-    return Shown(answer, lambda fields: advice_text(fields, with_settings=False))
+    return shown(answer, lambda fields: advice_text(fields, with_settings=False))
 
 
 def plan(
@@ -159,7 +159,7 @@ def plan(
     with for_python():
         budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
         found = plan_and_write(budget, _path(figure), _path(config), force)
-    return Shown(plan_fields(found), lambda _: plan_text(found, whole_front=False))
+    return shown(plan_fields(found), lambda _: plan_text(found, whole_front=False))
 
 
 def compare(
@@ -189,7 +189,7 @@ def compare(
     spec = array if isinstance(array, Mapping) else {"name": "array", "array": as_pda(array)}
     with for_python():
         scheme = parse_scheme(spec if label is None else {**spec, "label": label})
-        return Shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
+        return shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
 
 
 def _path(path: PathLike | None) -> Path | None:
@@ -199,7 +199,7 @@ def _path(path: PathLike | None) -> Path | None:
 def _shown(result: "Result") -> "Result":
     from emulator.reports.summary import summarise
 
-    return cast("Result", Shown(result, summarise))
+    return shown(result, summarise)
 
 
 def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool = False) -> "Configuration":

@@ -1,9 +1,9 @@
 import asyncio
 import json
-import pickle
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -92,24 +92,31 @@ def test_plan_answers_as_the_command_does(ccemu):
     assert emulator.build(**answer["best"]["scheme"]).parameters.F == 252 and Path("best.yaml").exists()
 
 
-def test_a_result_shows_its_summary_and_is_still_a_dict():
+@pytest.fixture
+def displayed(monkeypatch):
+    """The text that a notebook shows for a value."""
     from IPython.core.formatters import DisplayFormatter
 
-    result = emulator.run(scheme=MN | {"label": "<i>"})
-    shown, _ = DisplayFormatter().format(result)
-    assert "4 of 4 decoded" in shown["text/plain"] and "<i>" not in shown["text/html"]
-    assert isinstance(result, dict) and json.loads(json.dumps(result)) == result
-    assert type(pickle.loads(pickle.dumps(result))) is dict and repr(result) == repr(dict(result))
+    shell = SimpleNamespace(display_formatter=DisplayFormatter())
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
+    return lambda value: shell.display_formatter.format(value)[0]["text/plain"]
+
+
+def test_a_result_shows_its_summary_and_is_a_plain_dict(displayed):
+    result = emulator.run(scheme=MN)
+    assert "4 of 4 decoded" in displayed(result)
+    assert type(result) is dict and json.loads(json.dumps(result)) == result
+    assert displayed(dict(result)).startswith("{'format': 2,")
     del result["load"]
-    assert DisplayFormatter().format(result)[0]["text/plain"] == repr(result)
+    assert displayed(result).startswith("{'format': 2,")
 
 
-def test_advise_answers_as_the_command_does(ccemu):
+def test_advise_answers_as_the_command_does(ccemu, displayed):
     workload = {"library": {"files": 8, "file_size": "1 MB"}, "demands": {"zipf": 0.5}}
     Path("w.yaml").write_text(json.dumps(workload))
     answer = emulator.advise(users=np.int64(4), cache="25%", out="best.yaml", **workload)
     printed = ccemu("advise", "w.yaml", "--users", "4", "--cache", "25%", "--json").json
-    assert answer["settings"] == printed["settings"] and "Verdict" in answer._repr_html_()
+    assert answer["settings"] == printed["settings"] and "Verdict" in displayed(answer)
     assert emulator.run("best.yaml", engine="count")["bytes"] == answer["result"]["bytes"]
 
 

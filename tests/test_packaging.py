@@ -81,7 +81,7 @@ def check_notebook(environment, folder):
 
     grid, run, rank, plots = ([output["data"] for output in cell.outputs] for cell in cells)
     assert "(9,3,1,9)" in grid[0]["text/html"] and "<table>" in grid[0]["text/html"]
-    assert "9 of 9 decoded" in run[0]["text/html"] and "equal: " in rank[0]["text/html"]
+    assert "9 of 9 decoded" in run[0]["text/plain"] and "equal: " in rank[0]["text/plain"]
     assert ["image/png" in plot for plot in plots] == [True] * 3
     last = notebook.cells[-1].outputs[0].text
     assert last.startswith(str(environment)) and last.endswith("{'groups': 3, 'mn': 3003, 'nhsdp': 15}\n")

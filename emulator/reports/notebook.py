@@ -1,28 +1,35 @@
-"""Answers that a notebook shows as the command would print them."""
+"""Answers that a notebook shows as the command would print them.
 
+They stay plain dicts, since libraries such as PyYAML refuse a subclass. So IPython's printer of dicts is
+taught to know the latest ones by identity.
+"""
+
+import sys
+from collections import deque
 from collections.abc import Callable
-from html import escape
-from typing import Any
+from contextlib import suppress
+from functools import cache
+from typing import Any, TypeVar
+
+Answer = TypeVar("Answer")
+# A dict cannot be referred to weakly, so this many are kept alive.
+_latest: deque[tuple[Any, Callable[[Any], str]]] = deque(maxlen=32)
 
 
-class Shown(dict[str, Any]):
-    """A dict in all but its display. `dict(answer)` shows every field; copies and pickles are plain."""
+def shown(answer: Answer, as_text: Callable[[Answer], str]) -> Answer:
+    if shell := getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)():
+        _teach(shell.display_formatter.formatters["text/plain"])
+        _latest.append((answer, as_text))
+    return answer
 
-    def __init__(self, fields: Any = (), as_text: Callable[[Any], str] = repr) -> None:
-        super().__init__(fields)
-        self._as_text = as_text
 
-    def _text(self) -> str:
-        try:
-            return self._as_text(self)
-        except (LookupError, TypeError, ValueError):  # Its owner has changed it.
-            return repr(self)
+@cache
+def _teach(formatter: Any) -> None:
+    def show(value: Any, printer: Any, cycle: bool) -> Any:
+        for answer, as_text in _latest:
+            with suppress(LookupError, TypeError, ValueError):  # Its owner may have changed it.
+                if answer is value:
+                    return printer.text(as_text(value))
+        return usual(value, printer, cycle)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(self._text())
-
-    def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(self._text())}</pre>'
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+    usual = formatter.for_type(dict, show)
