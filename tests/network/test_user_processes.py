@@ -24,7 +24,8 @@ def family(tmp_path):
 
         def start(count):
             address = f"ipc://{tmp_path}/s"
-            order = {"control": address, "broadcast": address, "keys": None, "scratch": None, "lossy": False}
+            order = {"control": address, "broadcast": address, "credentials": {}, "lossy": False}
+            order |= dict.fromkeys(("scratch", "channel"))
             handle.start(order | {"tickets": [f"75{index:02x}" for index in range(count)]})
             until(lambda: len(forker.children()) == count)
             return forker.children()

@@ -12,7 +12,7 @@ from emulator.network.waiting import complete
 from emulator.reports.page import document
 from emulator.reports.page.document import report
 from emulator.settings.run import Settings
-from tests.network.test_continuing import InSecondRound
+from tests.network.test_continuing import InSecondRound, signal_a_user
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 QUIET_FLAGS = [
@@ -116,9 +116,8 @@ def test_a_run_by_udp_that_dropped_a_user_shows_both(visit, tmp_path):
         "link": {"loss": "10%"},
         "network": {"transport": "udp", "on_failure": "continue", "timeout": "1 h"},
     }
-    result = complete(
-        emulate(Settings.parse(values), Saving(tmp_path / "run"), InSecondRound(signal.SIGKILL))
-    )
+    killer = InSecondRound(lambda: signal_a_user(signal.SIGKILL))
+    result = complete(emulate(Settings.parse(values), Saving(tmp_path / "run"), killer))
     (drop,), real = result["dropped"], result["datagrams"]
     page = visit(tmp_path / "run")
     assert "ran 3 rounds in all. Of the other users, 5 of 5 decoded." in page.inner_text("#verdict")
