@@ -1,8 +1,10 @@
 PYTHON ?= python3
 CONFIG ?= configs/paper-15.yaml
 BIN := .venv/bin
-# So that the tools install while the linters run.
+# So that the tools install beside the packages, and the linters run beside the tests.
 MAKEFLAGS += --jobs=2
+# Compiling only what is imported, and keeping it, is quicker than letting pip compile everything.
+unexport PYTHONDONTWRITEBYTECODE
 BROWSER_FOUND = $(shell command -v chromium-browser || command -v google-chrome)
 
 # For each COMMAND:PACKAGE whose command is missing, install Debian's package, given the right to.
@@ -12,12 +14,14 @@ missing=$$(for each in $(1); do command -v $${each%:*} >/dev/null || echo $${eac
 || (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $$missing >/dev/null)
 endef
 
-.PHONY: run test lint tools bench bench-multicast
+.PHONY: run test pytest lint tools bench bench-multicast
 
 run: .venv/.run
 	@$(BIN)/python run_emulation.py $(CONFIG)
 
-test: lint tools
+test: pytest lint
+
+pytest: tools .venv/.dev
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev
@@ -47,6 +51,6 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	@$(BIN)/python -m compileall -q emulator
 	@touch $@ .venv/.run

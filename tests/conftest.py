@@ -43,3 +43,8 @@ def ccemu(capfd, tmp_path, monkeypatch):
         return Outcome(status, *capfd.readouterr())
 
     return call
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no worker is left alone with it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_packaging.py")
