@@ -1,11 +1,11 @@
-"""How long `ccemu plan --json` takes, from start to exit. Exits with 1 if a case takes 5 s or more."""
+"""How long `ccemu plan --json` takes, from start to exit. Exits with 1 if a case takes 3 s or more."""
 
 import os
 import subprocess
 import sys
 import time
 
-LIMIT_SECONDS = 5
+LIMIT_SECONDS = 3
 USERS = (100, 729, 2399, 2400, 2401)
 
 
