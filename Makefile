@@ -22,7 +22,7 @@ run: .venv/.run
 test: pytest lint
 
 pytest: tools .venv/.dev
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 3 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

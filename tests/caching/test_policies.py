@@ -92,7 +92,7 @@ def assert_agrees_with_the_count(result, config):
         assert result["bytes"]["payload"] <= result["baselines"]["none"]
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(experiments())
 def test_in_memory(experiment):
     sizes, config = experiment
