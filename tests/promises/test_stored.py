@@ -9,8 +9,10 @@ import pytest
 
 import emulator
 
+STORED = Path(__file__).with_name("stored")
 
-@pytest.fixture(params=sorted(Path(__file__).with_name("stored").iterdir()), ids=lambda path: path.name)
+
+@pytest.fixture(params=sorted(STORED.iterdir()), ids=lambda path: path.name)
 def stored(request, tmp_path):
     return shutil.copytree(request.param, tmp_path / "stored")
 
@@ -37,10 +39,32 @@ def test_results_open_and_are_drawn(stored, ccemu):
         assert ccemu("report", path.parent).status == 0
 
 
-def test_saved_settings_give_the_same_files_demands_losses_and_counts(stored):
-    saved = json.loads((stored / "run/result.json").read_text())
-    again = emulator.run(stored / "run/config.yaml")
-    assert_includes(again, saved, ignore=("format", "seconds", "estimate", "pid", "host"))
+@pytest.mark.parametrize(
+    "config", sorted(STORED.glob("*/*/config.yaml")), ids=lambda path: str(path.parent.relative_to(STORED))
+)
+def test_saved_settings_give_the_same_files_demands_losses_and_counts(config):
+    saved = json.loads(config.with_name("result.json").read_text())
+    if saved["scheme"]["name"] == "array":  # An array from Python is saved as a file, and runs again as one.
+        saved["scheme"]["name"] = "file"
+    assert_includes(emulator.run(config), saved, ignore=("format", "seconds", "estimate", "pid", "host"))
+
+
+@pytest.mark.parametrize("name", ["advised", "planned"])
+def test_settings_that_a_command_wrote_still_send_the_same(name):
+    saved = json.loads((STORED / f"format-2/{name}/result.json").read_text())
+    again = emulator.run(STORED / f"format-2/{name}.yaml", engine="count")
+    assert (again["scheme"], again["bytes"]["wire"]) == (saved["scheme"], saved["bytes"]["wire"])
+
+
+def test_a_sweep_of_arrays_from_python_resumes_and_is_drawn(tmp_path):
+    folder = shutil.copytree(STORED / "format-2/own-sweep", tmp_path / "sweep")
+    schemes = [[["*", 1, 2], [1, "*", 3], [2, 3, "*"]], {"name": "mn", "users": 3, "t": 2}]
+    rows = emulator.sweep(engine="count", sweep={"scheme": schemes}, out=folder)
+    saved = [json.loads(path.read_text())["result"] for path in sorted(folder.glob("runs/*.json"))]
+    assert [(row["seconds.total"], 2) for row in rows] == [
+        (one["seconds"]["total"], one["format"]) for one in saved
+    ]
+    assert emulator.report(folder)["answer"] == "Yes."
 
 
 def test_a_sweep_resumes_with_its_rows(stored, ccemu):
