@@ -124,7 +124,7 @@ def trace(log: Path) -> None:
             "`{name}`, F = {F:,}".format_map(array["scheme"]) if array["cache"]["coded_files"] else "none"
         )
         saved = 1 - bytes_sent(adaptive) / bytes_sent(array)
-        before, after = (f"{each['result']['gain']['ordinary']:.3f}" for each in (held, chosen))
+        before, after = (f"{each['result']['gain']['link']:.3f}" for each in (held, chosen))
         row(users, cache, f"{minutes} min", f"{limit:,}", scheme, before, f"{saved:.2%}", after)
 
 

@@ -18,7 +18,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
-MOST_RATIO, MOST_BYTES, MOST_GROWTH = 2, 10**9, 11
+MOST_RATIO, MOST_BYTES, MOST_GROWTH = 1, 10**9, 11
 CLIENTS, REQUESTS_A_SECOND, REQUESTS_AN_OBJECT = 5000, 10, 10
 HEADER = "time,client,object,size\n"
 # By name: the header, a line, and how its time is written.

@@ -1,6 +1,10 @@
-"""The tables of docs/workloads.md: `python benchmarks/workloads.py [LOG]`. All counts are exact."""
+"""The tables of docs/workloads.md: `python benchmarks/workloads.py [LOG WINDOW...]`.
+
+With a log, each window such as "10 min" gives some rows, and all of them a grid. All counts are exact.
+"""
 
 import sys
+from collections import Counter
 from itertools import product
 from pathlib import Path
 from statistics import mean
@@ -8,8 +12,8 @@ from statistics import mean
 import emulator
 
 EXAMPLE_LOG = Path(__file__).parents[1] / "configs/access.log.gz"
-LOG_ROWS = ((9, "30%", "10 min"), (9, "10%", "10 min"), (9, "10%", "30 min"), (25, "10%", "1 min"))
-LOG_GRID = ((5, 9), ("10%", "20%", "30%", "50%"), ("3 min", "10 min", "30 min"))
+LOG_SYSTEMS = ((9, "30%"), (9, "10%"), (25, "10%"))
+LOG_GRID = ((5, 9), ("10%", "20%", "30%", "50%"))
 ARRAY = {"schedule": "array"}
 
 
@@ -18,7 +22,7 @@ def advised(users: int, cache: str, limit: int = 2500, **settings: object) -> di
 
 
 def gain(result: dict) -> str:
-    return f"{result['gain']['ordinary']:.2f}"
+    return f"{result['gain']['link']:.2f}"
 
 
 def row(*cells: object) -> None:
@@ -41,30 +45,47 @@ def window_table() -> None:
     row("Gain", *(gain(advised(9, "25%", demands={"trace": EXAMPLE_LOG, "window": w})) for w in windows))
 
 
-def log_tables(log: Path) -> None:
-    row("Users", "Cache", "Window", "No cache", "LRU", "Popular", "Advised", "Gain")
-    for users, cache, window in LOG_ROWS:
+def log_tables(log: Path, windows: list[str]) -> None:
+    row(
+        "Users",
+        "Cache",
+        "Window",
+        "Best ordinary cache",
+        "Its bytes",
+        "Advised",
+        "Gain",
+        "95% interval",
+        "Verdict",
+    )
+    for (users, cache), window in product(LOG_SYSTEMS, windows):
         result = advised(users, cache, demands={"trace": log, "window": window})
-        sizes = (
-            *(result["baselines"][name] for name in ("none", "lru", "popular")),
-            result["bytes"]["payload"],
+        verdict, interval = result["verdict"], result["gain"]["interval"]
+        sizes = (result["baseline_wire"][verdict["against"]], result["bytes"]["wire"])
+        between = "{:.2f} to {:.2f}".format(*interval) if interval else "too few rounds"
+        cells = (
+            f"`{verdict['against']}`",
+            *(f"{size / 1e6:.1f} MB" for size in sizes),
+            gain(result),
+            between,
         )
-        row(users, cache, window, *(f"{size:,}" for size in sizes), gain(result))
+        row(users, cache, window, *cells, verdict["outcome"])
     for history in ("50%", "30%"):
         demands = {"trace": log, "history": history}
-        gains = [
-            advised(users, cache, demands=demands | {"window": window}, delivery=ARRAY)["gain"]["ordinary"]
-            for users, cache, window in product(*LOG_GRID)
+        results = [
+            advised(users, cache, demands=demands | {"window": window}, delivery=ARRAY)
+            for users, cache, window in product(*LOG_GRID, windows)
         ]
+        gains = [result["gain"]["link"] for result in results]
+        outcomes = Counter(result["verdict"]["outcome"] for result in results)
         print(
             f"History {history}, {len(gains)} settings: gain {min(gains):.2f} to {max(gains):.2f}, "
-            f"mean {mean(gains):.2f}, below 0.99 in {sum(each < 0.99 for each in gains)}"
+            f"mean {mean(gains):.2f}; {dict(outcomes)}"
         )
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        log_tables(Path(sys.argv[1]))
+        log_tables(Path(sys.argv[1]), sys.argv[2:] or ["1 min"])
     else:
         zipf_table()
         window_table()

@@ -106,9 +106,9 @@ def test_a_result_shows_its_summary_and_is_a_plain_dict(displayed):
     result = emulator.run(scheme=MN)
     assert "4 of 4 decoded" in displayed(result)
     assert type(result) is dict and json.loads(json.dumps(result)) == result
-    assert displayed(dict(result)).startswith("{'format': 2,")
+    assert displayed(dict(result)).startswith("{'format': 3,")
     del result["load"]
-    assert displayed(result).startswith("{'format': 2,")
+    assert displayed(result).startswith("{'format': 3,")
 
 
 def test_advise_answers_as_the_command_does(ccemu, displayed):

@@ -4,8 +4,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from emulator.caching.baselines import fill
+from emulator.caching.baselines.popular import fill
 from emulator.caching.layout import Flags, Layout
 from emulator.caching.pricing import cheaper_whole, rank_weights
 from emulator.caching.wants import Wants
@@ -14,12 +15,13 @@ from emulator.pda.parameters import Parameters
 from emulator.workloads.workload import Workload
 
 # Coding must promise to send less than this share of an ordinary cache's bytes, or it is not worth its risk.
-_WORTH_CODING = 0.995
+WORTH_CODING = 0.995
 # Prices to try, each a third of the one before, and how often the grid is then made finer.
 _PRICES = tuple(0.7 / 3**step for step in range(6))
 _REFINEMENTS = 3
 # The sizes from which a file may count as large, in multiples of the one that a typical wanted byte is in.
 _LARGE = (3.0, 1.0, np.inf)
+_SORTED_AT_LEAST = 2000
 
 
 class Tiers(NamedTuple):
@@ -71,7 +73,15 @@ class TierChooser:
             step = 3 ** (0.5**refinement)
             price, large = best_of([(each, large) for each in (price, price / step, min(price * step, 1))])
         tiers = tiers_at(price, large)
-        return tiers if tiers.estimate < _WORTH_CODING * self.ordinary.estimate else self.ordinary
+        return tiers if tiers.estimate < WORTH_CODING * self.ordinary.estimate else self.ordinary
+
+    def transmissions(self, tiers: Tiers, size: Parameters) -> float:
+        """About how many XORs the array sends over the sample, with these tiers."""
+        wants, weights = self._wants.only(tiers.coded[self._wants.files]), rank_weights(size)
+        sizes = self._sizes[wants.files]
+        sent_whole = cheaper_whole(wants, sizes, -(-sizes // size.F), weights)[0]
+        users_served = np.count_nonzero(wants.by_user(sizes * ~sent_whole), axis=1)
+        return float(np.append(0, weights.cumsum())[users_served].sum())
 
     def _spend(self, size: Parameters, price: float, large: float) -> tuple[Flags, Flags]:
         """The whole and the coded files, if a missing byte of a coded one adds `price` bytes to the link.
@@ -89,8 +99,7 @@ class TierChooser:
         savings = np.array([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
         worth = savings.take(self._length_of, axis=1) * self._popularity
         costs = np.array([held, sizes - held]).take(self._length_of, axis=1)
-        order = np.argsort(-worth, axis=None, kind="stable")
-        first, second = fill(order, costs.ravel(), self._room).reshape(costs.shape)
+        first, second = _fill_by_worth(worth.ravel(), costs.ravel(), self._room).reshape(costs.shape)
         whole, coded = np.zeros((2, len(self._sizes)), bool)
         whole[self._ranking], coded[self._ranking] = first & second, first & ~second
         return whole, coded
@@ -102,3 +111,20 @@ class TierChooser:
             sizes, weights = sizes[in_xors], rank_weights(size)
             estimate += cheaper_whole(wants.only(in_xors), sizes, -(-sizes // size.F), weights)[1].sum()
         return Tiers(whole, coded, estimate)
+
+
+def _fill_by_worth(worth: NDArray[np.float64], costs: Indices, room: int) -> Flags:
+    """What `fill` takes when it is offered everything in falling order of `worth`, with ties in order.
+
+    A small cache takes few of the items, so only those that are next in line are sorted.
+    """
+    taken, left = np.zeros(len(costs), bool), np.flatnonzero(costs <= room)
+    while len(left):
+        expected = int(len(left) * min(2 * room / max(costs[left].sum(), 1), 1))
+        rank = max(len(left) - expected - _SORTED_AT_LEAST, 0)
+        is_next = worth[left] >= np.partition(worth[left], rank)[rank]
+        batch, left = left[is_next], left[~is_next]
+        taken[batch] = fill(np.argsort(-worth[batch], kind="stable"), costs[batch], room)
+        room -= int(costs[batch] @ taken[batch])
+        left = left[costs[left] <= room]
+    return taken

@@ -10,7 +10,7 @@ import typer
 from emulator.cli.options import AsJson, print_json
 from emulator.common.errors import CheckError, InputError
 from emulator.common.terminal import console
-from emulator.common.units import format_count
+from emulator.common.units import counted, format_count
 from emulator.designs.difference_sets import (
     DifferencePacking,
     greedy_difference_packing,
@@ -215,7 +215,7 @@ def _read_set(source: str, v: int | None) -> ResidueSet:
 def _show_packing(packing: Packing, as_json: bool, **details: object) -> None:
     v, count, fault = packing.v, len(packing.blocks), packing.counterexample()
     pda = None if fault else {"K": v, "F": v, "Z": v - packing.covered, "S": count * v}
-    lines = [f"{count} block{'s' * (count != 1)} modulo {v}, covering {packing.covered} residues"]
+    lines = [f"{counted(count, 'block')} modulo {v}, covering {counted(packing.covered, 'residue')}"]
     lines += [f"block {index}: {_spaced(block)}" for index, block in enumerate(packing.blocks)]
     lines += [f"PDA: (K, F, Z, S) = {tuple(pda.values())}"] if pda else []
     _conclude(Kind.NHSDP, fault, {"v": v, **details, "blocks": packing.blocks, "pda": pda}, lines, as_json)
@@ -242,7 +242,7 @@ def _show_hash_family(family: HashFamily, as_json: bool, alphabet: int | None = 
         fault = f"a row uses {symbols} symbols, more than v = {alphabet}"
     shown = family.rows[:, :_COLUMNS_SHOWN]
     width = max(len(str(symbol)) for symbol in shown.flat)
-    lines = [f"3 rows, {family.columns} columns, {symbols} symbols"]
+    lines = [f"3 rows, {counted(family.columns, 'column')}, {counted(symbols, 'symbol')}"]
     lines += [_spaced(f"{symbol:>{width}}" for symbol in row) for row in shown.tolist()]
     if family.columns > _COLUMNS_SHOWN:
         lines.append(f"(the first {_COLUMNS_SHOWN} columns; --json gives all)")

@@ -8,6 +8,7 @@ import typer
 
 from emulator.cli.options import Force
 from emulator.common.files import refuse_existing, write_atomically
+from emulator.common.units import counted
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -35,7 +36,10 @@ def command(
     for path, content in needed.items():
         write_atomically(path, content, overwrite=force)
     unchanged = len(examples) - len(needed)
-    print(f"Wrote {len(needed)} files to {folder}" + f"; {unchanged} were there already" * bool(unchanged))
+    print(
+        f"Wrote {counted(len(needed), 'file')} to {folder}"
+        + f"; {unchanged} {'was' if unchanged == 1 else 'were'} there already" * bool(unchanged)
+    )
     print(f"Try: ccemu run {shlex.quote(str(folder / 'paper-15.yaml'))}")
 
 

@@ -11,6 +11,7 @@ import typer
 from emulator.cli.options import AsJson, Force, print_json
 from emulator.cli.source import Keys, Source, SourceText, StarToken
 from emulator.common.errors import CheckError
+from emulator.common.units import counted
 
 if TYPE_CHECKING:
     from emulator.pda.array import PDA
@@ -33,7 +34,10 @@ def check(source: SourceText, keys: Keys = None, star: StarToken = None, as_json
         if as_json:
             print_json({"valid": False, "K": columns, "F": rows, **dataclasses.asdict(violation)})
         else:
-            print(f"Not a PDA. {violation}.\nRead {rows} rows and {columns} columns, counted from 0.")
+            print(
+                f"Not a PDA. {violation}.\nRead {counted(rows, 'row')} and {counted(columns, 'column')}, "
+                "counted from 0."
+            )
         raise typer.Exit(CheckError.exit_status)
     if not as_json:
         print(f"A valid {pda.parameters} PDA.")

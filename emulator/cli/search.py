@@ -14,6 +14,7 @@ from emulator.cli.options import AsJson, Force, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
 from emulator.common.terminal import console
+from emulator.common.units import counted
 
 if TYPE_CHECKING:
     from emulator.designs.nhsdp import Packing
@@ -194,4 +195,6 @@ def catalogue(
                 saved_at = time.monotonic()
         if improved:
             write_atomically(file, entries.to_json(), overwrite=True)
-        print(f"{file}: {improved} of {len(goals)} entries are new or better", file=sys.stderr)
+        print(
+            f"{file}: {improved} of {counted(len(goals), 'entry', 'entries')} new or better", file=sys.stderr
+        )

@@ -10,6 +10,7 @@ import typer
 from emulator.cli.options import AsJson, Overrides, print_json
 from emulator.common.errors import RunError
 from emulator.common.terminal import notice
+from emulator.common.units import counted
 
 if TYPE_CHECKING:
     from emulator.experiments.sweeps import SweepFolder
@@ -42,10 +43,17 @@ def print_outcome(folder: "SweepFolder", rows: "list[Row]", as_json: bool) -> No
     if as_json:
         print_json({"format": FORMAT, "ok": ok, "counts": counts, "table": str(table), "rows": rows})
     else:
-        counted = sum(row["ok"] and row.get("engine") == "count" for row in rows)
-        how = f"; {counted} were counted, with nothing sent or decoded" * bool(counted)
-        print("{runs} runs: {ok} ok, {failed} failed, {refused} refused".format_map(counts) + how, flush=True)
+        unsent = sum(row["ok"] and row.get("engine") == "count" for row in rows)
+        how = f"; {unsent} {'was' if unsent == 1 else 'were'} counted, with nothing sent or decoded" * bool(
+            unsent
+        )
+        ends = "{ok} ok, {failed} failed, {refused} refused".format_map(counts)
+        print(f"{counted(len(rows), 'run')}: {ends}{how}", flush=True)
     notice(f"Saved in {table}; draw it with: ccemu report {shlex.quote(str(folder.path))}")
     if not ok:
-        what = f"{counts['failed']} of {len(rows)} runs failed" if counts["failed"] else "no point could run"
+        what = (
+            f"{counts['failed']} of {counted(len(rows), 'run')} failed"
+            if counts["failed"]
+            else "no point could run"
+        )
         raise RunError(f"{what}; the error column of {table} says why")

@@ -21,3 +21,15 @@ def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
     degrees = starts[chosen + 1] - first
     new_starts = starts_of(degrees)
     return (first - new_starts[:-1]).repeat(degrees) + np.arange(new_starts[-1]), new_starts
+
+
+def stable_order(keys: Indices) -> NDArray[np.int64]:
+    """The positions of `keys` in rising order of key, with equal keys in their own order.
+
+    It equals `keys.argsort(kind="stable")` for keys from 0 to 2^32, and takes a fraction of the time.
+    """
+    bits = len(keys).bit_length()
+    keys_and_positions = keys.astype(np.int64) << bits
+    keys_and_positions |= np.arange(len(keys))
+    keys_and_positions.sort()
+    return keys_and_positions & (1 << bits) - 1

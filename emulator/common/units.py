@@ -114,6 +114,19 @@ def format_size(size: int) -> str:
     return f"{size} B"
 
 
+def format_duration(seconds: float) -> str:
+    """`250 ms`, `42 s` or `1.5 min`."""
+    for unit, scale in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
+        if seconds >= scale:
+            return f"{seconds / scale:.3g} {unit}"
+    return f"{seconds * 1000:.3g} ms" if seconds else "0 s"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """A count with its noun: `1 file`, or `1,200 files`. Give `plural` where adding an s will not do."""
+    return f"{format_count(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
 def name_users(users: Iterable[int]) -> str:
     """`user 3`, or `users 0-4, 7`."""
     numbers = sorted(set(users))

@@ -4,18 +4,22 @@ import time
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from emulator.caching.baselines import fill, lru_bytes, uncoded_bytes
+from emulator.caching.baselines import policy_bytes
+from emulator.caching.baselines.uncoded import uncoded_bytes
 from emulator.caching.scheduler import Scheduler
 from emulator.caching.wants import Wants
+from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.remarks import remarks
 from emulator.protocol.meter import LinkCount
+from emulator.protocol.setup import Setup
 from emulator.results import fields
 from emulator.results.result import FORMAT, Result
+from emulator.results.verdict import Evidence, add_verdict
 from emulator.workloads.requests import Requests
 from emulator.workloads.trace import Trace
 
@@ -31,18 +35,26 @@ class RoundCount(NamedTuple):
 def compile_result(
     experiment: Experiment,
     scheduler: Scheduler,
+    setup: Setup,
     requests: Requests,
     counts: Sequence[RoundCount],
     users: list[fields.User],
     placement: int,
     error: str | None = None,
+    loss: float | None = None,
 ) -> Result:
-    """For the rounds of `requests`, with nothing yet of what only sockets measure."""
+    """For the rounds of `requests`, with nothing yet of what only sockets measure.
+
+    `setup` describes the link that was used. `loss` is the share of frames that it lost, if repairs were
+    sent.
+    """
     size, settings, workload = experiment.size, experiment.settings, experiment.workload
     wants, largest = Wants.of(requests, size.K), int(workload.files.sizes.max())
     unit = experiment.unit
-    rounds = _rounds(experiment, requests, wants, counts, unit)
-    baselines = _baselines(experiment, scheduler, requests, wants)
+    payloads = policy_bytes(workload, requests, experiment.room)
+    payloads["uncoded"] = uncoded_bytes(wants, experiment.layout, scheduler.pda)
+    baselines = {name: int(by_round.sum()) for name, by_round in payloads.items()}
+    rounds = _rounds(experiment, requests, wants, counts, payloads["none"])
 
     def total(field: str) -> int:
         return sum(getattr(count.link, field) for count in counts)
@@ -52,12 +64,11 @@ def compile_result(
 
     payload, wire = total("payload"), total("wire")
     uncoded = size.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"])
-    has_gain = payload and not error
-    least = min(baselines["none"], baselines["uncoded"], baselines["popular"], baselines["lru"])
     result = Result(
         format=FORMAT,
         ok=error is None,
         error=error,
+        verdict=None,
         engine=settings.engine,
         name=settings.name,
         seed=settings.seed,
@@ -95,6 +106,7 @@ def compile_result(
             direct=baselines["none"],
         ),
         baselines=baselines,
+        baseline_wire={},
         load=fields.Load(
             theory=str(size.load),
             expected=str(load(sum(count.scheduled for count in counts)) if counts else size.load),
@@ -104,11 +116,7 @@ def compile_result(
             uncoded=str(uncoded),
             wire=wire / largest / max(len(rounds), 1),
         ),
-        gain=fields.Gain(
-            theory=str(size.gain),
-            measured=str(uncoded / load(payload)) if has_gain else None,
-            ordinary=least / (payload + total("demands") + total("schedule")) if has_gain else None,
-        ),
+        gain=cast(fields.Gain, {}),
         frames=fields.Frames(
             first=total("frames") if settings.link else 0,
             repair=total("repair_frames"),
@@ -124,6 +132,18 @@ def compile_result(
         rounds=rounds,
         users=users,
     )
+    sendings = 1 / (1 - loss) if loss and loss < 1 else 1  # Of each frame, until its user has heard it.
+    evidence = Evidence(
+        wire=np.array([count.link.wire for count in counts], np.int64),
+        baseline_wire={
+            name: np.rint(setup.wire_in_full_frames(by_round) * sendings).astype(np.int64)
+            for name, by_round in payloads.items()
+        },
+        requests=len(requests.files),
+        demands_are_random=workload.is_random,
+        repairs_left_out=setup.link.lossy and loss is None,
+    )
+    add_verdict(result, evidence)
     result["notes"] = list(remarks(experiment, result, scheduler.unsearched))
     result["seconds"]["total"] = time.monotonic() - experiment.began
     return result
@@ -141,11 +161,10 @@ def _ratio(amount: int, unit: int) -> str:
 
 
 def _rounds(
-    experiment: Experiment, requests: Requests, wants: Wants, counts: Sequence[RoundCount], unit: int
+    experiment: Experiment, requests: Requests, wants: Wants, counts: Sequence[RoundCount], uncached: Indices
 ) -> list[fields.Round]:
-    workload = experiment.workload
+    workload, unit, direct = experiment.workload, experiment.unit, uncached.tolist()
     distinct = np.bincount(wants.rounds, minlength=requests.rounds).tolist()
-    direct = wants.by_round(workload.files.sizes[wants.files]).tolist()
     # A counted log can be far too long to repeat here, and its requests are in the log.
     listed = not (isinstance(workload, Trace) and experiment.settings.engine == "count")
     return [
@@ -166,19 +185,6 @@ def _rounds(
     ]
 
 
-def _baselines(
-    experiment: Experiment, scheduler: Scheduler, requests: Requests, wants: Wants
-) -> fields.Baselines:
-    workload, room = experiment.workload, experiment.room
-    sizes = workload.files.sizes
-    return fields.Baselines(
-        none=int(sizes[wants.files].sum()),
-        uncoded=uncoded_bytes(wants, experiment.layout, scheduler.pda),
-        popular=int((sizes * ~fill(workload.ranking, sizes, room))[wants.files].sum()),
-        lru=lru_bytes(workload.past, requests, sizes, room),
-    )
-
-
 def _library(experiment: Experiment) -> fields.Library:
     files, layout = experiment.workload.files, experiment.layout
     tiered = experiment.settings.cache.policy == "tiered"
@@ -191,7 +197,7 @@ def _library(experiment: Experiment) -> fields.Library:
 
 
 def _trace(trace: Trace) -> fields.Trace:
-    log = trace.log
+    log, waits = trace.log, trace.waits()
     return fields.Trace(
         format=log.format,
         lines=log.lines,
@@ -199,4 +205,6 @@ def _trace(trace: Trace) -> fields.Trace:
         skipped=dict(log.skipped),
         history=len(trace.past.files),
         window=str(trace.window),
+        mean_wait=None if waits is None else float(waits.mean()),
+        longest_wait=None if waits is None else float(waits.max()),
     )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.caching.ruler import Ruler
 from emulator.caching.schedule import Schedule, padding_in
 from emulator.caching.scheduler import Scheduler
 from emulator.experiments.accounting import RoundCount, as_demand, compile_result
@@ -18,6 +17,8 @@ from emulator.results.result import Result
 from emulator.workloads.requests import Requests
 
 _LANES_AT_ONCE = 1 << 16
+# The message that ends a round has no body.
+_END_BYTES = HEADER_BYTES
 
 
 def count(experiment: Experiment) -> Result:
@@ -38,7 +39,7 @@ def count(experiment: Experiment) -> Result:
         )
         for user, files in enumerate(requests.in_rounds([requests.rounds - 1]).by_user(size.K))
     ]
-    return compile_result(experiment, scheduler, requests, counts, users, size.K * held)
+    return compile_result(experiment, scheduler, setup, requests, counts, users, size.K * held)
 
 
 def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list[RoundCount]:
@@ -48,20 +49,14 @@ def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list
     return [_count_one(scheduler.schedule(one), setup) for one in requests.batches(1)]
 
 
-def _carry(link: LinkCount, stream: Ruler, setup: Setup) -> LinkCount:
-    """Add a stream, its headers and the message that ends it."""
-    link.payload, link.frames = stream.total, setup.framing(stream).frames
-    link.wire += stream.total + setup.headers(stream) + HEADER_BYTES
-    return link
-
-
 def _count_one(schedule: Schedule, setup: Setup) -> RoundCount:
-    meter = Meter(setup.link.header)
+    meter, stream = Meter(setup.link.header), schedule.stream
     for frame in announce(0, schedule):
         meter.published(frame)
-    return RoundCount(
-        _carry(meter.rounds[0], schedule.stream, setup), schedule.stream.total, schedule.padding
-    )
+    link = meter.rounds[0]
+    link.payload, link.frames = stream.total, setup.framing(stream).frames
+    link.wire += stream.total + setup.headers(stream) + _END_BYTES
+    return RoundCount(link, stream.total, schedule.padding)
 
 
 def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> Iterator[RoundCount]:
@@ -70,9 +65,13 @@ def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> I
     lanes = coded.by_user(layout.packet_sizes[coded.files])
     files_each = coded.by_user(np.ones_like(coded.files))
     whole_files = whole.by_round(np.ones_like(whole.files))
+    xors = scheduler.coded_bytes(lanes)
+    payloads = xors + whole.by_round(layout.sizes[whole.files])
     columns = (
-        scheduler.coded_bytes(lanes),
-        whole.by_round(layout.sizes[whole.files]),
+        xors,
+        payloads,
+        setup.wire_in_full_frames(payloads) + _END_BYTES,
+        -(-payloads // setup.frame_capacity),
         coded.by_round(layout.sizes[coded.files] * coded.wanters),
         lanes.sum(axis=1) * layout.rows,
         files_each.sum(axis=1),
@@ -80,7 +79,8 @@ def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> I
         whole_files,
         (files_each == 1).all(axis=1) & (whole_files == 0) & (layout.packets.width > 0),
     )
-    for xors, uncut, real, padded, *misses in zip(*(column.tolist() for column in columns), strict=True):
+    for row in zip(*(column.tolist() for column in columns), strict=True):
+        xor_bytes, payload, wire, frames, real, padded, *misses = row
         told = demands_bytes(system.users, system.files, *misses)
-        link = _carry(LinkCount(wire=told, demands=told), Ruler(1, xors + uncut), setup)
-        yield RoundCount(link, link.payload, padding_in(xors, real, padded))
+        link = LinkCount(wire=wire + told, payload=payload, demands=told, frames=frames)
+        yield RoundCount(link, payload, padding_in(xor_bytes, real, padded))

@@ -9,46 +9,52 @@ from emulator.caching import basis
 from emulator.caching.adaptive import Search
 from emulator.caching.layout import Layout, packet_size
 from emulator.caching.scheduler import Scheduler
-from emulator.caching.tiers import TierChooser
+from emulator.caching.tiers import TierChooser, Tiers
 from emulator.coding.limits import MAX_USERS
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_count, format_size
 from emulator.designs.cover import searchable
 from emulator.experiments.loading import load_workload
-from emulator.pda.parameters import require_buildable
+from emulator.pda.parameters import Parameters, require_buildable
 from emulator.pda.verify import verify
 from emulator.protocol.setup import Link, Mode, Setup, System
 from emulator.protocol.tariff import LinkTariff
-from emulator.settings.run import Settings
+from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.files import require_countable
 from emulator.workloads.workload import Workload
+
+
+def require_within_limits(size: Parameters, delivery: DeliverySettings) -> None:
+    """Raise `TooLargeError` if an array of this size cannot be built, or cannot be delivered in this way."""
+    require_buildable(size.F, size.K)
+    if size.K > MAX_USERS:
+        raise TooLargeError(f"K = {format_count(size.K)} is past the limit of {MAX_USERS:,} users")
+    cells = size.K * (size.F - size.Z)
+    if delivery.drop_redundant and (size.S > basis.MAX_SYMBOLS or cells > basis.MAX_SYMBOL_CELLS):
+        raise TooLargeError(
+            f"delivery.drop_redundant takes arrays of up to {basis.MAX_SYMBOLS:,} symbols in "
+            f"{basis.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
+        )
 
 
 class Experiment:
     """Making one builds no array, and raises `InputError` for settings that do not go together.
 
-    `room` is the bytes of each user's cache. A `workload` that is already loaded must be the settings' own.
+    `room` is the bytes of each user's cache. A `workload` that is already loaded, and `tiers` that are
+    already chosen, must be the settings' own.
     """
 
-    def __init__(self, settings: Settings, workload: Workload | None = None) -> None:
+    def __init__(
+        self, settings: Settings, workload: Workload | None = None, tiers: Tiers | None = None
+    ) -> None:
         self.began = time.monotonic()
         self.size = size = settings.scheme.parameters()
-        require_buildable(size.F, size.K)
-        if size.K > MAX_USERS:
-            raise TooLargeError(f"K = {format_count(size.K)} is past the limit of {MAX_USERS:,} users")
-        cells = size.K * (size.F - size.Z)
-        if settings.delivery.drop_redundant and (
-            size.S > basis.MAX_SYMBOLS or cells > basis.MAX_SYMBOL_CELLS
-        ):
-            raise TooLargeError(
-                f"delivery.drop_redundant takes arrays of up to {basis.MAX_SYMBOLS:,} symbols in "
-                f"{basis.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
-            )
+        require_within_limits(size, settings.delivery)
         self.losses = settings.link.losses(size.K) if settings.link else [0.0] * size.K
         self.workload, self.settings = (workload, settings) if workload else load_workload(settings, size)
         # Loads count in this: the largest file, in whole packets.
         self.unit = size.F * packet_size(int(self.workload.files.sizes.max()), size.F)
-        self.layout, self.room = self._place()
+        self.layout, self.room = self._place(tiers)
         self.setup = self._setup()
 
     @property
@@ -68,11 +74,12 @@ class Experiment:
         fewest_asking = size.K if self._all_ask_alike else 1
         return delivery.schedule == "adaptive" and searchable(fewest_asking, size.F)
 
-    def _place(self) -> tuple[Layout, int]:
+    def _place(self, tiers: Tiers | None) -> tuple[Layout, int]:
         cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
         room = cache.size_in_bytes(int(sizes.sum()))
         if cache.policy == "tiered" and room is not None:
-            return TierChooser(self.workload, room).choose(size).layout(size.F, sizes), room
+            tiers = tiers or TierChooser(self.workload, room).choose(size)
+            return tiers.layout(size.F, sizes), room
         if cache.policy == "padded":
             layout = Layout.padded_to(self.unit // size.F, size.F, sizes)
             require_countable(layout.library_bytes)

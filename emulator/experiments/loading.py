@@ -44,13 +44,13 @@ def _load_trace(settings: Settings, demands: TraceDemands, users: int) -> tuple[
 
     log, library = read_log(demands.trace, demands.columns), settings.library
     notes = list(log.notes)
-    if log.sizes is None:
+    if (sizes := log.sizes) is None:
         if library.file_size is None:
             notes.append("The log has no sizes, so every object is taken as 64 KiB; set library.file_size.")
         library = library.model_copy(update={"file_size": library.file_size or DEFAULT_FILE_BYTES})
         files = RandomFiles.equal(len(log.names), library.file_size or 0, settings.seed, log.names)
     else:
-        files = RandomFiles(log.sizes, settings.seed, log.names)
+        files = RandomFiles(sizes, settings.seed, log.names)
     files.notes = notes
     window = demands.window or (Window(users, timed=False) if log.times is None else DEFAULT_WINDOW)
     changes = {"library": library, "demands": demands.model_copy(update={"window": window})}

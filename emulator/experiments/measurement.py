@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from emulator.common.units import name_users
 from emulator.experiments.accounting import RoundCount, as_demand, compile_result
 from emulator.experiments.deployment import Deployment
@@ -12,7 +14,7 @@ from emulator.protocol.delivery import Delivery
 from emulator.protocol.meter import Meter
 from emulator.protocol.server import Server
 from emulator.results import fields
-from emulator.results.datagrams import Datagrams
+from emulator.results.datagrams import Datagrams, share_lost
 from emulator.results.result import Result
 from emulator.workloads.requests import Requests
 
@@ -37,7 +39,19 @@ def measure(
     ]
     users, requests = _users(server), Requests.joined([each.requests for each in rounds])
     error = _with_departures(server, error or _fault(experiment, server, meter, counts))
-    result = compile_result(experiment, server.job.scheduler, requests, counts, users, meter.placement, error)
+    datagrams = _datagrams(multicaster) if multicaster else None
+    loss = _loss(experiment, requests, datagrams)
+    result = compile_result(
+        experiment,
+        server.job.scheduler,
+        deployment.setup,
+        requests,
+        counts,
+        users,
+        meter.placement,
+        error,
+        loss,
+    )
     # Each process's latest running total.
     heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
     result["bytes"].update({"plans": meter.plans, "transport": sum(heard.values()), "uplink": meter.uplink})
@@ -48,8 +62,8 @@ def measure(
     result["dropped"] = [
         fields.Drop(users=each.users, round=each.round, cause=each.cause) for each in server.roster.departures
     ]
-    if multicaster:
-        result["datagrams"] = datagrams = _datagrams(multicaster)
+    if multicaster and datagrams:
+        result["datagrams"] = datagrams
         result["bytes"]["transport"] = datagrams["bytes"]
         result["frames"]["first"] = sum(link.frames for link in meter.rounds)
         if reason := multicaster.medium.reason:
@@ -58,6 +72,12 @@ def measure(
                 "of the datagrams on loopback."
             )
     return result
+
+
+def _loss(experiment: Experiment, requests: Requests, datagrams: Datagrams | None) -> float:
+    """The share of frames lost on the way to the average request, by the model and on a real network."""
+    arriving = 1 - float(np.take(experiment.losses, requests.users).sum()) / max(len(requests.users), 1)
+    return 1 - arriving * (1 - share_lost(datagrams) if datagrams else 1)
 
 
 def _datagrams(multicaster: "Multicaster") -> Datagrams:

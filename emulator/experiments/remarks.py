@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from emulator.common.units import format_size
+from emulator.common.units import counted, format_size
 from emulator.designs import cover
 from emulator.experiments.experiment import Experiment
 from emulator.results.result import Result
@@ -37,7 +37,8 @@ def remarks(experiment: Experiment, result: Result, unsearched: int) -> Iterator
         yield "These demands are fixed, so the popular cache holds just the files that will be asked for."
     if unsearched:
         yield (
-            f"{unsearched:,} of {len(rounds):,} rounds were too large to search, and used the array's "
+            f"{unsearched:,} of {counted(len(rounds), 'round')} {'was' if unsearched == 1 else 'were'} too "
+            "large to search, and used the array's "
             f"schedule. The search takes {cover.LIMIT}."
         )
     if settings.engine == "count" and experiment.setup.link.lossy:
@@ -61,6 +62,7 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[str]:
         )
     elif share > _MUCH_PADDING:
         yield (
-            f"{share:.0%} of the payload is padding, since files are short for F = {layout.rows:,} packets; "
+            f"{share:.0%} of the payload is padding, since files are short for F = "
+            f"{counted(layout.rows, 'packet')}; "
             "a scheme with a smaller F would waste less."
         )

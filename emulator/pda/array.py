@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.common.errors import InputError
+from emulator.common.units import counted
 from emulator.pda.labels import label_text, number_labels
 from emulator.pda.parameters import Parameters, require_buildable
 
@@ -139,7 +140,7 @@ def _as_labels(array: Any) -> NDArray[Any]:
     width = len(array[0])
     if odd := next((place for place, row in enumerate(array) if len(row) != width), 0):
         raise InputError(
-            f"rows differ in length: row {odd} has {len(array[odd])} cells and row 0 has {width}"
+            f"rows differ in length: row {odd} has {counted(len(array[odd]), 'cell')} and row 0 has {width}"
         )
     require_buildable(len(array), width)
     cells = list(chain.from_iterable(array))

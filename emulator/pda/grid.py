@@ -2,6 +2,7 @@
 
 from html import escape
 
+from emulator.common.units import counted
 from emulator.pda.array import PDA, STAR
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_LABEL = 40, 32, 24
@@ -18,7 +19,9 @@ def _short(label: str) -> str:
 
 def _caption(pda: PDA, rows: list[list[str]]) -> str:
     is_whole = (len(rows), len(rows[0])) == pda.cells.shape
-    part = "" if is_whole else f", its first {len(rows)} rows and {len(rows[0])} columns"
+    part = (
+        "" if is_whole else f", its first {counted(len(rows), 'row')} and {counted(len(rows[0]), 'column')}"
+    )
     return f"(K,F,Z,S) = {pda.parameters}{part}"
 
 

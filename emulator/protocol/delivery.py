@@ -12,7 +12,7 @@ from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
 from emulator.coding.store import PacketStore
 from emulator.common.errors import ProtocolError, RunError
-from emulator.common.units import name_users
+from emulator.common.units import counted, name_users
 from emulator.protocol.actions import Action, Keep, Progress, Publish, Repairable, Send
 from emulator.protocol.announcement import announce
 from emulator.protocol.asking import encode_ask, encode_demand
@@ -75,7 +75,8 @@ class Delivery:
                 raise RunError(f"the link loses every frame for {name_users(deaf)}, so no repair can help")
             if self.passes == policy.max_passes:
                 raise RunError(
-                    f"{name_users(reports)} still lacked frames after {self.passes} passes of repair; "
+                    f"{name_users(reports)} still lacked frames after "
+                    f"{counted(self.passes, 'pass', 'passes')} of repair; "
                     f"{'lower link.loss or ' * setup.link.lossy}raise link.max_repair_passes"
                 )
             self.passes += 1

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from emulator.caching.ruler import Ruler
 from emulator.coding.limits import MAX_BYTES, MAX_FILES, MAX_USERS
 from emulator.coding.spans import BATCH_BYTES, batch_size
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
 from emulator.protocol.framing import Framing
@@ -77,9 +78,14 @@ class Setup(NamedTuple):
         link = self.link._replace(capacity=min(capacity, room), leaky=True)
         return Setup(self.system, self.mode._replace(multicast=False), link)
 
+    @property
+    def frame_capacity(self) -> int:
+        """The payload of a full frame. On an ideal link a frame is a whole message."""
+        return self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
+
     def framing(self, stream: Ruler) -> Framing:
-        """On an ideal link a frame is a whole message."""
-        capacity = self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
+        """How this link cuts a round's stream into frames and messages."""
+        capacity = self.frame_capacity
         # Under real loss much of a user's work is for each message, and none is queued whole.
         longer = self.link.leaky and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
         return Framing(stream, capacity, self.link.header, self.packed, BATCH_BYTES * (4 if longer else 1))
@@ -88,6 +94,18 @@ class Setup(NamedTuple):
         """The bytes of the headers of a stream's frames and messages."""
         framing = self.framing(stream)
         return framing.frames * framing.header + framing.messages(self.mode.multicast) * HEADER_BYTES
+
+    def wire_in_full_frames(self, payloads: Indices) -> Indices:
+        """What each of these payloads takes on the link with its headers, sent as one packed stream."""
+        full = self.framing(Ruler(1, MAX_BYTES))
+        frames = -(-payloads // full.capacity)
+        wire: Indices = payloads + frames * full.header + -(-frames // full.frames_a_message) * HEADER_BYTES
+        return wire
+
+    @property
+    def transmission_overhead(self) -> int:
+        """The bytes of headers that each transmission adds because it starts a frame or a message."""
+        return 0 if self.packed else self.link.header + HEADER_BYTES * self.mode.multicast
 
     def message_bytes(self) -> int:
         """About the largest message of the broadcast."""

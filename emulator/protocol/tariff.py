@@ -3,7 +3,6 @@
 from emulator.caching.schedule import Schedule
 from emulator.protocol.announcement import announce
 from emulator.protocol.description import GROUP_BYTES, member_bytes
-from emulator.protocol.messages import HEADER_BYTES
 from emulator.protocol.setup import Setup
 
 
@@ -13,8 +12,7 @@ class LinkTariff:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self.member_cost = member_bytes(setup.system.users, setup.system.rows)
-        headers = 0 if setup.packed else setup.link.header + HEADER_BYTES * setup.mode.multicast
-        self.group_cost = GROUP_BYTES + headers
+        self.group_cost = GROUP_BYTES + setup.transmission_overhead
 
     def surcharge(self, found: Schedule, array: Schedule) -> int:
         """Headers that are saved earn nothing, so the round is shorter with them and without."""

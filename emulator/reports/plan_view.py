@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from textwrap import shorten
 from typing import Any
 
-from emulator.common.units import format_count
+from emulator.common.units import counted, format_count
 from emulator.common.yaml_text import dump_yaml
 from emulator.pda.parameters import MAX_CELLS
 from emulator.reports.array_view import format_ratio
@@ -99,7 +99,7 @@ def _front_lines(front: Sequence[Candidate], best: Candidate, whole: bool) -> li
     sample = f", of which {len(shown)} are shown (--front shows all)" if len(shown) < len(front) else ""
     width = max(len(format_count(one.F)) for one in shown)
     lines = [
-        f"The front has {len(front)} points{sample}:",
+        f"The front has {counted(len(front), 'point')}{sample}:",
         f"  {'M/N':>6}  {'load':>9}  {'F':>{width}}  scheme",
     ]
     for one in shown:
@@ -118,4 +118,4 @@ def plan_configuration(plan: Plan) -> str:
     if best.K * cached_of_each_file > _CACHE_BYTES:
         library["files"] = max(1, _CACHE_BYTES // cached_of_each_file)
     settings = {"scheme": best.spec()} | ({"library": library} if library else {})
-    return f"# Planned for {best.K} users: {_in_brief(best)}.\n{dump_yaml(settings)}"
+    return f"# Planned for {counted(best.K, 'user')}: {_in_brief(best)}.\n{dump_yaml(settings)}"

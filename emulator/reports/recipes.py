@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from emulator.common.units import counted
 from emulator.schemes.registry import parse_scheme
 
 Spec = Mapping[str, Any]
@@ -15,13 +16,9 @@ def _parts(spec: Spec) -> list[tuple[int, Spec]]:
     return list(zip(spec.get("copies") or [1] * len(parts), parts, strict=True))
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def _cuts(spec: Spec) -> str:
     counts = {noun: len(spec.get(f"drop_{noun}s", ())) for noun in ("user", "row")}
-    cuts = [_counted(count, noun) for noun, count in counts.items() if count]
+    cuts = [counted(count, noun) for noun, count in counts.items() if count]
     return f"less {' and '.join(cuts) or 'some symbols'}"
 
 
@@ -46,15 +43,15 @@ def recipe(spec: Spec) -> str:
 
 def _step(spec: Spec) -> str:
     """What one transform does to the lines below it."""
-    users = spec.get("users")
+    users = spec.get("users", 0)
     return {
         "sharing": "one below the other:",
         "join": "side by side:",
         "product": "the product of:",
         "conjugate": "rows and symbols exchanged in:",
         "transpose": f"users and rows exchanged in{f' the {users} fullest rows of' if users else ''}:",
-        "grouping": f"{users} users in groups of:",
-        "subset": f"the first {users} users of:",
+        "grouping": f"{counted(users, 'user')} in groups of:",
+        "subset": f"the first {counted(users, 'user')} of:",
         "trim": f"this, {_cuts(spec)}:",
     }.get(spec["name"], f"{spec['name']} of:")
 
@@ -67,7 +64,7 @@ def _steps(spec: Spec, indent: str, copies: int) -> Iterator[str]:
         yield from _steps(part, indent + "  ", count)
     for end, who in (("cached", "everyone"), ("uncached", "no one")) if parts else ():
         if end in spec:
-            yield f"{indent}  {_counted(spec[end], 'row')} that {who} caches"
+            yield f"{indent}  {counted(spec[end], 'row')} that {who} caches"
 
 
 def recipe_lines(spec: Spec) -> list[str]:

@@ -5,15 +5,16 @@ from fractions import Fraction
 from typing import cast
 
 from emulator.common.terminal import printable
-from emulator.common.units import format_size, name_users
+from emulator.common.units import counted, format_size, name_users
 from emulator.results.result import Result
-from emulator.results.verdict import against_ordinary
+from emulator.results.verdict import with_verdict
 
 Row = tuple[str, str]
 
 
 def summarise(result: Result) -> str:
     """Plain text in two columns, so that it reads the same in any terminal or log."""
+    result = with_verdict(result)
     rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
     return two_columns([*rows, *(("Note", note) for note in result["notes"])])
 
@@ -23,20 +24,20 @@ def two_columns(rows: list[Row]) -> str:
 
 
 def verdict_rows(result: Result) -> Iterator[Row]:
-    if verdict := against_ordinary(result):
-        yield "Verdict", verdict.sentence
-        yield "", verdict.cost
+    if verdict := result["verdict"]:
+        yield "Verdict", verdict["sentence"]
+        yield from (("", sentence) for sentence in (verdict["cost"], *verdict["caveats"]))
 
 
 def trace_rows(result: Result) -> Iterator[Row]:
     if trace := result.get("trace"):
         skipped = ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items())
-        yield "Log", f"{trace['format']}, {trace['kept']:,} of {trace['lines']:,} lines kept"
+        yield "Log", f"{trace['format']}, {trace['kept']:,} of {counted(trace['lines'], 'line')} kept"
         if skipped:
             yield "", f"skipped: {skipped}"
-        past, counted, rounds = trace["history"], trace["kept"] - trace["history"], len(result["rounds"])
-        window = f"{rounds:,} rounds of {trace['window']}, each served at its end"
-        yield "", f"{past:,} are history; {counted:,} are counted, in {window}"
+        past, rest = trace["history"], counted(trace["kept"] - trace["history"], "request")
+        rounds = f"{counted(len(result['rounds']), 'round')} of {trace['window']}"
+        yield "", f"{past:,} as history, and {rest} counted in {rounds}"
 
 
 def _system_rows(result: Result) -> Iterator[Row]:
@@ -52,7 +53,7 @@ def _system_rows(result: Result) -> Iterator[Row]:
     else:
         total, largest = format_size(result["library"]["bytes"]), format_size(counts["file"])
         yield "Library", f"N = {result['files']}, {total} in all, largest file {largest}"
-        held = f"{cache['whole_files']:,} files whole and {cache['coded_files']:,} coded"
+        held = f"{counted(cache['whole_files'], 'file')} whole and {cache['coded_files']:,} coded"
         yield "Caches", f"{cache['policy']}, {format_size(cache['size'])} each: {held}"
     if result.get("engine") == "count":
         yield "Users", f"{scheme['K']}, counted: no processes ran, and nothing was sent or decoded"
@@ -73,14 +74,15 @@ def _load_rows(result: Result) -> Iterator[Row]:
         if len(rounds) > 1:
             yield "Rounds", f"{len(rounds)}, mean load {measured}, worst {_ratio(load['worst'])}"
     if baselines := result.get("baselines"):
-        sizes = {name: format_size(size) for name, size in cast(dict[str, int], baselines).items()}
-        yield (
-            "Baselines",
-            "popular {popular}, LRU {lru}, uncoded {uncoded}, no cache {none}".format_map(sizes),
-        )
-        if result["gain"]["measured"]:
-            real = baselines["uncoded"] / result["bytes"]["wire"]
-            yield "Coding gain", f"{real:.4g} over the same caches uncoded, with headers, padding and repairs"
+        least_first = sorted(baselines, key=baselines.__getitem__)
+        sizes = ", ".join(f"{name} {format_size(baselines[name])}" for name in least_first)
+        yield "Baselines", f"payload: {sizes}"
+        if result["gain"]["link"] is not None:
+            yield (
+                "Coding gain",
+                f"{result['gain']['wire']:.4g} over the same caches uncoded, with headers, padding and "
+                "repairs",
+            )
 
 
 def _link_rows(result: Result) -> Iterator[Row]:
@@ -106,8 +108,10 @@ def _link_rows(result: Result) -> Iterator[Row]:
         if datagrams:
             yield (
                 "Datagrams",
-                "{sent:,} sent ({medium}, MTU {mtu:,}); over {receivers:,} receivers, {lost:,} lost, "
-                "{rejected:,} rejected, {repeated:,} repeated".format_map(datagrams),
+                "{sent:,} sent ({medium}, MTU {mtu:,}); over {heard_by}, {lost:,} lost, "
+                "{rejected:,} rejected, {repeated:,} repeated".format(
+                    **datagrams, heard_by=counted(datagrams["receivers"], "receiver")
+                ),
             )
         yield "Time", ", ".join(f"{phase} {value:.3f} s" for phase, value in result["seconds"].items())
 

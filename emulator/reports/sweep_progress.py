@@ -7,7 +7,7 @@ from typing import cast
 from rich.progress import MofNCompleteColumn, Progress
 
 from emulator.common.terminal import console, printable
-from emulator.common.units import format_size
+from emulator.common.units import counted, format_size
 from emulator.experiments.sweeps import Record, SweepFolder
 from emulator.reports.labels import point_label, shorten
 from emulator.results.result import Result
@@ -37,12 +37,18 @@ def watch_sweep(folder: SweepFolder, pending: int) -> Iterator[Callable[[Record]
         screen.print(f"[{bar.tasks[0].completed:.0f}/{total}] {label}: {printable(_outcome(record))}")
 
     if pending < total:
-        screen.print(f"Resuming: {total - pending} of {total} runs are already saved")
+        screen.print(
+            f"Resuming: {total - pending} of {counted(total, 'run')} "
+            f"{'is' if total - pending == 1 else 'are'} already saved"
+        )
     try:
         with bar if screen.is_terminal else nullcontext():
             yield ended
     except KeyboardInterrupt:
-        screen.print(f"Interrupted with {total - len(folder.pending())} runs saved; the same command resumes")
+        screen.print(
+            f"Interrupted with {counted(total - len(folder.pending()), 'run')} saved; the same command "
+            "resumes"
+        )
         raise
 
 
@@ -50,7 +56,7 @@ def _outcome(record: Record) -> str:
     if record.status != "ok" or not record.result:
         return f"{record.status}: {record.error}"
     result = cast(Result, record.result)
-    load, gain = result["load"]["measured"], result["gain"]["ordinary"]
+    load, gain = result["load"]["measured"], result["gain"]["link"]
     # Over many rounds or unequal files, an exact load is too long to take in.
     parts = [f"load {load}"] * (len(load) <= _LONGEST_LOAD and result["cache"]["policy"] == "padded")
     parts.append(

@@ -17,3 +17,10 @@ class Datagrams(TypedDict):
     lost: int
     rejected: int
     repeated: int
+
+
+def share_lost(datagrams: Datagrams) -> float:
+    """The share of the datagrams meant for a receiver that did not reach it."""
+    # On loopback each receiver is sent its own copy. Otherwise all of them are meant to hear each one.
+    copies = 1 if datagrams["medium"] == "loopback" else datagrams["receivers"]
+    return datagrams["lost"] / max(datagrams["sent"] * copies, 1)

@@ -1,6 +1,6 @@
 """The sections of a result. docs/results.md describes each field. Exact ratios are strings."""
 
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 
 class Scheme(TypedDict):
@@ -34,6 +34,8 @@ class Trace(TypedDict):
     skipped: dict[str, int]
     history: int
     window: str
+    mean_wait: float | None
+    longest_wait: float | None
 
 
 class Bytes(TypedDict):
@@ -53,13 +55,6 @@ class Bytes(TypedDict):
     direct: int
 
 
-class Baselines(TypedDict):
-    none: int
-    uncoded: int
-    popular: int
-    lru: int
-
-
 class Load(TypedDict):
     theory: str
     expected: str
@@ -74,6 +69,25 @@ class Gain(TypedDict):
     theory: str
     measured: str | None
     ordinary: float | None
+    link: float | None
+    interval: list[float] | None
+    wire: float | None
+    ideal: float
+
+
+Outcome = Literal["better", "same", "worse"]
+Answer = Literal["Yes.", "In part.", "Not everywhere.", "No."]
+
+
+class Verdict(TypedDict):
+    """Whether coding beat the baseline named in `against`, and the sentences that say so."""
+
+    outcome: Outcome
+    against: str
+    kept: float | None
+    sentence: str
+    caveats: list[str]
+    cost: str
 
 
 class Frames(TypedDict):

@@ -10,7 +10,7 @@ from emulator.common.files import read_text
 from emulator.results import fields
 from emulator.results.datagrams import Datagrams
 
-FORMAT = 2
+FORMAT = 3
 _LARGEST_RESULT_BYTES = 1_000_000_000
 
 
@@ -33,19 +33,25 @@ class _Format1(TypedDict):
     users: list[fields.User]
 
 
-class Result(_Format1):
-    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads.
-
-    A result of format 1 is read as it was saved, without the fields that docs/results.md marks as later.
-    """
-
+class _Format2(_Format1):
     engine: str
     cache: fields.Cache
     trace: fields.Trace | None
-    baselines: fields.Baselines
+    baselines: dict[str, int]
     library: fields.Library
     datagrams: Datagrams | None
     dropped: list[fields.Drop]
+
+
+class Result(_Format2):
+    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads.
+
+    A result of an earlier format is read as it was saved, without the fields that docs/results.md marks as
+    later.
+    """
+
+    baseline_wire: dict[str, int]
+    verdict: fields.Verdict | None
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
@@ -56,9 +62,8 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path} is not valid JSON: {error}") from None
     if isinstance(result, dict) and isinstance(result.get("format"), int) and result["format"] > FORMAT:
         raise InputError(f"{path} has format {result['format']}, from a later ccemu; this one reads {FORMAT}")
-    if (
-        not isinstance(result, dict)
-        or not result.keys() >= (_Format1 if result.get("format") == 1 else Result).__required_keys__
-    ):
+    version = result.get("format") if isinstance(result, dict) else None
+    model = _Format1 if version == 1 else _Format2 if version == 2 else Result
+    if version is None or not result.keys() >= model.__required_keys__:
         raise InputError(f"{path} is not the result of a run")
     return cast(Result, result)

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 
 from emulator.common.errors import InputError
 from emulator.common.models import AnyCase, NonNegative, Positive, Size, StrictModel
-from emulator.common.units import parse_duration, parse_rate, parse_ratio
+from emulator.common.units import counted, parse_duration, parse_rate, parse_ratio
 from emulator.protocol.admission import MAX_USERS_A_PROCESS
 
 _YEAR = 365 * 86_400
@@ -70,6 +70,8 @@ class LinkSettings(StrictModel):
     def losses(self, users: int) -> list[float]:
         """Each user's loss rate."""
         if isinstance(self.loss, tuple) and len(self.loss) != users:
-            raise InputError(f"link.loss lists {len(self.loss)} rates, but there are K = {users} users")
+            raise InputError(
+                f"link.loss lists {counted(len(self.loss), 'rate')}, but there are K = {users} users"
+            )
         rates = [float(rate) for rate in self._rates()]
         return rates if isinstance(self.loss, tuple) else rates * users

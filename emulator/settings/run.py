@@ -105,6 +105,10 @@ class Settings(StrictModel):
                 raise InputError("a log is cut into rounds by demands.window, so remove rounds")
         return self
 
+    def changed(self, section: str, **values: object) -> Self:
+        """A copy with other values for some keys of one section. They are not checked."""
+        return self.model_copy(update={section: getattr(self, section).model_copy(update=values)})
+
     def as_mapping(self) -> dict[str, Any]:
         """Every setting, defaults included, as plain values that `parse` accepts."""
         values = self.model_dump(mode="json", exclude_none=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, TooLargeError
+from emulator.common.units import counted
 from emulator.workloads.files import Files
 from emulator.workloads.requests import Requests
 from emulator.workloads.workload import SAMPLE_REQUESTS, Peaks, Workload, peaks_of
@@ -48,8 +49,10 @@ class Distinct(_Model):
 class Zipf(_Model):
     """File n is drawn with weight (n + 1)^-exponent, anew in each round."""
 
+    is_random = True
+
     def __init__(self, files: Files, users: int, rounds: int, each: int, exponent: float, seed: int) -> None:
-        if each > 1 and (draws := users * each * rounds) > MAX_DRAWS:
+        if (draws := users * each * rounds) > MAX_DRAWS:
             raise TooLargeError(
                 f"K, demands.requests and rounds make {draws:,} draws; the limit is {MAX_DRAWS:,}"
             )
@@ -72,7 +75,7 @@ class Listed(Workload):
 
     def __init__(self, files: Files, users: int, rounds: int, lists: Sequence[Sequence[int]]) -> None:
         if len(lists) != users:
-            raise InputError(f"demands lists {len(lists)} files, but there are K = {users} users")
+            raise InputError(f"demands lists {counted(len(lists), 'file')}, but there are K = {users} users")
         last = len(files.sizes) - 1
         for user, file in ((user, file) for user, own in enumerate(lists) for file in own):
             if not 0 <= file <= last:

@@ -1,14 +1,16 @@
 """A request log as a workload: clients behind users, requests in rounds, and a past that is not counted."""
 
+import copy
 import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, TooLargeError
-from emulator.workloads.files import Files
+from emulator.workloads.files import Files, RandomFiles
 from emulator.workloads.requests import Requests
 from emulator.workloads.workload import SAMPLE_REQUESTS, Peaks, Workload, peaks_of
 
@@ -29,9 +31,11 @@ class Window(NamedTuple):
 
     def __str__(self) -> str:
         units = ((3_600_000_000, "h"), (60_000_000, "min"), (1_000_000, "s"), (1000, "ms"), (1, "us"))
-        scale, unit = (
-            next(each for each in units if self.length % each[0] == 0) if self.timed else (1, "requests")
-        )
+        if not self.timed:
+            return (
+                f"{self.length} request{'s' * (self.length > 1)}"  # No commas, since settings hold this text.
+            )
+        scale, unit = next(each for each in units if self.length % each[0] == 0)
         return f"{self.length // scale} {unit}"
 
 
@@ -47,10 +51,12 @@ def _discount(counts: Indices) -> float:
 class Trace(Workload):
     """The first share `history` of the requests gives popularity; no choice sees the rest."""
 
+    is_random = True
+
     def __init__(
         self, log: "RequestLog", files: Files, users: int, window: Window, history: Fraction
     ) -> None:
-        self.log, self.files, self.users, self.window = log, files, users, window
+        self.log, self.files, self.users, self.window, self._history = log, files, users, window, history
         places = np.arange(len(log.objects))
         if window.timed and log.times is None:
             raise InputError(
@@ -98,6 +104,24 @@ class Trace(Workload):
         draws = np.random.default_rng(0).random(len(rounds.files))
         recurring = self.popularity[rounds.files] / self._counts[rounds.files]
         return Requests.joined([rounds.only((draws + n / copies) % 1 < recurring) for n in range(copies)])
+
+    def known_in_advance(self) -> "Trace":
+        """The history alone: its files at the sizes that it saw, and as many rounds as its pace predicts."""
+        known, seen = copy.copy(self), len(self._counts)
+        sizes = self.log.sizes_among_first(len(self.past.files))
+        known.files = RandomFiles(self.files.sizes[:seen] if sizes is None else sizes, seed=0)
+        known.popularity, known._counted = self.popularity[:seen], Requests.joined([])
+        known.rounds = math.ceil(self.past.rounds * (1 / self._history - 1)) if seen else 0
+        return known
+
+    def waits(self) -> NDArray[np.float64] | None:
+        """The seconds from each counted request to the end of its round, or None if the log has no times."""
+        if self.log.times is None:
+            return None
+        times, starts = self.log.times[len(self.past.files) :], self._counted.starts
+        if self.window.timed:
+            return (self.window.length - times % self.window.length) / 1e6
+        return (times[starts[1:] - 1].repeat(np.diff(starts)) - times) / 1e6
 
     def peaks(self, sizes: Indices) -> Peaks:
         return peaks_of(self._counted, sizes, self.users)

@@ -38,6 +38,8 @@ class Workload(ABC):
     past = Requests.joined([])
     # Whether every user asks for exactly one file in every round.
     one_each = False
+    # Whether the demands are drawn or logged, so that no cache can know them in advance.
+    is_random = False
 
     @abstractmethod
     def round(self, number: int) -> Requests: ...
@@ -48,6 +50,10 @@ class Workload(ABC):
     @abstractmethod
     def sample(self) -> Requests:
         """Typical rounds to try choices on. They give away nothing about the counted ones."""
+
+    def known_in_advance(self) -> "Workload":
+        """The workload as it looks before the first counted request. Choices are made on this alone."""
+        return self
 
     @abstractmethod
     def peaks(self, sizes: Indices) -> Peaks:

@@ -126,7 +126,7 @@ def test_a_round_too_large_to_search_uses_the_array_with_a_note(monkeypatch):
         config = some_ask(nhsdp(25, 2), asking, packet=100)
         array, found = Bench(**config).run(), Bench(**config, delivery=ADAPTIVE).run()
         assert found["ok"] and (found["bytes"] != array["bytes"]) == searched
-        assert any("1 of 1 rounds were too large to search" in note for note in found["notes"]) != searched
+        assert any("1 of 1 round was too large to search" in note for note in found["notes"]) != searched
 
 
 def test_the_stated_limit_is_the_real_one():

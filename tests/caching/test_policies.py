@@ -81,12 +81,13 @@ def assert_agrees_with_the_count(result, config):
         assert counted["bytes"][field] == result["bytes"][field], field
     for section in (
         "baselines",
-        "gain",
         "cache",
         "library",
-        *(() if lossy else ("rounds", "load", "frames")),
+        *(() if lossy else ("rounds", "load", "frames", "gain", "baseline_wire", "verdict")),
     ):
         assert counted[section] == result[section]
+    for gain in ("theory", "measured", "ordinary", "ideal"):  # The others count repairs.
+        assert counted["gain"][gain] == result["gain"][gain]
     assert {(user["decoded"], user["sha256"]) for user in counted["users"]} == {(None, None)}
     if config["cache"]["policy"] != "padded":
         assert result["bytes"]["payload"] <= result["baselines"]["none"]

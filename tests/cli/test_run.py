@@ -37,7 +37,7 @@ def test_every_example_runs_with_one_process_a_user(ccemu, config):
     outcome = ccemu("run", config, "--json", "--plugin", CONFIGS / "groups.py")
     result = outcome.json
     users, theory, uncoded = EXPECTED[config.stem]
-    assert (outcome.status, result["ok"], result["format"]) == (0, True, 2)
+    assert (outcome.status, result["ok"], result["format"]) == (0, True, 3)
     assert (result["load"]["theory"], result["load"]["uncoded"]) == (theory, uncoded)
     assert (result["load"]["measured"] == theory) == (config.stem != "repeated-demands")
     assert len({user["pid"] for user in result["users"] if user["decoded"]} - {os.getpid()}) == users

@@ -1,25 +1,19 @@
-"""Choosing on the past, and then counting the choice on what follows."""
+"""Choosing a scheme on what is known in advance, and then counting the choice on the requests that follow."""
 
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
-from operator import itemgetter
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from emulator.caching.scheduler import Scheduler
-from emulator.caching.tiers import TierChooser
 from emulator.common.errors import InputError
-from emulator.experiments.advice.shortlist import coding_arrays, shortlist
-from emulator.experiments.counting import count, count_rounds
+from emulator.experiments.advice.choosing import Chooser
+from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.loading import DEFAULT_FILE_BYTES, load_workload
 from emulator.results.result import Result
-from emulator.results.verdict import against_ordinary, bytes_sent
+from emulator.results.verdict import in_full
 from emulator.schemes.planner.budget import Budget, default_subpacketization
-from emulator.schemes.planner.candidate import Candidate, no_cache
+from emulator.schemes.planner.candidate import no_cache
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.configuration import Configuration
 from emulator.settings.demands import TraceDemands, ZipfDemands
@@ -28,30 +22,27 @@ from emulator.settings.run import Settings
 DEFAULT_LIMIT = 2500
 # One round of random demands says little.
 DEFAULT_ROUNDS = 100
-MOST_ADAPTIVE_ROUNDS = 500
-# A larger array takes too long to build just to show that it came second.
-_MOST_CELLS_OF_A_RUNNER_UP = 5_000_000
-_TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
-_WORTH_SEARCHING = 0.995
 _NO_DEMANDS = (
-    "No demands were given, so each user asks for a different file, which is the best case for coding. "
-    "Give a request log with --trace, or a model such as demands.zipf=0.8."
+    "No demands were given, so they are drawn uniformly, which suits coding. Give a request log with "
+    "--trace, "
+    "or a model such as demands.zipf=0.8."
 )
 _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30, 50))
 
 
-# Settings, each after the bytes that it is expected to send.
-_Ranked = list[tuple[float, Settings]]
-
-
 class Option(NamedTuple):
+    """A configuration that was considered, and its counted result."""
+
     settings: Settings
     result: Result
 
 
 @dataclass
 class Advice:
-    """`options` are counted, fewest bytes first. The one `chosen` was picked before any of them was."""
+    """The options, with the fewest bytes on the link first.
+
+    The one `chosen` was picked before any was counted.
+    """
 
     chosen: Option
     options: list[Option]
@@ -60,7 +51,10 @@ class Advice:
 
 
 class Adviser:
-    """`users` and `cache` may be left to the configuration's scheme and `cache.size`."""
+    """Answers whether coding pays.
+
+    `users` and `cache` may be left to the configuration's scheme and cache.
+    """
 
     def __init__(
         self,
@@ -74,81 +68,47 @@ class Adviser:
         if users is None:
             raise InputError("advice needs the number of users: give --users, or users= in Python")
         budget = Budget.parse({"users": users, "memory": 0, "max_subpacketization": max_subpacketization})
-        self._users = budget.users
-        usual = max(self._users | 1, min(DEFAULT_LIMIT, default_subpacketization(self._users)))
-        self._limit = budget.max_subpacketization or usual
+        usual_limit = max(budget.users | 1, min(DEFAULT_LIMIT, default_subpacketization(budget.users)))
         if cache is not None:
             configuration = configuration.changed("cache.size", cache)
-        self._uncoded = no_cache(self._users)
-        settings = _for_tiers(configuration.changed("scheme", self._uncoded.spec()))
-        self._notes = [] if "demands" in settings.model_fields_set else [_NO_DEMANDS]
-        self._schedule_is_free = "schedule" not in settings.delivery.model_fields_set
-        self._workload, self._settings = load_workload(settings, self._uncoded.parameters)
-
-    @cached_property
-    def _arrays(self) -> list[Candidate]:
-        requested = self._workload.files.sizes[self._workload.sample().files]
-        return coding_arrays(self._users, self._limit, requested)
+        self._notes = []
+        if configuration.values.get("demands") is None:
+            configuration, self._notes = configuration.changed("demands", "uniform"), [_NO_DEMANDS]
+        uncoded = no_cache(budget.users)
+        settings = _for_tiers(configuration.changed("scheme", uncoded.spec()))
+        self._workload, self._settings = load_workload(settings, uncoded.parameters)
+        self._library_bytes = int(self._workload.files.sizes.sum())
+        # The chooser never gets the requests that its choice will be judged on.
+        self._chooser = Chooser(
+            self._workload.known_in_advance(),
+            Experiment(self._settings, self._workload).setup.transmission_overhead,
+            budget.max_subpacketization or usual_limit,
+            self._settings.delivery,
+        )
 
     def advise(self, curve: bool = False) -> Advice:
-        """With `curve`, the same is done for a range of cache sizes."""
+        """The advice for the configured cache. With `curve`, a range of other cache sizes is counted too."""
         advice = self._advise(self._settings, most_options=None)
         if curve:
-            total, own = int(self._workload.files.sizes.sum()), advice.chosen.result
-            sizes = {math.floor(share * total) for share in _CURVE_SHARES} - {own["cache"]["size"]}
-            others = (_changed(self._settings, "cache", size=size) for size in sizes)
+            own = advice.chosen.result
+            sizes = {math.floor(share * self._library_bytes) for share in _CURVE_SHARES} - {
+                own["cache"]["size"]
+            }
+            others = (self._settings.changed("cache", size=size) for size in sizes)
             results = [own, *(self._advise(each, most_options=1).chosen.result for each in others)]
             advice.curve = sorted(results, key=lambda result: result["cache"]["size"])
         return advice
 
-    def _advise(self, base: Settings, most_options: int | None) -> Advice:
-        room = base.cache.size_in_bytes(int(self._workload.files.sizes.sum())) or 0
-        chooser, notes = TierChooser(self._workload, room), list(self._notes)
-        ranked = [
-            (prospect.score, base.model_copy(update={"scheme": parse_scheme(prospect.candidate.spec())}))
-            for place, prospect in enumerate(shortlist(self._arrays, chooser))
-            if place == 0 or self._users * prospect.candidate.F <= _MOST_CELLS_OF_A_RUNNER_UP
-        ]
-        if ranked and self._schedule_is_free and self._workload.rounds > MOST_ADAPTIVE_ROUNDS:
-            notes.append(
-                f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
-                "search; --set delivery.schedule=adaptive uses them."
+    def _advise(self, uncoded: Settings, most_options: int | None) -> Advice:
+        ranked, notes = self._chooser.rank(uncoded, uncoded.cache.size_in_bytes(self._library_bytes) or 0)
+        options = [
+            Option(
+                settings, count(Experiment(settings.model_copy(update={"engine": "count"}), self._workload))
             )
-        elif ranked and (self._schedule_is_free or base.delivery.schedule == "adaptive"):
-            ranked = self._weigh_adaptive(ranked, chooser)
-        options = [self._count(settings) for _, settings in ranked[:most_options]] or [self._count(base)]
-        return Advice(options[0], sorted(options, key=lambda option: bytes_sent(option.result)), notes)
-
-    def _weigh_adaptive(self, ranked: _Ranked, chooser: TierChooser) -> _Ranked:
-        """The best adaptive option joins the others if it pays. If all must be, they are ranked anew."""
-        trials = []
-        for score, settings in ranked:
-            share = self._adaptive_share(settings, chooser)
-            if share < _WORTH_SEARCHING or not self._schedule_is_free:
-                trials.append((score * share, _changed(settings, "delivery", schedule="adaptive")))
-        trials.sort(key=itemgetter(0))
-        return sorted(ranked + trials[:1], key=itemgetter(0)) if self._schedule_is_free else trials
-
-    def _adaptive_share(self, settings: Settings, chooser: TierChooser) -> float:
-        """The share of the array's bytes that a short search leaves, on a few rounds of the sample."""
-        effort = _TRIAL_EFFORT if settings.delivery.effort is None else settings.delivery.effort
-        adaptive = _changed(settings, "delivery", schedule="adaptive", effort=min(effort, _TRIAL_EFFORT))
-        sample = chooser.sample
-        trial = sample.in_rounds(np.unique(np.arange(_TRIAL_ROUNDS) * sample.rounds // _TRIAL_ROUNDS))
-        experiment = Experiment(adaptive, self._workload)
-        scheduler, totals = experiment.scheduler(), []
-        for variant in (scheduler, Scheduler(scheduler.pda, scheduler.layout, scheduler.drop_redundant)):
-            rounds = count_rounds(variant, experiment.setup, trial)
-            totals.append(sum(each.link.payload + each.link.demands + each.link.schedule for each in rounds))
-        return totals[0] / totals[1]
-
-    def _count(self, settings: Settings) -> Option:
-        counted = settings.model_copy(update={"engine": "count"})
-        return Option(settings, count(Experiment(counted, self._workload)))
-
-
-def _changed(settings: Settings, section: str, **values: object) -> Settings:
-    return settings.model_copy(update={section: getattr(settings, section).model_copy(update=values)})
+            for settings in ranked[:most_options]
+        ]
+        by_wire = sorted(options, key=lambda option: option.result["bytes"]["wire"])
+        return Advice(options[0], by_wire, [*self._notes, *notes])
 
 
 def _for_tiers(configuration: Configuration) -> Settings:
@@ -158,22 +118,22 @@ def _for_tiers(configuration: Configuration) -> Settings:
         raise InputError("advice needs the size of each cache, such as 10% or 2 GB: give --cache, or cache=")
     demands, library = settings.demands, settings.library
     if not (library.path or library.file_size or isinstance(demands, TraceDemands)):
-        settings = _changed(settings, "library", file_size=DEFAULT_FILE_BYTES)
+        settings = settings.changed("library", file_size=DEFAULT_FILE_BYTES)
     if (
         isinstance(demands, ZipfDemands) or demands == "uniform"
     ) and "rounds" not in settings.model_fields_set:
         settings = settings.model_copy(update={"rounds": DEFAULT_ROUNDS})
-    return _changed(settings, "cache", policy="tiered")
+    return settings.changed("cache", policy="tiered")
 
 
 def advice_fields(advice: Advice) -> dict[str, Any]:
     """What `--json` prints, and `emulator.advise` returns."""
     settings, result = advice.chosen
-    verdict = against_ordinary(result)
+    verdict = result["verdict"]
     assert verdict, "a count cannot fail"
     return {
-        "outcome": verdict.outcome,
-        "verdict": verdict.sentence,
+        "outcome": verdict["outcome"],
+        "verdict": in_full(verdict),
         "settings": _without_defaults(settings),
         "result": result,
         "options": [
@@ -185,7 +145,10 @@ def advice_fields(advice: Advice) -> dict[str, Any]:
             }
             for option in advice.options
         ],
-        "curve": [_in_brief(each) | {"baselines": each["baselines"]} for each in advice.curve],
+        "curve": [
+            _in_brief(each) | {"baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
+            for each in advice.curve
+        ],
         "notes": advice.notes,
     }
 
@@ -204,4 +167,8 @@ def _without_defaults(settings: Settings) -> dict[str, Any]:
 def _in_brief(result: Result) -> dict[str, Any]:
     scheme = result["scheme"]
     array = {"K": scheme["K"], "F": scheme["F"], "Z": scheme["Z"], "S": scheme["S"]}
-    return array | {"cache": result["cache"], "bytes": bytes_sent(result), "gain": result["gain"]["ordinary"]}
+    return array | {
+        "cache": result["cache"],
+        "bytes": result["bytes"]["wire"],
+        "gain": result["gain"]["link"],
+    }

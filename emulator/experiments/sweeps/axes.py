@@ -33,7 +33,7 @@ _QUANTITIES: dict[str, Mapping[str, Callable[[object], Any]]] = {
     "demands.window": _SECONDS | {"requests": _requests},
 }
 # Of the result's numbers, by the first part of the key.
-_SECTION_UNITS = {"bytes": "bytes", "baselines": "bytes", "seconds": "s"}
+_SECTION_UNITS = {"bytes": "bytes", "baselines": "bytes", "baseline_wire": "bytes", "seconds": "s"}
 
 
 def parse_axes(value: object) -> Axes:

@@ -2,17 +2,16 @@
 
 import csv
 import io
-import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
 from emulator.experiments.sweeps.axes import as_quantity, as_text, flatten, unit_of
 from emulator.experiments.sweeps.folder import FORMAT, TABLE, Record, SweepFolder
-from emulator.results.result import Result
-from emulator.results.verdict import against_ordinary, best_ordinary
+from emulator.results.verdict import in_full, with_verdict
+from emulator.settings.network import LinkSettings
 
 Row = dict[str, Any]
 
@@ -22,6 +21,7 @@ _NOT_COLUMNS = (
     "rounds",
     "users",
     "estimate",
+    "verdict",
     "load.value",
     "library.names",
     "library.whole",
@@ -39,7 +39,10 @@ _NOT_COUNTED = (
     *("frames.repair", "frames.lost", "frames.repair_passes"),
     *("seconds.start", "seconds.placement", "seconds.delivery"),
 )
-_RATIOS, _DECIMALS = ("scheme.memory_ratio", "load.", "gain."), ("load.wire", "gain.ordinary")
+_RATIOS = (
+    *("scheme.memory_ratio", "gain.theory", "gain.measured"),
+    *("load.theory", "load.expected", "load.measured", "load.worst", "load.uncoded"),
+)
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -72,7 +75,7 @@ def row_of(record: Record, folder: SweepFolder) -> Row:
     """The run's fields by dotted name, with its ratios and quantities as numbers."""
     ok = record.status == "ok"
     try:
-        row = result_columns(record.result or {})
+        row = result_columns(with_verdict(record.result, link_of(record.settings))) if record.result else {}
     except DAMAGE as error:
         raise InputError(f"{folder.file_of(record.run)} has a damaged result: {error}") from None
     for key, value in record.values.items():
@@ -84,6 +87,12 @@ def row_of(record: Record, folder: SweepFolder) -> Row:
     seed = (record.settings or {}).get("seed")
     own = (record.run, record.repeat, seed, record.status, ok, record.error, FORMAT)
     return row | dict(zip(_OWN_COLUMNS, own, strict=True))
+
+
+def link_of(settings: Mapping[str, Any] | None) -> LinkSettings | None:
+    """The link of a run's saved settings, or None if it was ideal."""
+    link = (settings or {}).get("link")
+    return None if link is None else LinkSettings.parse(link)
 
 
 def result_columns(result: Mapping[str, Any]) -> Row:
@@ -100,29 +109,18 @@ def result_columns(result: Mapping[str, Any]) -> Row:
             continue
         if not ok and not key.startswith(_EVEN_IF_FAILED):
             continue
-        if key.startswith(_RATIOS) and key not in _DECIMALS:
+        if key in _RATIOS:
             row[key], row[f"{key}.exact"] = value and float(Fraction(value)), value
         elif key == "notes":
             row[key] = " ".join(value) or None
         elif not (counted and key in _NOT_COUNTED):
             row[key] = value
-    if ok:
-        row["rounds"], row["gain.wire"] = len(result["rounds"]), _wire_gain(row)
-    if ok and (verdict := against_ordinary(whole := cast(Result, result))):
-        row["verdict"], row["verdict.against"] = verdict.outcome, best_ordinary(whole)[0]
+    if verdict := result["verdict"]:
+        row["rounds"], row["verdict"] = len(result["rounds"]), verdict["outcome"]
+        row["verdict.against"], row["verdict.kept"] = verdict["against"], verdict["kept"]
+        row["verdict.text"] = in_full(verdict)
+        row["gain.interval.low"], row["gain.interval.high"] = result["gain"]["interval"] or (None, None)
     return row
-
-
-def _wire_gain(row: Row) -> float:
-    """Over the same caches uncoded. Loads give that only for equal files, one to each user."""
-    in_paper = "baselines.uncoded" not in row or (
-        row["cache.policy"] == "padded"
-        and row["library.bytes"] == row["files"] * row["bytes.file"]
-        and math.isclose(row["load.uncoded"], row["scheme.K"] * (1 - row["scheme.memory_ratio"]))
-    )
-    return float(
-        row["load.uncoded"] / row["load.wire"] if in_paper else row["baselines.uncoded"] / row["bytes.wire"]
-    )
 
 
 def _cell(value: object) -> object:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
+from emulator.common.units import counted
 from emulator.pda.array import PDA, STAR
 from emulator.pda.formats.table import BLANK, MISSING, Table
 from emulator.pda.labels import natural_order
@@ -118,7 +119,7 @@ def _refuse_holes(body: Table, star: Star) -> None:
     if (widths != usual).any():
         odd, example = int((widths != usual).argmax()), int((widths == usual).argmax())
         raise InputError(
-            f"rows differ in length: {body.place(odd)} has {widths[odd]} cells "
+            f"rows differ in length: {body.place(odd)} has {counted(widths[odd], 'cell')} "
             f"and {body.place(example)} has {usual}"
         )
     if not star.marks[BLANK] and (body.codes <= BLANK).any():

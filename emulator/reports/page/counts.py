@@ -5,12 +5,14 @@ A field that format 1 lacks has the default that was then the only choice, or No
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Annotated, Any
+from typing import Annotated, Any, Self, cast
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from emulator.common.errors import InputError
 from emulator.common.models import StrictModel
+from emulator.results.datagrams import Datagrams, share_lost
+from emulator.results.fields import Outcome
 
 
 def _exact(value: object) -> float:
@@ -104,13 +106,6 @@ class _Bytes(_Part):
     direct: Count
 
 
-class _Baselines(_Part):
-    none: Count
-    uncoded: Count
-    popular: Count
-    lru: Count
-
-
 class _Load(_Part):
     theory: Ratio
     expected: Ratio
@@ -120,7 +115,20 @@ class _Load(_Part):
 
 
 class _Gain(_Part):
-    ordinary: Amount | None = None
+    ordinary: Amount | None
+    link: Amount | None
+    interval: tuple[Amount, Amount] | None
+    wire: Amount | None
+    ideal: Annotated[Amount, Field(gt=0)]
+
+
+class _Verdict(_Part):
+    outcome: Outcome
+    against: str
+    kept: Amount | None
+    sentence: str
+    caveats: list[str]
+    cost: str
 
 
 class _Frames(_Part):
@@ -142,8 +150,7 @@ class _Datagrams(_Part):
 
     @property
     def loss(self) -> float:
-        """On loopback each receiver is sent its own copy; otherwise all of them hear every datagram."""
-        return self.lost / max(self.sent * (1 if self.medium == "loopback" else self.receivers), 1)
+        return share_lost(cast(Datagrams, dict(self)))
 
 
 class _Seconds(_Part):
@@ -183,7 +190,9 @@ class Counts(_Part):
     cache: _Cache | None = None
     trace: _Trace | None = None
     bytes: _Bytes
-    baselines: _Baselines | None = None
+    baselines: dict[str, Count] | None = None
+    baseline_wire: Annotated[dict[str, Count], Field(min_length=1)]
+    verdict: _Verdict | None
     load: _Load
     gain: _Gain
     frames: _Frames
@@ -193,6 +202,12 @@ class Counts(_Part):
     rounds: Annotated[_Rounds, BeforeValidator(_first_and_count)]
     users: list[_User]
     dropped: list[_Drop] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _has_a_cache(self) -> Self:
+        if self.baselines and not self.cache:
+            raise InputError("cache is required")
+        return self
 
     @property
     def counted(self) -> bool:

@@ -63,32 +63,26 @@ class Quantity:
     unit: str | None = None
 
 
-ORDINARY = Quantity(
-    "Gain over the best ordinary cache",
-    "ordinary_gain",
-    [Reference("net_gain", "with all that the link carries", ":")],
-    "the best ordinary cache",
+ORDINARY = Quantity("Gain over the best ordinary cache", "gain.link", break_even="the best ordinary cache")
+LEAST_BASELINE = Quantity(
+    "Bytes on the link", "bytes.wire", [Reference("least_baseline", "the best ordinary cache")], unit="bytes"
 )
-BASELINES = Quantity(
-    "Bytes sent, without headers or repairs",
-    "sent_bytes",
-    [
-        Reference("baselines.popular", "most popular files cached"),
-        Reference("baselines.lru", "LRU cache", "-.", "x"),
-        Reference("baselines.uncoded", "same caches, uncoded", ":", "+"),
-        Reference("baselines.none", "no cache", (0, (8, 3)), "1"),
+BASELINES = replace(
+    LEAST_BASELINE,
+    references=[
+        *LEAST_BASELINE.references,
+        Reference("baseline_wire.uncoded", "same caches, uncoded", ":", "+"),
+        Reference("baseline_wire.none", "no cache", (0, (8, 3)), "1"),
     ],
-    unit="bytes",
 )
-LEAST_BASELINE = replace(BASELINES, references=[Reference("least_baseline", "the best ordinary cache")])
 GAIN = Quantity(
-    "Gain over ideal uncoded delivery",
+    "Gain over the same caches uncoded",
     "wire_gain",
     [
-        Reference("theory_gain", "theory"),
+        Reference("gain.ideal", "theory"),
         Reference("plain_repair_gain", "expected with plain repair", ":", "x"),
     ],
-    "ideal uncoded",
+    "the same caches uncoded",
 )
 LOAD = Quantity("Load on the wire (files)", "wire_load", [Reference("theory_load", "theory")])
 DELIVERY = Quantity("Delivery time (s)", "delivery_seconds", [Reference("theory_seconds", "theory")])

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from emulator.common.files import refuse_existing, write_atomically
-from emulator.common.units import format_size, name_users
+from emulator.common.units import counted, format_size, name_users
 from emulator.common.yaml_text import dump_yaml
 from emulator.reports.page.file_table import file_rows
 from emulator.reports.page.gallery import Picture, draw_pictures
 from emulator.reports.page.intervals import figures
 from emulator.reports.page.layout import choose_layout, require_number
+from emulator.reports.page.opening import Opening, opening_of
 from emulator.reports.page.saved import Saved, read_saved
 from emulator.reports.page.trace import trace_run
-from emulator.reports.page.verdict import SURVIVES, Verdict, judge
 from emulator.reports.templating import page_environment
+from emulator.results.verdict import SURVIVES
 
 PAGE, FIGURES = "report.html", "figures"
 _SIGNATURE = b'<meta name="generator" content="ccemu report">'
@@ -29,7 +30,7 @@ def report(folder: Path, x: str | None = None, y: str | None = None, force: bool
     saved = read_saved(folder)
     if y is not None:
         require_number(saved, y, "--y")
-    verdict, pictures = judge(saved), draw_pictures(saved, choose_layout(saved, x), y)
+    verdict, pictures = opening_of(saved), draw_pictures(saved, choose_layout(saved, x), y)
     files: dict[Path, str | bytes] = {folder / PAGE: _render(saved, verdict, pictures)}
     for name, picture in pictures.items():
         files |= {folder / FIGURES / f"{name}.{ending}": data for ending, data in picture.files.items()}
@@ -50,10 +51,11 @@ def _is_report(path: Path) -> bool:
         return _SIGNATURE in stream.read(1024)
 
 
-def _render(saved: Saved, verdict: Verdict, pictures: dict[str, Picture]) -> str:
+def _render(saved: Saved, verdict: Opening, pictures: dict[str, Picture]) -> str:
     environment = page_environment(__package__)
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
+        "counted": counted,
         "figures": figures,
         "percent": "{:.1%}".format,
         "size": lambda size: format_size(round(size)),

@@ -17,7 +17,7 @@ MOST_ROWS = 80
 FORMATS = ("png", "pdf")
 _MOST_SERIES_WITH_ALL_BASELINES = 2
 _SAME_TERMS = (
-    "Baselines have the same demands and bytes of cache, and send what several users miss only once."
+    "Baselines have the same demands, link and bytes of cache, and send what several users miss only once."
 )
 
 
@@ -76,8 +76,7 @@ def draw_pictures(saved: Saved, layout: Layout | None, y: str | None = None) -> 
 
 
 def _of_run(run: Measures) -> Iterator[tuple[str, Figure, str]]:
-    if run.counts.baselines:
-        yield "baselines", run_figures.baselines_figure(run), _SAME_TERMS
+    yield "baselines", run_figures.baselines_figure(run), _SAME_TERMS
     if run.wire_gain is not None:
         caption = "Each bar adds one more cost. Headers include the list of demands and any schedule."
         yield "gain", run_figures.erosion_figure(run), caption
@@ -92,8 +91,7 @@ def _of_sweep(layout: Layout | None, y: str | None) -> Iterator[tuple[str, curve
     yield (
         "ordinary",
         curves.ORDINARY,
-        "The least baseline divided by the payload with its padding, the demands and any schedule. "
-        "Below 1, coding lost.",
+        "The least baseline on the same link, divided by all that the link carried. Below 1, coding lost.",
     )
     crowded = layout and len(curves.series_names(layout)) > _MOST_SERIES_WITH_ALL_BASELINES
     yield "baselines", curves.LEAST_BASELINE if crowded else curves.BASELINES, _SAME_TERMS

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
 from emulator.common.errors import InputError
 from emulator.reports.page.counts import Counts
-from emulator.results.verdict import Verdict
+from emulator.results.fields import Verdict
 from emulator.settings.network import LinkSettings
 
 _MOST_REPEATS_OF_A_FRAME = 10_000
@@ -19,16 +20,16 @@ _MOST_REPEATS_OF_A_FRAME = 10_000
 class Measures:
     """A run that was ok. A measure that does not apply to it is None.
 
-    `numbers` is its row of results.csv, and `ordinary` says how it fared against an ordinary cache.
+    `numbers` is its row of results.csv, and `gains_by_cost` what is left of its gain as costs are added.
     """
 
     counts: Counts
     link: LinkSettings | None
-    numbers: Mapping[str, float] = field(default_factory=dict)
-    ordinary: Verdict | None = None
+    numbers: Mapping[str, float]
+    gains_by_cost: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
-        if not (self.counts.rounds.count and self.counts.bytes.wire and self.counts.load.wire):
+        if not (self.counts.rounds.count and self.counts.bytes.wire and self.counts.verdict):
             raise InputError("it is marked ok, but nothing was delivered")
 
     def value(self, name: str) -> float | None:
@@ -57,56 +58,18 @@ class Measures:
         return self.counts.load.wire if self._has_load else None
 
     @property
-    def sent_bytes(self) -> int | None:
-        """What is set against the baselines, if there are any: headers and repairs are left out."""
-        sizes = self.counts.bytes
-        return sizes.payload + sizes.demands + sizes.schedule if self.counts.baselines else None
+    def verdict(self) -> Verdict:
+        return cast(Verdict, dict(self.counts.verdict or {}))
 
     @property
-    def uncoded_bytes(self) -> float:
-        """The same caches with no XOR and no padding. In the paper's model, each user is served alone."""
-        counts, sizes = self.counts, self.counts.bytes
-        if counts.baselines and not (self.as_in_paper and counts.equal_files):
-            return counts.baselines.uncoded
-        padded = counts.load.uncoded * counts.scheme.F * sizes.packet * counts.rounds.count
-        return padded * (1 - sizes.padding / max(sizes.payload, 1))
-
-    @property
-    def ordinary_bytes(self) -> float:
-        """The least baseline. Format 1 has none, and gets caches that all hold one share of every file."""
-        counts, scheme = self.counts, self.counts.scheme
-        if counts.baselines:
-            return float(min(dict(counts.baselines).values()))
-        return counts.bytes.direct * (1 - scheme.Z / scheme.F)
-
-    @property
-    def least_baseline(self) -> float | None:
-        return self.ordinary_bytes if self.counts.baselines else None
-
-    @property
-    def theory_gain(self) -> float:
-        """The array's, or the schedule's where that found more."""
-        load = self.counts.load
-        of_array = self.counts.scheme.uncoded_load / load.theory if load.theory else 1.0
-        return max(of_array, load.uncoded / load.expected if load.expected else 0)
+    def least_baseline(self) -> int:
+        """What the best ordinary cache puts on the link."""
+        return min(self.counts.baseline_wire.values())
 
     @property
     def wire_gain(self) -> float | None:
-        return self.uncoded_bytes / self.counts.bytes.wire if self.counts.bytes.payload else None
-
-    @property
-    def ordinary_gain(self) -> float | None:
-        return self.counts.gain.ordinary
-
-    @property
-    def net_gain(self) -> float | None:
-        """Over the best ordinary cache with no overhead, counting all that the link carried."""
-        return self.ordinary_bytes / self.counts.bytes.wire if self.counts.bytes.payload else None
-
-    @property
-    def kept(self) -> float | None:
-        """The share of the gain in theory that is left."""
-        return None if self.net_gain is None else self.net_gain / self.theory_gain
+        """`gain.wire`, unless nothing was sent and so there is nothing to draw."""
+        return self.counts.gain.wire if self.counts.bytes.payload else None
 
     @property
     def delivery_seconds(self) -> float | None:
@@ -143,7 +106,7 @@ class Measures:
             return None  # A frame that spans two packets has more than g users.
         # A frame is sent more than j times unless each of its users heard one of the first j.
         still_lacking = float(link.loss) ** np.arange(_MOST_REPEATS_OF_A_FRAME)
-        return self.theory_gain / float(np.sum(1 - (1 - still_lacking) ** self.theory_gain))
+        return counts.gain.ideal / float(np.sum(1 - (1 - still_lacking) ** counts.gain.ideal))
 
     @property
     def real_loss(self) -> float | None:

@@ -9,18 +9,20 @@ from emulator.reports.page.bars import GREY, WIDTH, labelled_rows
 from emulator.reports.page.curves import BASELINES, show_unit
 from emulator.reports.page.intervals import figures
 from emulator.reports.page.measures import Measures
+from emulator.results.verdict import BASELINE_TITLES
 
 _FAINT = "#AAAAAA"
 
 
 @figure_style()
 def baselines_figure(run: Measures) -> Figure:
-    """What the run sent, above the four ways of doing without coding. The best of those is marked."""
-    others = [(int(run.value(line.measure) or 0), line.name) for line in BASELINES.references]
+    """What the run sent, above the ways of doing without coding. The best of those is marked."""
+    wire = run.counts.baseline_wire
+    others = [(wire[name], title) for name, title in BASELINE_TITLES.items() if name in wire]
     others.sort(key=lambda other: other[0])
     figure, axes = labelled_rows([run.counts.scheme.title, *(name for _, name in others)])
-    sizes = [run.sent_bytes or 0, *(size for size, _ in others)]
-    bars = axes.barh(range(len(sizes)), sizes, 0.66, color=[COLOURS[0], COLOURS[1], *[_FAINT] * 3])
+    sizes = [run.counts.bytes.wire, *(size for size, _ in others)]
+    bars = axes.barh(range(len(sizes)), sizes, 0.66, color=[COLOURS[0], COLOURS[1], *[_FAINT] * len(others)])
     labels = [format_size(size) + ", the best without coding" * (row == 1) for row, size in enumerate(sizes)]
     axes.bar_label(bars, labels, padding=4)
     axes.set(xlabel=BASELINES.label, xlim=(0, max(1.12 * max(sizes), 1.6 * sizes[1])))
@@ -31,19 +33,24 @@ def baselines_figure(run: Measures) -> Figure:
 @figure_style()
 def erosion_figure(run: Measures) -> Figure:
     """The gain in theory, and what is left as each cost is added. Something must have been sent."""
-    sizes = run.counts.bytes
-    steps = {"With padding" if run.as_in_paper else "With these files and demands": sizes.payload}
-    steps["and headers"] = sizes.wire - sizes.repairs
+    gain, (with_payload, with_headers) = run.counts.gain, run.gains_by_cost or (0, 0)
+    steps = {"with padding, for these files and demands": with_payload, "and headers": with_headers}
     if not run.counts.counted:
-        steps["and repairs: on the wire"] = sizes.wire
-    gains = {"In theory": run.theory_gain} | {step: run.uncoded_bytes / size for step, size in steps.items()}
-    gains["Over the best ordinary cache"] = run.net_gain or 0
+        steps["and repairs: on the wire"] = gain.wire or 0
+    gains = {
+        "Over uncoded delivery, in theory": gain.ideal,
+        **steps,
+        "Over the best ordinary cache": gain.link or 0,
+    }
     figure, axes = labelled_rows(list(gains))
     colours = [_FAINT, *[COLOURS[5]] * len(steps), COLOURS[0]]
     bars = axes.barh(range(len(gains)), list(gains.values()), 0.66, color=colours)
     axes.bar_label(bars, [figures(gain) for gain in gains.values()], padding=4)
     even = axes.axvline(1, color=GREY, linewidth=0.7)
-    axes.set(xlabel="Gain over ideal uncoded delivery", xlim=(0, 1.1 * max(*gains.values(), 1)))
+    axes.set(
+        xlabel="Gain",
+        xlim=(0, 1.1 * max(*gains.values(), 1)),
+    )
     figure.legend([even], ["no gain"], loc="outside lower right")
     return figure
 

@@ -9,19 +9,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from emulator.common.errors import InputError
+from emulator.common.units import counted
 from emulator.experiments.sweeps import Point, SweepFolder
 from emulator.experiments.sweeps.axes import Axes
-from emulator.experiments.sweeps.table import DAMAGE, Row, result_columns, row_of
+from emulator.experiments.sweeps.table import DAMAGE, Row, link_of, result_columns, row_of
 from emulator.reports.labels import point_label, scheme_labels, value_label, with_families_apart
 from emulator.reports.page.counts import Counts, FileList
 from emulator.reports.page.intervals import Estimate
 from emulator.reports.page.measures import Measures
 from emulator.results.output import CONFIG, MANIFEST, RESULT
 from emulator.results.result import Result, read_result
-from emulator.results.verdict import against_ordinary
+from emulator.results.verdict import gains_as_costs_add_up, with_verdict
 from emulator.settings.configuration import Configuration
 from emulator.settings.network import LinkSettings
 
@@ -91,14 +92,9 @@ def read_saved(folder: Path) -> Saved:
     raise InputError(f"{folder} {problem}; give the --out folder of `ccemu run` or `ccemu sweep`")
 
 
-def _link(settings: Mapping[str, Any] | None) -> LinkSettings | None:
-    link = (settings or {}).get("link")
-    return None if link is None else LinkSettings.parse(link)
-
-
-def _measures(result: Mapping[str, Any], counts: Counts, link: LinkSettings | None, row: Row) -> Measures:
+def _measures(result: Result, counts: Counts, link: LinkSettings | None, row: Row) -> Measures:
     numbers = {key: value for key, value in row.items() if type(value) in (int, float)}
-    return Measures(counts, link, numbers, against_ordinary(cast(Result, result)))
+    return Measures(counts, link, numbers, gains_as_costs_add_up(result) if counts.bytes.payload else None)
 
 
 def _read_run(folder: Path) -> Saved:
@@ -106,14 +102,15 @@ def _read_run(folder: Path) -> Saved:
     configuration = link = None
     try:
         configuration = Configuration.load(folder / CONFIG)
-        link = _link(configuration.values)
+        link = link_of(configuration.values)
     except InputError as error:
         notes.append(f"The settings cannot be read: {error}.")
     with _blaming(folder / RESULT):
+        result = with_verdict(result, link)
         counts, files = Counts.parse(result), FileList.parse(result.get("library") or {})
         runs = [_measures(result, counts, link, result_columns(result))] if counts.ok else []
     return Saved(
-        counts.name or f"{counts.scheme.title} for {counts.scheme.K} users",
+        counts.name or f"{counts.scheme.title} for {counted(counts.scheme.K, 'user')}",
         configuration,
         run=counts,
         files=files,
@@ -134,14 +131,18 @@ def _read_sweep(folder: SweepFolder) -> Saved:
             label = point_label({key: record.values[key] for key in axes} | repeat)
             saved.failures.append(Failure(record.run, label, record.status, record.error or ""))
             continue
-        result, row = record.result or {}, row_of(record, folder)
+        row = row_of(record, folder)
         with _blaming(folder.file_of(record.run)):
-            run = _measures(result, Counts.parse(result), _link(record.settings), row)
+            result = with_verdict(record.result or {}, link := link_of(record.settings))
+            run = _measures(result, Counts.parse(result), link, row)
         repeats[record.run - record.repeat].append(run)
     saved.groups = groups_of([(sweep.points[first], runs) for first, runs in repeats.items()], axes)
     runs = [run for group in saved.groups for run in group.runs]
     if missing := saved.planned - len(runs) - len(saved.failures):
-        saved.notes.append(f"The sweep is unfinished: {missing} of its {saved.planned} runs are still to do.")
+        saved.notes.append(
+            f"The sweep is unfinished: {missing} of its {saved.planned} runs "
+            f"{'is' if missing == 1 else 'are'} still to do."
+        )
     saved.notes += _shared_notes(saved.groups)
     return saved
 
@@ -172,7 +173,7 @@ def _shared_notes(groups: list[Group]) -> list[str]:
         if len(points) + 1 == len(groups) and all(other == note for _, other in others):
             notes.append(note)
         else:
-            more = f" {len(points)} more of the points have such a note, in results.csv." * bool(points)
+            more = f" results.csv has such a note for {counted(len(points), 'more point')}." * bool(points)
             notes.append(f"At {group.label}: {note}{more}")
     return notes
 

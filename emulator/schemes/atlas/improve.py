@@ -11,6 +11,7 @@ from pathlib import Path
 
 from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
+from emulator.common.units import counted
 from emulator.designs.arrays.hunt import Hunt
 from emulator.designs.arrays.roaming import Roamer
 from emulator.designs.arrays.walker import compile_walk
@@ -125,4 +126,4 @@ def improve_file(
         if time.monotonic() > saved_at + _SECONDS_BETWEEN_SAVES:
             saved_at = save()
     save()
-    yield f"{path}: {better} budgets have a lower load"
+    yield f"{path}: {counted(better, 'budget has', 'budgets have')} a lower load"

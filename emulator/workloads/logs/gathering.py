@@ -19,21 +19,20 @@ _TIMES_SAMPLED = 200
 
 
 class Gatherer:
-    """Takes a log block by block, and holds 16 bytes for each kept request."""
+    """Takes a log block by block, and holds 24 bytes for each kept request."""
 
     def __init__(self, skipped: Skipped, time_heading: str) -> None:
         self._skipped, self._time_heading = skipped, time_heading
         self._objects, self._clients = Numbering("objects"), Numbering("clients")
         self._numberings = {"object": self._objects, "client": self._clients}
-        self._parts: dict[str, list[NDArray[Any]]] = {"object": [], "client": [], "time": []}
-        self._sizes: NDArray[np.int64] | None = None
+        self._parts: dict[str, list[NDArray[Any]]] = {"size": [], "time": []}
         self._times: Times | None = None
         self.kept = 0
 
     @property
     def notes(self) -> list[str]:
         notes = list(self._times.notes) if self._times else []
-        if self._clients.count == 1 and self.kept > 1:
+        if len(self._clients.names) == 1 and self.kept > 1:
             notes.append(
                 "The log has one client, so user 0 makes every request. With demands.columns.client: none, "
                 "the users take turns."
@@ -67,22 +66,18 @@ class Gatherer:
             self._parts["time"].append(times[keep])
         flags = None if keep.all() else keep.tolist()
         for field, texts in names.items():
-            self._parts[field].append(
-                self._numberings[field].of(list(compress(texts, flags)) if flags else texts)
-            )
-        self.kept += len(self._parts["object"][-1])
+            self._numberings[field].add(list(compress(texts, flags)) if flags else texts)
+        self.kept += int(np.count_nonzero(keep))
         if "size" in cells:
-            self._keep_largest(self._parts["object"][-1], sizes[keep])
-
-    def _keep_largest(self, objects: Indices, sizes: NDArray[np.int64]) -> None:
-        largest, known = np.zeros(0, np.int64) if self._sizes is None else self._sizes, self._objects.count
-        self._sizes = largest if len(largest) >= known else np.append(largest, np.zeros(known, np.int64))
-        np.maximum.at(self._sizes, objects, sizes)
+            self._parts["size"].append(sizes[keep])
 
     def in_order(self) -> tuple[Indices, Indices | None, Any, Any, Sequence[str]]:
         """The objects, clients, times, sizes and names of a `RequestLog`."""
         parts = {field: np.concatenate(blocks) for field, blocks in self._parts.items() if blocks}
         self._parts.clear()
+        for field, numbering in self._numberings.items():
+            if len(numbers := numbering.numbers()):
+                parts[field] = numbers
         times = None
         if self._times:
             times = self._times.settle(parts.pop("time"))
@@ -92,5 +87,5 @@ class Gatherer:
             times -= times[0]
         objects, former = as_first_seen(parts["object"])
         clients = as_first_seen(parts["client"])[0] if "client" in parts else None
-        sizes = None if self._sizes is None else self._sizes[former]
-        return objects, clients, times, sizes, self._objects.names(former)
+        names = [self._objects.names[number] for number in former.tolist()]
+        return objects, clients, times, parts.get("size"), names

@@ -1,4 +1,4 @@
-"""A number for each different name."""
+"""Turning the names in a log, of objects or of clients, into numbers."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,70 +7,55 @@ from emulator.common.arrays import Indices
 from emulator.common.errors import TooLargeError
 from emulator.workloads.logs import limits
 
-_EMPTY = -1
+_NAMES_AT_ONCE = 1 << 17
 
 
 class Numbering:
-    """A hash table that looks up a block of names at once. The numbers are in no particular order.
+    """Takes names block by block, and gives equal names the same number, in no particular order.
 
-    A dict waits for memory several times for each name, so it slows down as a log outgrows the processor's
-    cache. Array operations wait for many names together.
+    Looking up each name in a dict waits on memory, and took half the time of reading a long log. So a batch
+    of names is sorted by Python's 64-bit hash instead. At the limit of ten million names, the chance that any
+    two share a hash is 3 in a million.
     """
 
     def __init__(self, plural: str) -> None:
-        self._plural, self.count = plural, 0
-        self._slots = np.zeros(0, np.int32)
-        self._names, self._hashes = np.zeros(0, object), np.zeros(0, np.int64)
+        self._plural = plural
+        self.names: list[str] = []
+        # The hashes of `names` in rising order, and the number that belongs to each.
+        self._known_hashes, self._known_numbers = np.zeros(0, np.int64), np.zeros(0, np.int32)
+        self._batch: list[str] = []
+        self._batch_hashes = [np.zeros(0, np.int64)]
+        self._numbers: list[NDArray[np.int32]] = []
 
-    def names(self, numbers: Indices) -> list[str]:
-        return list(self._names[numbers].tolist())
+    def add(self, names: list[str]) -> None:
+        """Append the names of some more requests."""
+        self._batch += names
+        self._batch_hashes.append(np.fromiter(map(hash, names), np.int64, len(names)))
+        if len(self._batch) >= _NAMES_AT_ONCE:
+            self._number_batch()
 
-    def of(self, names: list[str]) -> NDArray[np.int32]:
-        self._make_room(self.count + len(names))
-        texts, hashes = (
-            np.fromiter(names, object, len(names)),
-            np.fromiter(map(hash, names), np.int64, len(names)),
-        )
-        numbers, pending, probe = np.empty(len(names), np.int32), np.arange(len(names)), 0
-        while len(pending):
-            slots = self._slots_of(hashes[pending], probe)
-            if len(free := np.flatnonzero(self._slots[slots] == _EMPTY)):
-                new = pending[self._claim(slots[free], free)]
-                span = slice(self.count, self.count + len(new))
-                self._slots[self._slots_of(hashes[new], probe)] = np.arange(span.start, span.stop)
-                self._names[span], self._hashes[span], self.count = texts[new], hashes[new], span.stop
-            numbers[pending] = found = self._slots[slots]
-            pending, probe = pending[self._names[found] != texts[pending]], probe + 1
-        if self.count > limits.MAX_DISTINCT:
+    def numbers(self) -> NDArray[np.int32]:
+        """The number of every name that was added, in order. `names[number]` gives the name back."""
+        self._number_batch()
+        return np.concatenate(self._numbers)
+
+    def _number_batch(self) -> None:
+        hashes, which_hash = np.unique(np.concatenate(self._batch_hashes), return_inverse=True)
+        places = self._known_hashes.searchsorted(hashes)
+        is_new = places == self._known_hashes.searchsorted(hashes, "right")
+        count = len(self.names) + int(is_new.sum())
+        if count > limits.MAX_DISTINCT:
             raise TooLargeError(
                 f"it has more than the limit of {limits.MAX_DISTINCT:,} different {self._plural}"
             )
-        return numbers
-
-    def _slots_of(self, hashes: Indices, probe: int) -> Indices:
-        """Steps that grow by one visit every slot of a table whose length is a power of two."""
-        return (hashes + probe * (probe + 1) // 2) & (len(self._slots) - 1)
-
-    def _claim(self, slots: Indices, claimants: Indices) -> Indices:
-        """Write one of its claimants in each of these empty slots, and return those."""
-        self._slots[slots] = claimants
-        winners: Indices = claimants[self._slots[slots] == claimants]
-        return winners
-
-    def _make_room(self, count: int) -> None:
-        if count <= len(self._names):
-            return
-        spare = (1 << count.bit_length()) - len(self._names)
-        self._names, self._hashes = (
-            np.append(each, np.zeros(spare, each.dtype)) for each in (self._names, self._hashes)
-        )
-        self._slots = np.full(4 * len(self._names), _EMPTY, np.int32)
-        pending, probe = np.arange(self.count), 0
-        while len(pending):
-            slots = self._slots_of(self._hashes[pending], probe)
-            free = self._slots[slots] == _EMPTY
-            self._claim(slots[free], pending[free])
-            pending, probe = pending[self._slots[slots] != pending], probe + 1
+        places = places[is_new]
+        self._known_hashes = np.insert(self._known_hashes, places, hashes[is_new])
+        self._known_numbers = np.insert(self._known_numbers, places, np.arange(len(self.names), count))
+        self._numbers.append(self._known_numbers[self._known_hashes.searchsorted(hashes)][which_hash])
+        example = np.empty(len(hashes), np.int64)
+        example[which_hash] = np.arange(len(which_hash))
+        self.names += map(self._batch.__getitem__, example[is_new].tolist())
+        self._batch, self._batch_hashes = [], [np.zeros(0, np.int64)]
 
 
 def as_first_seen(numbers: Indices) -> tuple[NDArray[np.int64], Indices]:

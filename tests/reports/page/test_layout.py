@@ -118,6 +118,8 @@ def test_baselines_are_drawn_against_the_size_of_the_cache(tmp_path):
     rows = run_sweep(sweep, tmp_path)
     figure = curve_figure(choose_layout(read_saved(tmp_path)), BASELINES)
     lines = {line.get_gid(): line.get_xydata().tolist() for line in figure.axes[0].lines}
+    for row in rows:
+        row["least_baseline"] = row[f"baseline_wire.{row['verdict.against']}"]
     for column, name, *_ in BASELINES.references:
         assert lines[name] == [[share, row[column]] for share, row in zip((0, 0.25, 0.5), rows, strict=True)]
     assert figure.legends[0].get_texts()[0].get_text() == "counted"

@@ -27,7 +27,7 @@ def test_phases_are_in_the_order_in_which_they_happen(saved_run):
 @pytest.mark.parametrize(
     ("settings", "uncoded_bytes"),
     [
-        ({"library": {"file_size": 600}, "demands": [0, 0, 0, 1]}, 4 * 300),
+        ({"library": {"file_size": 600}, "demands": [0, 0, 0, 1]}, 600 + 300),
         ({"library": {"file_size": 600}, "demands": [[0, 1], [], 2, []]}, 3 * 300),
         ({"cache": {"policy": "coded"}, "library": {"file_size": 600}, "demands": [0, 1, 2, []]}, 3 * 300),
         ({}, 2000),

@@ -69,7 +69,7 @@ def test_every_baseline(lines, window, percent, room):
         return 0 if name in whole else sizes[name] - held
 
     assert len(result["rounds"]) == len({number for number, _ in wanters})
-    assert result["baselines"] == {
+    assert {name: result["baselines"][name] for name in ("none", "uncoded", "popular", "lru")} == {
         "none": sum(sizes[name] for _, name in wanters),
         "uncoded": sum(lacking(name, users) for (_, name), users in wanters.items()),
         "popular": sum(sizes[name] for _, name in wanters if name not in popular),

@@ -1,0 +1,222 @@
+"""Ranking the planner's arrays by the bytes that they put on the link, on the workload's sample alone."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.caching import basis
+from emulator.caching.scheduler import Scheduler
+from emulator.caching.tiers import WORTH_CODING, TierChooser, Tiers
+from emulator.common.errors import TooLargeError
+from emulator.common.units import counted
+from emulator.experiments.counting import count_rounds
+from emulator.experiments.experiment import Experiment, require_within_limits
+from emulator.protocol.setup import Setup
+from emulator.schemes.planner.candidate import Candidate
+from emulator.schemes.planner.further import from_atlas
+from emulator.schemes.planner.plan import Planner
+from emulator.schemes.registry import parse_scheme
+from emulator.settings.run import DeliverySettings, Settings
+from emulator.workloads.requests import Requests
+from emulator.workloads.workload import Workload
+
+MOST_ADAPTIVE_ROUNDS = 500
+_MEMORY_BANDS = 16
+_FINALISTS = 4
+# A larger array takes too long to build just to show that it came second.
+_MOST_CELLS_OF_A_RUNNER_UP = 5_000_000
+# Smaller arrays are tried as long as padding and headers would add more than this share to the files.
+_NOTABLE_OVERHEAD = 0.005
+# A larger array must promise this much less, since it costs more to build and to decode.
+_COST_OF_TEN_TIMES_F = 0.002
+_TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
+_WORTH_SEARCHING = 0.995
+
+
+class _Prospect(NamedTuple):
+    """An array with its best tiers, and the bytes that a formula expects them to send."""
+
+    score: float
+    candidate: Candidate
+    tiers: Tiers
+
+
+class _Finalist(NamedTuple):
+    """A configuration, and the bytes that it puts on the link when it is counted on the sample."""
+
+    score: float
+    settings: Settings
+
+
+class Chooser:
+    """Picks the arrays and schedules to advise, for arrays of up to `most_rows` rows.
+
+    `transmission_overhead` is what the link adds to each XOR, and is what makes a large F costly.
+    """
+
+    def __init__(
+        self, workload: Workload, transmission_overhead: int, most_rows: int, delivery: DeliverySettings
+    ) -> None:
+        self._workload, self._overhead, self._sample = workload, transmission_overhead, workload.sample()
+        self._schedule_is_free = "schedule" not in delivery.model_fields_set
+        self._most_rows, self._delivery = most_rows, delivery
+        refusal_of = {candidate: self._refusal(candidate) for candidate in self._coding_arrays()}
+        self._arrays = [candidate for candidate, refusal in refusal_of.items() if not refusal]
+        self._notes: list[str] = []
+        if refusals := list(filter(None, refusal_of.values())):
+            self._notes.append(
+                f"The choice left out {counted(len(refusals), 'array')} past a limit. For one, {refusals[0]}."
+            )
+
+    def rank(self, uncoded: Settings, capacity_bytes: int) -> tuple[list[Settings], list[str]]:
+        """Variants of the `uncoded` settings, best first, and notes on what was not tried.
+
+        If no array promises to send less, those settings themselves are the only entry.
+        """
+        notes, tier_chooser = list(self._notes), TierChooser(self._workload, capacity_bytes)
+        prospects = self._shortlist(tier_chooser, capacity_bytes)
+        runners_up = [
+            each
+            for each in prospects[1:]
+            if each.candidate.K * each.candidate.F <= _MOST_CELLS_OF_A_RUNNER_UP
+        ]
+        if skipped := len(prospects[1:]) - len(runners_up):
+            notes.append(
+                f"The choice left out {counted(skipped, 'runner-up', 'runners-up')} of over "
+                f"{_MOST_CELLS_OF_A_RUNNER_UP:,} cells."
+            )
+        if not prospects:
+            return [uncoded], notes
+
+        may_search = self._schedule_is_free and self._workload.rounds <= MOST_ADAPTIVE_ROUNDS
+        if self._schedule_is_free and not may_search:
+            notes.append(
+                f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
+                "search; --set delivery.schedule=adaptive uses them."
+            )
+        must_search = uncoded.delivery.schedule == "adaptive"
+        plain, adaptive = [], []
+        for _, candidate, tiers in [prospects[0], *runners_up]:
+            settings = uncoded.model_copy(update={"scheme": parse_scheme(candidate.spec())})
+            searching, by_array, setup = self._schedulers(settings, tiers)
+            score = _wire(by_array, setup, self._sample) * _preference_for_small(candidate.F)
+            plain.append(_Finalist(score, settings))
+            if may_search or must_search:
+                trial = self._trial_rounds()
+                share = _wire(searching, setup, trial) / _wire(by_array, setup, trial)
+                if share < _WORTH_SEARCHING or must_search:
+                    adaptive.append(
+                        _Finalist(score * share, settings.changed("delivery", schedule="adaptive"))
+                    )
+        adaptive.sort(key=lambda each: each.score)
+        finalists = adaptive if must_search else sorted(plain + adaptive[:1], key=lambda each: each.score)
+
+        _, without_coding, setup = self._schedulers(uncoded, tier_chooser.ordinary)
+        best_wire = finalists[0].score / _preference_for_small(finalists[0].settings.scheme.parameters().F)
+        if best_wire >= WORTH_CODING * _wire(without_coding, setup, self._sample):
+            return [uncoded], notes
+        return [each.settings for each in finalists], notes
+
+    def _coding_arrays(self) -> list[Candidate]:
+        """The planner's best arrays for each limit on F, in order of memory."""
+        users, found = self._workload.users, {}
+        limits = list(self._row_limits(self._most_rows))
+        if (
+            self._delivery.drop_redundant
+            and 1 < (fitting := basis.MAX_SYMBOL_CELLS // users) < self._most_rows
+        ):
+            limits.append(fitting)
+        for rows in limits:
+            front = Planner(users, rows).front()
+            found.update({one.parameters: one for one in front if one.buildable and one.parameters.gain > 1})
+        return sorted(found.values(), key=lambda one: Fraction(one.Z, one.F))
+
+    def _row_limits(self, rows: int) -> Iterator[int]:
+        """The limit on F, and smaller ones for as long as the requested files are short for it."""
+        sizes = self._workload.files.sizes[self._sample.files]
+        while rows > 1:
+            yield rows
+            if (-sizes % rows + rows * self._overhead).sum() <= _NOTABLE_OVERHEAD * sizes.sum():
+                return
+            rows //= (
+                2 if self._overhead else 5
+            )  # With a header on each XOR, the best F lies in a narrow range.
+
+    def _shortlist(self, tier_chooser: TierChooser, capacity_bytes: int) -> list[_Prospect]:
+        """A quick look at one array in each band of memory and of F, then a close one around the best."""
+
+        def look(candidates: list[Candidate], closely: bool) -> list[_Prospect]:
+            prospects = []
+            for candidate in candidates:
+                tiers = tier_chooser.choose(candidate.parameters, closely)
+                if tiers.coded.any():
+                    headers = self._overhead and self._overhead * tier_chooser.transmissions(
+                        tiers, candidate.parameters
+                    )
+                    score = (tiers.estimate + headers) * _preference_for_small(candidate.F)
+                    prospects.append(_Prospect(score, candidate, tiers))
+            return sorted(prospects, key=lambda each: each.score)[:_FINALISTS]
+
+        bands: dict[tuple[int, int], list[Candidate]] = {}
+        for one in sorted(self._arrays, key=_share_of_mn_gain, reverse=True):
+            rows_band = one.F.bit_length() if self._overhead else len(str(one.F))
+            bands.setdefault((_MEMORY_BANDS * one.Z // one.F, rows_band), []).append(one)
+        peers = {band[0]: band[:3] for band in bands.values()}
+        promising = look(list(peers), closely=False)
+        candidates = [one for each in promising for one in peers[each.candidate]]
+        if self._overhead:
+            candidates += (each.candidate for each in look(list(self._just_fitting(capacity_bytes)), False))
+        return look(list({one.parameters: one for one in candidates}.values()), closely=True)
+
+    def _just_fitting(self, capacity_bytes: int) -> Iterator[Candidate]:
+        """The atlas's arrays that let every file be coded, each with a smaller F and a higher load than the
+        last.
+        """
+        library_bytes = max(int(self._workload.files.sizes.sum()), 1)
+        memory, rows = min(Fraction(capacity_bytes, library_bytes), Fraction(1)), self._most_rows
+        while rows > 1 and (found := from_atlas(self._workload.users, memory, rows)).parameters.gain > 1:
+            if not self._refusal(found):
+                yield found
+            rows = found.F - 1
+
+    def _refusal(self, candidate: Candidate) -> str | None:
+        """Why this array is past a limit, if it is."""
+        try:
+            require_within_limits(candidate.parameters, self._delivery)
+        except TooLargeError as error:
+            return str(error)
+        return None
+
+    def _schedulers(self, settings: Settings, tiers: Tiers) -> tuple[Scheduler, Scheduler, Setup]:
+        """A scheduler that searches briefly, one that follows the array, and their link."""
+        effort = _TRIAL_EFFORT if settings.delivery.effort is None else settings.delivery.effort
+        adaptive = settings.changed("delivery", schedule="adaptive", effort=min(effort, _TRIAL_EFFORT))
+        experiment = Experiment(adaptive, self._workload, tiers)
+        searching = experiment.scheduler()
+        return (
+            searching,
+            Scheduler(searching.pda, searching.layout, searching.drop_redundant),
+            experiment.setup,
+        )
+
+    def _trial_rounds(self) -> Requests:
+        """A few rounds spread over the sample, since searching them all would take long."""
+        return self._sample.in_rounds(
+            np.unique(np.arange(_TRIAL_ROUNDS) * self._sample.rounds // _TRIAL_ROUNDS)
+        )
+
+
+def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> int:
+    return sum(each.link.wire for each in count_rounds(scheduler, setup, requests))
+
+
+def _preference_for_small(rows: int) -> float:
+    """The factor, a little above 1, by which an array's bytes are weighed for its F."""
+    return 1 + _COST_OF_TEN_TIMES_F * math.log10(rows)
+
+
+def _share_of_mn_gain(one: Candidate) -> Fraction:
+    return one.parameters.gain / (1 + one.K * one.parameters.memory_ratio)
