@@ -18,7 +18,6 @@ from typing import Any
 import emulator
 from emulator.designs.cover.symbols import subset_symbols
 from emulator.experiments.experiment import Experiment
-from emulator.results.verdict import bytes_sent
 from emulator.schemes.random import RandomCaches
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.run import Settings
@@ -123,7 +122,7 @@ def trace(log: Path) -> None:
         scheme = (
             "`{name}`, F = {F:,}".format_map(array["scheme"]) if array["cache"]["coded_files"] else "none"
         )
-        saved = 1 - bytes_sent(adaptive) / bytes_sent(array)
+        saved = 1 - adaptive["bytes"]["wire"] / array["bytes"]["wire"]
         before, after = (f"{each['result']['gain']['link']:.3f}" for each in (held, chosen))
         row(users, cache, f"{minutes} min", f"{limit:,}", scheme, before, f"{saved:.2%}", after)
 

@@ -15,7 +15,7 @@ from emulator.pda.parameters import Parameters
 from emulator.workloads.workload import Workload
 
 # Coding must promise to send less than this share of an ordinary cache's bytes, or it is not worth its risk.
-WORTH_CODING = 0.995
+_WORTH_CODING = 0.995
 # Prices to try, each a third of the one before, and how often the grid is then made finer.
 _PRICES = tuple(0.7 / 3**step for step in range(6))
 _REFINEMENTS = 3
@@ -73,7 +73,7 @@ class TierChooser:
             step = 3 ** (0.5**refinement)
             price, large = best_of([(each, large) for each in (price, price / step, min(price * step, 1))])
         tiers = tiers_at(price, large)
-        return tiers if tiers.estimate < WORTH_CODING * self.ordinary.estimate else self.ordinary
+        return tiers if tiers.estimate < _WORTH_CODING * self.ordinary.estimate else self.ordinary
 
     def transmissions(self, tiers: Tiers, size: Parameters) -> float:
         """About how many XORs the array sends over the sample, with these tiers."""

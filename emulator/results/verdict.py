@@ -61,10 +61,9 @@ def add_verdict(result: Result, evidence: Evidence) -> None:
         if rounds >= FEWEST_ROUNDS:
             gain["interval"] = _interval(gain["link"], evidence, result["seed"])
         if rounds < FEWEST_ROUNDS or evidence.requests < FEWEST_REQUESTS:
-            warning = (
-                f" With {counted(evidence.requests, 'request')} in {counted(rounds, 'round')}, there are too "
-                f"few {'rounds' if rounds < FEWEST_ROUNDS else 'requests'} to tell this from luck."
-            )
+            few = "rounds" if rounds < FEWEST_ROUNDS else "requests"
+            amount = f"{counted(evidence.requests, 'request')} in {counted(rounds, 'round')}"
+            warning = f"There are too few {few} to tell ({amount}). On these alone: "
     result["verdict"] = _verdict(result, warning, list(_caveats(result, evidence)))
 
 
@@ -172,7 +171,7 @@ def _verdict(result: Result, warning: str, caveats: list[str]) -> fields.Verdict
         outcome=outcome,
         against=against,
         kept=None if gain["link"] is None else gain["link"] / gain["ideal"],
-        sentence=_sentence(result, outcome, against) + warning,
+        sentence=warning + _sentence(result, outcome, against),
         caveats=caveats,
         cost=f"{cost}.",
     )
@@ -201,6 +200,10 @@ def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
         yield "The demands were fixed, so both sides knew them in advance."
     if evidence.repairs_left_out:
         yield "Repairs of lost frames were not counted on either side, and they can change the answer."
+    elif result["bytes"]["repairs"]:
+        yield (
+            "The ordinary cache is charged a plain repeat for each lost frame, though it could XOR them too."
+        )
     if trace := result["trace"]:
         longest, mean = trace["longest_wait"], trace["mean_wait"]
         if longest is None or mean is None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.caching import basis
 from emulator.caching.scheduler import Scheduler
-from emulator.caching.tiers import WORTH_CODING, TierChooser, Tiers
+from emulator.caching.tiers import TierChooser, Tiers
 from emulator.common.errors import TooLargeError
 from emulator.common.units import counted
 from emulator.experiments.counting import count_rounds
@@ -30,8 +30,9 @@ _FINALISTS = 4
 _MOST_CELLS_OF_A_RUNNER_UP = 5_000_000
 # Smaller arrays are tried as long as padding and headers would add more than this share to the files.
 _NOTABLE_OVERHEAD = 0.005
-# A larger array must promise this much less, since it costs more to build and to decode.
-_COST_OF_TEN_TIMES_F = 0.002
+# A larger array must promise this much less, since it costs more to build and to decode, and the
+# estimates cannot tell closer ones apart.
+_COST_OF_TEN_TIMES_F = 0.01
 _TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
 _WORTH_SEARCHING = 0.995
 
@@ -45,10 +46,11 @@ class _Prospect(NamedTuple):
 
 
 class _Finalist(NamedTuple):
-    """A configuration, and the bytes that it puts on the link when it is counted on the sample."""
+    """A configuration with its tiers, and the bytes that it is expected to put on the link."""
 
     score: float
     settings: Settings
+    tiers: Tiers
 
 
 class Chooser:
@@ -88,37 +90,48 @@ class Chooser:
                 f"The choice left out {counted(skipped, 'runner-up', 'runners-up')} of over "
                 f"{_MOST_CELLS_OF_A_RUNNER_UP:,} cells."
             )
-        if not prospects:
+        finalists = [
+            _Finalist(score, uncoded.model_copy(update={"scheme": parse_scheme(candidate.spec())}), tiers)
+            for score, candidate, tiers in prospects[:1] + runners_up
+        ]
+        if not finalists or not self._is_worth_coding(finalists[0], uncoded, tier_chooser.ordinary):
             return [uncoded], notes
-
-        may_search = self._schedule_is_free and self._workload.rounds <= MOST_ADAPTIVE_ROUNDS
-        if self._schedule_is_free and not may_search:
+        if self._delivery.schedule == "adaptive":
+            finalists = self._made_adaptive(finalists, share_to_beat=math.inf)
+        elif self._schedule_is_free and self._workload.rounds <= MOST_ADAPTIVE_ROUNDS:
+            finalists += self._made_adaptive(finalists, _WORTH_SEARCHING)[:1]
+        elif self._schedule_is_free:
             notes.append(
                 f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
                 "search; --set delivery.schedule=adaptive uses them."
             )
-        must_search = uncoded.delivery.schedule == "adaptive"
-        plain, adaptive = [], []
-        for _, candidate, tiers in [prospects[0], *runners_up]:
-            settings = uncoded.model_copy(update={"scheme": parse_scheme(candidate.spec())})
-            searching, by_array, setup = self._schedulers(settings, tiers)
-            score = _wire(by_array, setup, self._sample) * _preference_for_small(candidate.F)
-            plain.append(_Finalist(score, settings))
-            if may_search or must_search:
-                trial = self._trial_rounds()
-                share = _wire(searching, setup, trial) / _wire(by_array, setup, trial)
-                if share < _WORTH_SEARCHING or must_search:
-                    adaptive.append(
-                        _Finalist(score * share, settings.changed("delivery", schedule="adaptive"))
-                    )
-        adaptive.sort(key=lambda each: each.score)
-        finalists = adaptive if must_search else sorted(plain + adaptive[:1], key=lambda each: each.score)
+        return [each.settings for each in sorted(finalists, key=lambda each: each.score)], notes
 
-        _, without_coding, setup = self._schedulers(uncoded, tier_chooser.ordinary)
-        best_wire = finalists[0].score / _preference_for_small(finalists[0].settings.scheme.parameters().F)
-        if best_wire >= WORTH_CODING * _wire(without_coding, setup, self._sample):
-            return [uncoded], notes
-        return [each.settings for each in finalists], notes
+    def _is_worth_coding(self, best: _Finalist, uncoded: Settings, popular: Tiers) -> bool:
+        """Whether the best array still beats a cache of popular files once every header is counted."""
+        wire = []
+        for settings, tiers in ((best.settings, best.tiers), (uncoded, popular)):
+            experiment = Experiment(settings.changed("delivery", schedule="array"), self._workload, tiers)
+            wire.append(_wire(experiment.scheduler(), experiment.setup, self._sample))
+        return wire[0] < wire[1]
+
+    def _made_adaptive(self, finalists: list[_Finalist], share_to_beat: float) -> list[_Finalist]:
+        """The finalists with adaptive schedules, best first, where a short search leaves less than this
+        share.
+        """
+        rounds = self._sample.rounds
+        trial = self._sample.in_rounds(np.unique(np.arange(_TRIAL_ROUNDS) * rounds // _TRIAL_ROUNDS))
+        effort = _TRIAL_EFFORT if self._delivery.effort is None else min(self._delivery.effort, _TRIAL_EFFORT)
+        found = []
+        for score, settings, tiers in finalists:
+            adaptive = settings.changed("delivery", schedule="adaptive")
+            experiment = Experiment(adaptive.changed("delivery", effort=effort), self._workload, tiers)
+            searching = experiment.scheduler()
+            by_array = Scheduler(searching.pda, searching.layout, searching.drop_redundant)
+            share = _wire(searching, experiment.setup, trial) / _wire(by_array, experiment.setup, trial)
+            if share < share_to_beat:
+                found.append(_Finalist(score * share, adaptive, tiers))
+        return sorted(found, key=lambda each: each.score)
 
     def _coding_arrays(self) -> list[Candidate]:
         """The planner's best arrays for each limit on F, in order of memory."""
@@ -189,24 +202,6 @@ class Chooser:
         except TooLargeError as error:
             return str(error)
         return None
-
-    def _schedulers(self, settings: Settings, tiers: Tiers) -> tuple[Scheduler, Scheduler, Setup]:
-        """A scheduler that searches briefly, one that follows the array, and their link."""
-        effort = _TRIAL_EFFORT if settings.delivery.effort is None else settings.delivery.effort
-        adaptive = settings.changed("delivery", schedule="adaptive", effort=min(effort, _TRIAL_EFFORT))
-        experiment = Experiment(adaptive, self._workload, tiers)
-        searching = experiment.scheduler()
-        return (
-            searching,
-            Scheduler(searching.pda, searching.layout, searching.drop_redundant),
-            experiment.setup,
-        )
-
-    def _trial_rounds(self) -> Requests:
-        """A few rounds spread over the sample, since searching them all would take long."""
-        return self._sample.in_rounds(
-            np.unique(np.arange(_TRIAL_ROUNDS) * self._sample.rounds // _TRIAL_ROUNDS)
-        )
 
 
 def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> int:
