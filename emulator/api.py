@@ -13,7 +13,6 @@ import numpy as np
 
 from emulator.common.errors import InputError
 from emulator.common.files import user_path
-from emulator.common.wording import for_python
 from emulator.pda.array import PDA, as_pda, is_array
 from emulator.reports.notebook import shown
 from emulator.schemes.registry import parse_scheme
@@ -28,8 +27,7 @@ Config = Mapping[str, Any] | PathLike | None
 
 def build(name: str, **keys: Any) -> PDA:
     """A scheme's array, as in `build("nhsdp", users=25, n=2)` or `build("conjugate", base=array)`."""
-    with for_python():
-        return parse_scheme({"name": name, **keys}).build()
+    return parse_scheme({"name": name, **keys}).build()
 
 
 def run(
@@ -67,9 +65,8 @@ async def run_async(
 
     if keep_files and out is None:
         raise InputError("keep_files needs out, the folder to keep them in")
-    with for_python():
-        saving = None if out is None else Saving(user_path(out), keep_files, force)
-        return _shown(await emulate(_configuration(config, settings, or_array=True).settings(), saving))
+    saving = None if out is None else Saving(user_path(out), keep_files, force)
+    return _shown(await emulate(_configuration(config, settings, or_array=True).settings(), saving))
 
 
 def read_result(path: PathLike) -> "Result":
@@ -91,8 +88,7 @@ def sweep(
     """
     from emulator.experiments.sweeps import Sweep, run_sweep
 
-    with for_python():
-        return run_sweep(Sweep.of(_configuration(config, settings)), _path(out), retry)
+    return run_sweep(Sweep.of(_configuration(config, settings)), _path(out), retry)
 
 
 def report(
@@ -101,8 +97,7 @@ def report(
     """Draw the `out` folder of a run or a sweep as report.html. The answer names the page and its figures."""
     from emulator.reports.page import document
 
-    with for_python():
-        return document.report(user_path(folder), x, y, force)
+    return document.report(user_path(folder), x, y, force)
 
 
 def advise(
@@ -126,12 +121,11 @@ def advise(
     from emulator.reports.advice_view import advice_text
     from emulator.reports.destinations import check_destinations
 
-    with for_python():
-        check_destinations(_path(figure), _path(out), force)
-        configuration = _configuration({} if config is None else config, settings)
-        users, cache, limit = _without_numpy([users, cache, max_subpacketization])
-        answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
-        write_advice(answer, _path(figure), _path(out), force)
+    check_destinations(_path(figure), _path(out), force)
+    configuration = _configuration({} if config is None else config, settings)
+    users, cache, limit = _without_numpy([users, cache, max_subpacketization])
+    answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
+    write_advice(answer, _path(figure), _path(out), force)
     return shown(answer, lambda fields: advice_text(fields, with_settings=False))
 
 
@@ -156,9 +150,8 @@ def plan(
     from emulator.schemes.planner.budget import Budget
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
-    with for_python():
-        budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
-        found = plan_and_write(budget, _path(figure), _path(config), force)
+    budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
+    found = plan_and_write(budget, _path(figure), _path(config), force)
     return shown(plan_fields(found), lambda _: plan_text(found, whole_front=False))
 
 
@@ -187,9 +180,8 @@ def compare(
     elif star is not None:
         array = PDA.from_array(array, star)
     spec = array if isinstance(array, Mapping) else {"name": "array", "array": as_pda(array)}
-    with for_python():
-        scheme = parse_scheme(spec if label is None else {**spec, "label": label})
-        return shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
+    scheme = parse_scheme(spec if label is None else {**spec, "label": label})
+    return shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
 
 
 def _path(path: PathLike | None) -> Path | None:

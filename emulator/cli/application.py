@@ -4,10 +4,12 @@ import copy
 import functools
 import importlib
 import inspect
+import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from emulator.common.errors import Advised, Command, Unset
 from emulator.common.files import user_path
 
 if TYPE_CHECKING:
@@ -50,6 +52,16 @@ def application(names: Sequence[str] = COMMANDS) -> "Typer":
         else:
             app.command(name)(_shared(command, name in _TAKE_SCHEMES))
     return app
+
+
+def as_typed(advised: Advised) -> str:
+    """An option or a command that an error advises, as it is typed on the command line."""
+    if isinstance(advised, Command):
+        return f"`ccemu {advised.name}`"
+    if isinstance(advised, Unset):
+        return f"--set {advised.key}=null"
+    flag = "--" + advised.name.replace("_", "-")
+    return f"{flag} {shlex.quote(advised.value)}" if isinstance(advised.value, str) else flag
 
 
 def _shared_in_group(group: "Typer", takes_schemes: bool) -> "Typer":

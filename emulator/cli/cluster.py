@@ -52,7 +52,7 @@ def command(
             except ReportedFailure:
                 raise typer.Exit(RunError.exit_status) from None  # Rank 0 says why, once.
             except EmulatorError as error:
-                raise RunError(f"rank {world.rank}: {error}") from None
+                raise RunError(f"rank {world.rank}: ", error) from None
             return
         try:
             configuration = Configuration.load(config, overrides)

@@ -13,7 +13,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Run `ccemu` and return its exit status."""
     import warnings
 
-    from emulator.cli.application import COMMANDS, application
+    from emulator.cli.application import COMMANDS, application, as_typed
     from emulator.common.errors import EmulatorError, InputWarning
     from emulator.common.terminal import notice, plain_streams
 
@@ -31,7 +31,7 @@ def main(arguments: list[str] | None = None) -> int:
     except SystemExit as stop:
         status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except EmulatorError as error:
-        notice(f"error: {error}")
+        notice(f"error: {error.respelled(as_typed)}")
         status = error.exit_status
     except OSError as error:  # Such as a full disk behind standard output.
         notice(f"error: {error}")

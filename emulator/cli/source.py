@@ -72,7 +72,7 @@ class Source:
             pda = read_array(path, file.hints())
         except InputError as error:
             advice = _MISTAKEN.get(path.suffix.lower(), "") if os.path.isfile(path) else ""
-            raise type(error)(f"{error}{advice}") from None
+            raise type(error)(error, advice) from None
         return cls(GivenArray(array=pda, label=file.label), file.spec())
 
     def unchecked(self) -> "PDA":

@@ -10,7 +10,7 @@ import sys
 import warnings
 from pathlib import Path
 
-from emulator.common.errors import InputError, InputWarning, TooLargeError
+from emulator.common.errors import InputError, InputWarning, Option, TooLargeError
 from emulator.common.units import format_size
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -23,6 +23,14 @@ _MARKS = (
 # Bytes that Windows-1252 lacks, or more accented letters in a row than its languages have.
 _NOT_WESTERN = re.compile(rb"[\0\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}")
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```+|~~~(?!~))[ \t]*(\w*).*$")
+
+
+class WriteError(InputError):
+    """A file could not be written. `strerror` is the system's reason."""
+
+    def __init__(self, path: Path, strerror: str | None) -> None:
+        super().__init__(f"cannot write {path}: {strerror}")
+        self.strerror = strerror
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -99,7 +107,9 @@ def without_fences(text: str, languages: tuple[str, ...] = ()) -> str:
 def refuse_existing(path: Path) -> None:
     """Raise if writing `path` would replace something."""
     if os.path.lexists(path):
-        raise InputError(f"{path} already exists; choose another name, or pass --force to replace it")
+        raise InputError(
+            f"{path} already exists; choose another name, or pass ", Option("force", True), " to replace it"
+        )
 
 
 def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = False) -> None:
@@ -121,7 +131,7 @@ def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = Fals
             draft.unlink(missing_ok=True)
         sync_folder(path.parent)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        raise WriteError(path, error.strerror) from None
 
 
 def publish_new(draft: Path, path: Path) -> None:

@@ -94,16 +94,19 @@ class StrictModel(BaseModel):
             problems = error.errors()
             cause = problems[0].get("ctx", {}).get("error")
             kind = type(cause) if isinstance(cause, InputError) else InputError
-            raise kind("; ".join(_describe(problem) for problem in problems[:5])) from None
+            parts = [part for problem in problems[:5] for part in ("; ", *_describe(problem))]
+            raise kind(*parts[1:]) from None
 
 
-def _describe(problem: Mapping[str, Any]) -> str:
+def _describe(problem: Mapping[str, Any]) -> list[str | InputError]:
     where = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "missing":
-        return f"{where} is required"
+        return [f"{where} is required"]
+    what: str | InputError
     if problem["type"] == "value_error":
-        what = str(problem["ctx"]["error"])
+        cause = problem["ctx"]["error"]
+        what = cause if isinstance(cause, InputError) else str(cause)
     else:
         rule = "must be a mapping of keys to values" if problem["type"] == "model_type" else problem["msg"]
         what = f"{rule.replace('Input should', 'must')}; got {repr(problem['input'])[:60]}"
-    return f"{where}: {what}" if where else what
+    return [f"{where}: ", what] if where else [what]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from emulator.common.errors import EmulatorError, InputError, RunError
+from emulator.common.errors import Command, EmulatorError, InputError, RunError
 from emulator.experiments.deployment import Deployment
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.measurement import measure
@@ -68,9 +68,12 @@ async def emulate(
     observer = observer or Observer()
     keep_files = bool(saving and saving.keep_files)
     if settings.engine == "count":
-        if keep_files or listening:
-            what = "no files to keep" if keep_files else "no users to wait for; use `ccemu run`"
-            raise InputError(f"engine: count sends nothing, so it has {what}")
+        if keep_files:
+            raise InputError("engine: count sends nothing, so it has no files to keep")
+        if listening:
+            raise InputError(
+                "engine: count sends nothing, so it has no users to wait for; use ", Command("run")
+            )
         return await _count(settings, saving, observer)
     if listening is None:
         require_fork()

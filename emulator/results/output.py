@@ -10,8 +10,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
-from emulator.common.errors import InputError, RunError, TooLargeError
-from emulator.common.files import refuse_existing, sync_folder, write_atomically
+from emulator.common.errors import InputError, Option, RunError, TooLargeError
+from emulator.common.files import WriteError, refuse_existing, sync_folder, write_atomically
 from emulator.common.units import format_size
 from emulator.common.yaml_text import dump_yaml
 from emulator.pda.array import STAR
@@ -27,8 +27,8 @@ MANIFEST = "sweep.json"
 class UnsavedError(InputError):
     """The run ended, and its `result` could not be saved."""
 
-    def __init__(self, message: str, result: Result) -> None:
-        super().__init__(message)
+    def __init__(self, *parts: str | InputError, result: Result) -> None:
+        super().__init__(*parts)
         self.result = result
 
 
@@ -43,7 +43,7 @@ def new_folder(name: str | None) -> Path:
         except OSError as error:
             if not (isinstance(error, FileExistsError) and os.path.lexists(folder)):
                 raise InputError(
-                    f"cannot make {folder}: {error.strerror}; choose a folder with --out"
+                    f"cannot make {folder}: {error.strerror}; choose a folder with ", Option("out")
                 ) from None
         else:
             break
@@ -80,8 +80,8 @@ class Output:
         if kept_bytes > (free := shutil.disk_usage(self.folder).free):
             self.__exit__()
             raise TooLargeError(
-                f"--keep-files needs up to {format_size(kept_bytes)}, and {format_size(free)} is free in "
-                f"{self.folder}"
+                Option("keep_files", True),
+                f" needs up to {format_size(kept_bytes)}, and {format_size(free)} is free in {self.folder}",
             )
 
     def _refuse_replacing(self) -> None:
@@ -134,8 +134,9 @@ class Output:
                 sync_folder(parent)
             self._staging.publish(replacing=[RESULT, *self._names] if self._force else [])
         except (OSError, InputError) as error:
-            reason = error.strerror if isinstance(error, OSError) else str(error).replace(f"{staging}/", "")
-            raise UnsavedError(f"cannot save results in {folder}: {reason}", result) from None
+            # A failed write would name a file that was set aside, which means nothing to the user.
+            reason = str(error.strerror) if isinstance(error, OSError | WriteError) else error
+            raise UnsavedError(f"cannot save results in {folder}: ", reason, result=result) from None
 
     def _scheme_to_repeat(self) -> dict[str, Any]:
         """An array from the user's code is kept, so that the run can be repeated without that code."""

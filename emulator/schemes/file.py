@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
+from emulator.common.errors import Advised, InputError, Option
 from emulator.common.models import LocalPath
-from emulator.common.wording import for_settings
 from emulator.pda.array import PDA
 from emulator.pda.formats import Hints, read_array
 from emulator.schemes.base import Text
@@ -28,5 +28,16 @@ class ArrayFile(SuppliedArray):
         return Hints(self.star, self.sheet, self.header, self.index)
 
     def supply(self) -> PDA:
-        with for_settings():
+        try:
             return read_array(self.path, self.hints())
+        except InputError as error:
+            raise error.respelled(_as_a_key) from None
+
+
+def _as_a_key(advised: Advised) -> str | Advised:
+    """In settings, the advice to name the star is about this scheme's key."""
+    if not (isinstance(advised, Option) and advised.name == "star"):
+        return advised
+    if advised.value is None:
+        return "the scheme's key `star`"
+    return f"the key `star: {advised.value_as_code}` to the scheme"

@@ -87,7 +87,7 @@ def parse_scheme(spec: object, folder: Path | None = None) -> Scheme:
     try:
         return family.parse({key: value for key, value in spec.items() if key != "name"}, folder)
     except InputError as error:
-        raise type(error)(f"{family.name}: {error}") from None
+        raise type(error)(f"{family.name}: ", error) from None
 
 
 def _parse_nested(spec: Any, info: ValidationInfo) -> Scheme:

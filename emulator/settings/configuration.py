@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from emulator.common.errors import InputError
+from emulator.common.errors import Command, InputError, Option, Unset
 from emulator.common.files import read_text
 from emulator.common.yaml_text import load_yaml, parse_assignments
 from emulator.settings.run import Settings
@@ -46,8 +46,12 @@ class Configuration:
         elif path.suffix.lower() in _ARRAY_SUFFIXES:
             if not or_array:
                 raise InputError(
-                    f"{path} is not a YAML file of settings; `ccemu run` takes an array, and a request "
-                    "log goes after --trace or in demands.trace"
+                    f"{path} is not a YAML file of settings; ",
+                    Command("run"),
+                    " takes an array, and a request log goes in demands.trace or, for ",
+                    Command("advise"),
+                    ", in ",
+                    Option("trace"),
                 )
             loaded = cls({"scheme": {"name": "file", "path": str(path.absolute())}}, Path())
         elif path.suffix.lower() == ".py":
@@ -85,8 +89,10 @@ class Configuration:
         """The checked settings of one run. A key with no value counts as absent."""
         values = {key: value for key, value in self.values.items() if value is not None}
         if sweeping := [key for key in SWEEP_KEYS if key in values]:
-            changes = " ".join(f"--set {key}=null" for key in sweeping)
-            raise InputError(f"these settings describe a sweep: use `ccemu sweep`, or {changes} for one run")
+            removals = [part for key in sweeping for part in (Unset(key), " ")]
+            raise InputError(
+                "these settings describe a sweep: use ", Command("sweep"), ", or ", *removals, "for one run"
+            )
         return Settings.parse(values, self.folder)
 
 

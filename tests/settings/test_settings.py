@@ -88,7 +88,7 @@ def test_a_file_as_windows_saves_it(read, encoding):
         (SCHEME + "demands: [0, 1]", "lists 2 files, but there are K = 25"),
         (SCHEME + f"demands: {[25] * 25}", "user 0 asks for file 25, but files are 0 to 24"),
         (SCHEME + "demands: zipf", "must be distinct, uniform"),
-        (SCHEME + "sweep: {seed: [1, 2]}", "use `ccemu sweep`"),
+        (SCHEME + "sweep: {seed: [1, 2]}", "use `emulator.sweep`"),
         (SCHEME + "libary: {}", "unknown key 'libary'; did you mean 'library'"),
         (SCHEME + "network: 3", "network: must be a mapping"),
         ("scheme: {name: nhsdp, users: no, n: 2}", "users: must be a valid integer"),

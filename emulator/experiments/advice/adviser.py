@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, Option
 from emulator.experiments.advice.choosing import Chooser
 from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
@@ -23,14 +23,13 @@ DEFAULT_LIMIT = 2500
 # One round of random demands says little.
 DEFAULT_ROUNDS = 100
 _NO_DEMANDS = (
-    "No demands were given, so they are drawn uniformly, which suits coding. Give a request log with "
-    "--trace, "
-    "or a model such as demands.zipf=0.8."
+    "No demands were given, so they are drawn uniformly, which suits coding. Give a request log as "
+    "demands.trace, or a model such as demands.zipf=0.8."
 )
 _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30, 50))
 
 
-class Option(NamedTuple):
+class Alternative(NamedTuple):
     """A configuration that was considered, and its counted result."""
 
     settings: Settings
@@ -44,8 +43,8 @@ class Advice:
     The one `chosen` was picked before any was counted.
     """
 
-    chosen: Option
-    options: list[Option]
+    chosen: Alternative
+    options: list[Alternative]
     notes: list[str]
     curve: list[Result] = field(default_factory=list)
 
@@ -66,7 +65,7 @@ class Adviser:
         if users is None and (scheme := configuration.values.get("scheme")):
             users = parse_scheme(scheme, configuration.folder).parameters().K
         if users is None:
-            raise InputError("advice needs the number of users: give --users, or users= in Python")
+            raise InputError("advice needs the number of users: give ", Option("users"))
         budget = Budget.parse({"users": users, "memory": 0, "max_subpacketization": max_subpacketization})
         usual_limit = max(budget.users | 1, min(DEFAULT_LIMIT, default_subpacketization(budget.users)))
         if cache is not None:
@@ -102,7 +101,7 @@ class Adviser:
     def _advise(self, uncoded: Settings, most_options: int | None) -> Advice:
         ranked, notes = self._chooser.rank(uncoded, uncoded.cache.size_in_bytes(self._library_bytes) or 0)
         options = [
-            Option(
+            Alternative(
                 settings, count(Experiment(settings.model_copy(update={"engine": "count"}), self._workload))
             )
             for settings in ranked[:most_options]
@@ -115,7 +114,7 @@ def _for_tiers(configuration: Configuration) -> Settings:
     """The settings with tiers, and with defaults that do not depend on the scheme."""
     settings = configuration.changed("cache.policy", None).settings()
     if settings.cache.size is None:
-        raise InputError("advice needs the size of each cache, such as 10% or 2 GB: give --cache, or cache=")
+        raise InputError("advice needs the size of each cache, such as 10% or 2 GB: give ", Option("cache"))
     demands, library = settings.demands, settings.library
     if not (library.path or library.file_size or isinstance(demands, TraceDemands)):
         settings = settings.changed("library", file_size=DEFAULT_FILE_BYTES)

@@ -103,7 +103,7 @@ class Chooser:
         elif self._schedule_is_free:
             notes.append(
                 f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
-                "search; --set delivery.schedule=adaptive uses them."
+                "search; delivery.schedule: adaptive uses them."
             )
         return [each.settings for each in sorted(finalists, key=lambda each: each.score)], notes
 

@@ -2,13 +2,13 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from emulator.common.errors import InputError
+from emulator.common.errors import Command, InputError
 from emulator.common.files import lock_file, read_text, write_atomically
 from emulator.common.models import StrictModel
 from emulator.experiments.sweeps.arrays import OwnArray
@@ -113,7 +113,7 @@ class SweepFolder:
         """The runs saved so far, in the sweep's order."""
         for point in self.sweep.points:
             if os.path.lexists(path := self.file_of(point.index)):
-                advice = "; delete it, and `ccemu sweep` will run that point again"
+                advice = ("; delete it, and ", Command("sweep"), " will run that point again")
                 record = _read(path, Record, advice)
                 if _spelling([record.run, record.values]) != _spelling([point.index, point.values]):
                     raise InputError(
@@ -121,7 +121,7 @@ class SweepFolder:
                         "one of the two was edited, or copied from another sweep"
                     )
                 if record.status == "ok" and record.result is None:
-                    raise InputError(f"{path} has no result{advice}")
+                    raise InputError(f"{path} has no result", *advice)
                 yield record
 
     def file_of(self, run: int) -> Path:
@@ -151,7 +151,7 @@ def _write(path: Path, content: _Saved, overwrite: bool = False) -> None:
     write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 
 
-def _read(path: Path, model: type[SavedT], advice: str = "") -> SavedT:
+def _read(path: Path, model: type[SavedT], advice: Sequence[str | Command] = ()) -> SavedT:
     text = read_text(path, _LARGEST_FILE_BYTES)
     try:
         content = json.loads(text)
@@ -161,5 +161,5 @@ def _read(path: Path, model: type[SavedT], advice: str = "") -> SavedT:
         if version <= FORMAT:
             return model.parse(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged: {error}{advice}") from None
+        raise InputError(f"{path} is damaged: {error}", *advice) from None
     raise InputError(f"{path} has format {version}, from a later ccemu; this one reads {FORMAT}")

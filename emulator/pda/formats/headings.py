@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, Option
 from emulator.pda.array import PDA, STAR
 from emulator.pda.formats.hints import Hints
 from emulator.pda.formats.numbering import counts_up, heading_or_row, without_numbering
@@ -173,7 +173,9 @@ def _with_empty_stars(table: Table, star: Star, hints: Hints) -> PDA:
     if not (star.stated or (filled.any(axis=0).all() and filled.any(axis=1).all())):
         raise InputError(
             "empty cells seem to be the stars, but a whole row or column is empty; "
-            "delete it if it is padding, or pass --star '' to keep it"
+            "delete it if it is padding, or pass ",
+            Option("star", ""),
+            " to keep it",
         )
     hints = _still_to_apply(hints, table, body, star)
     if _is_numbered(body) and (hints.header or hints.index or find_violation(to_pda(body, star))):

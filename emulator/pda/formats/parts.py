@@ -71,7 +71,7 @@ def chosen_array(parts: Mapping[str, Part], unit: str, hints: Hints) -> PDA:
     try:
         return parts[name].array(hints)
     except InputError as error:
-        raise type(error)(f"{unit} {name!r}: {error}") from None
+        raise type(error)(f"{unit} {name!r}: ", error) from None
 
 
 def _choice(parts: Mapping[str, Part], unit: str, hints: Hints) -> str:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from emulator.common.errors import InputError
 from emulator.common.files import decode_text, read_bytes, user_path, without_fences
-from emulator.common.wording import for_python
 from emulator.pda.array import PDA
 from emulator.pda.formats import archive, delimited, json_file, latex, literal, npy
 from emulator.pda.formats.headings import array_within
@@ -47,12 +46,11 @@ def read_pda(
     `header` and `index` say whether the first row and the first column are labels.
     """
     texts = (None if value is None else str(value) for value in (star, sheet))
-    with for_python():
-        return read_array(user_path(path), Hints(next(texts), next(texts), header, index))
+    return read_array(user_path(path), Hints(next(texts), next(texts), header, index))
 
 
 def read_array(path: Path, hints: Hints) -> PDA:
-    """`read_pda`, with messages for the command line."""
+    """`read_pda`, with its keywords gathered in `hints`."""
     data = read_bytes(path, MAX_FILE_BYTES)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
@@ -75,7 +73,7 @@ def read_array(path: Path, hints: Hints) -> PDA:
             return with_equal_sets_joined(Part(partial(npy.table, content), has_headings=False).array(hints))
         return _parse_text(content, hints)
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise type(error)(f"{path}: ", error) from None
 
 
 def _under_foreign_headings(data: bytes, hints: Hints) -> PDA | None:

@@ -1,13 +1,12 @@
 """Which cells are stars, and how the others become numbered symbols."""
 
 import re
-import shlex
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, Option
 from emulator.common.units import counted
 from emulator.pda.array import PDA, STAR
 from emulator.pda.formats.table import BLANK, MISSING, Table
@@ -71,7 +70,9 @@ def _stand_in(table: Table, words: set[str]) -> set[str]:
             if not rivals or rivals.isdisjoint(map(str.lower, table.texts(np.unique(table.codes[1:, 1:])))):
                 found.add(word)
     if len(found) > 1:
-        raise InputError(f"the star could be {' or '.join(map(repr, sorted(found)))}; name it with --star")
+        raise InputError(
+            f"the star could be {' or '.join(map(repr, sorted(found)))}; name it with ", Option("star")
+        )
     if found:
         return found
     # Empty cells are stars only if every column has one, padding and the corner above row labels aside.
@@ -104,7 +105,7 @@ def to_pda(body: Table, star: Star) -> PDA:
         codes.sort(key=lambda code: natural_order(body.words[code]))
     # Without stars, only an array that repeats no symbol is a PDA.
     if not (present & star.marks).any() and not (len(codes) == body.codes.size and (numeric or star.stated)):
-        raise InputError(_no_star(body))
+        raise _no_star(body)
     symbols = np.full(len(body.words), STAR, dtype=np.int32)
     symbols[codes] = np.arange(len(codes))
     return PDA(symbols[body.codes], [body.words[code] for code in codes])
@@ -125,29 +126,37 @@ def _refuse_holes(body: Table, star: Star) -> None:
     if not star.marks[BLANK] and (body.codes <= BLANK).any():
         row, column = np.argwhere(body.codes <= BLANK)[0]
         raise InputError(
-            f"{body.place(row)}: the cell in column {column} is empty; fill it in, "
-            "or pass --star '' if empty cells are the only stars"
+            f"{body.place(row)}: the cell in column {column} is empty; fill it in, or pass ",
+            Option("star", ""),
+            " if empty cells are the only stars",
         )
 
 
 def _refuse_false_symbols(body: Table, codes: list[int], star: Star) -> None:
     for code in codes:
         word = body.words[code]
+        problem: list[str | Option]
         if marks_a_gap(word):
-            problem = "stands for cells that are left out or lost; write the whole array"
+            problem = ["stands for cells that are left out or lost; write the whole array"]
         elif star.stated:
             continue
         elif word.lower() in _PLACEHOLDERS:
-            problem = "could be a second kind of star; replace it, or pass --star to make it a symbol"
+            problem = [
+                "could be a second kind of star; replace it, or pass ",
+                Option("star"),
+                " to make it a symbol",
+            ]
         elif _RUN_TOGETHER.search(word):
-            problem = "looks like cells run together; separate all cells in one way"
+            problem = ["looks like cells run together; separate all cells in one way"]
         else:
             continue
         row = int((body.codes == code).any(axis=1).argmax())
-        raise InputError(f"{body.place(row)}: {word[:40]!r} {problem}")
+        raise InputError(f"{body.place(row)}: {word[:40]!r} ", *problem)
 
 
-def _no_star(body: Table) -> str:
+def _no_star(body: Table) -> InputError:
     likely = _in_every_column(body)
     word = "0" if "0" in likely or not likely else likely[0][:40]
-    return f"no star was found; write stars as *, or if {word} means a star, pass --star {shlex.quote(word)}"
+    return InputError(
+        f"no star was found; write stars as *, or if {word} means a star, pass ", Option("star", word)
+    )

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.common.errors import InputError, TooLargeError
+from emulator.common.errors import InputError, Option, TooLargeError
 from emulator.common.files import refuse_existing, user_path, write_atomically
 from emulator.common.units import format_size
-from emulator.common.wording import for_python
 from emulator.pda.array import PDA, as_pda
 from emulator.pda.formats import json_file, latex, npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
@@ -52,12 +51,17 @@ def check_destination(path: Path, overwrite: bool = False) -> None:
 
 def write_pda(pda: PDA | ArrayLike, path: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Write .csv, .json, .tex or .npy. JSON and LaTeX keep the symbols' labels."""
-    with for_python(force="overwrite"):
+    try:
         write_array(as_pda(pda), user_path(path), overwrite)
+    except InputError as error:
+        error.respelled(
+            lambda advised: Option("overwrite", True) if advised == Option("force", True) else advised
+        )
+        raise
 
 
 def write_array(pda: PDA, path: Path, overwrite: bool = False) -> None:
-    """`write_pda`, with messages for the command line."""
+    """`write_pda` for the commands, whose option for `overwrite` is --force."""
     check_destination(path, overwrite)
     content = _WRITERS[path.suffix.lower()](pda)
     if len(content) > MAX_FILE_BYTES:

@@ -29,7 +29,7 @@ def report(folder: Path, x: str | None = None, y: str | None = None, force: bool
     """
     saved = read_saved(folder)
     if y is not None:
-        require_number(saved, y, "--y")
+        require_number(saved, y, "y")
     verdict, pictures = opening_of(saved), draw_pictures(saved, choose_layout(saved, x), y)
     files: dict[Path, str | bytes] = {folder / PAGE: _render(saved, verdict, pictures)}
     for name, picture in pictures.items():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, Option
 from emulator.common.models import suggest
 from emulator.experiments.sweeps.axes import as_quantity, on_one_scale, unit_of
 from emulator.reports.labels import differing_keys, label_of, leaves, point_label, scheme_labels, value_label
@@ -37,7 +37,7 @@ class Layout:
 def choose_layout(saved: Saved, x: str | None = None) -> Layout | None:
     """Against `x`, or else the key that gives the longest curves. None if no key gives a curve."""
     if x is not None:
-        require_number(saved, x, "--x")
+        require_number(saved, x, "x")
         return max(_layouts(saved, x), key=lambda layout: layout.longest)
     swept = [key for key in _numeric_axes(saved) if key != "seed"]
     of_schemes = [key for key in _OF_SCHEMES if any(axis.startswith("scheme") for axis in saved.axes)]
@@ -48,11 +48,11 @@ def choose_layout(saved: Saved, x: str | None = None) -> Layout | None:
 def require_number(saved: Saved, key: str, option: str) -> None:
     """Refuse `key` as an axis unless it is swept, or some point's result has a number for it."""
     if saved.run or not saved.groups:
-        raise InputError(f"{option} needs a sweep with a run that was ok")
+        raise InputError(Option(option), " needs a sweep with a run that was ok")
     known = dict.fromkeys(_numeric_axes(saved))
     known |= {name: None for group in saved.groups for name in group.runs[0].numbers if group.estimate(name)}
     if key not in known:
-        raise InputError(f"{option}: {key!r} is not a number in these results; {suggest(key, known)}")
+        raise InputError(Option(option), f": {key!r} is not a number in these results; {suggest(key, known)}")
 
 
 def _numeric_axes(saved: Saved) -> dict[str, tuple[Sequence[float], str | None]]:

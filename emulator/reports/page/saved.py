@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from emulator.common.errors import InputError
+from emulator.common.errors import Command, InputError, Option
 from emulator.common.units import counted
 from emulator.experiments.sweeps import Point, SweepFolder
 from emulator.experiments.sweeps.axes import Axes
@@ -89,7 +89,14 @@ def read_saved(folder: Path) -> Saved:
     if os.path.lexists(folder / RESULT):
         return _read_run(folder)
     problem = f"has neither {RESULT} nor {MANIFEST}" if os.path.isdir(folder) else "is not a folder"
-    raise InputError(f"{folder} {problem}; give the --out folder of `ccemu run` or `ccemu sweep`")
+    raise InputError(
+        f"{folder} {problem}; give the ",
+        Option("out"),
+        " folder of ",
+        Command("run"),
+        " or ",
+        Command("sweep"),
+    )
 
 
 def _measures(result: Result, counts: Counts, link: LinkSettings | None, row: Row) -> Measures:

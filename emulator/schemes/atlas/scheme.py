@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from emulator.common.errors import InputError
+from emulator.common.errors import Command, InputError
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
 from emulator.pda.verify import verify
@@ -24,8 +24,9 @@ class AtlasArray(Scheme):
     def _check(self) -> Self:
         if not shipped_atlas().holds(self.array):
             raise InputError(
-                f"no array is called {self.array!r}. Names come from `ccemu plan` and `ccemu atlas`; "
-                "one that a later release printed needs that release"
+                f"no array is called {self.array!r}. Names come from ",
+                Command("plan"),
+                " and `ccemu atlas`; one that a later release printed needs that release",
             )
         return self
 
