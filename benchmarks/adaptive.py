@@ -16,10 +16,10 @@ from statistics import mean, median
 from typing import Any
 
 import emulator
-from emulator.designs.cover.symbols import subset_symbols
 from emulator.experiments.experiment import Experiment
-from emulator.schemes.random import RandomCaches
+from emulator.schemes.families.random import RandomCaches
 from emulator.schemes.registry import parse_scheme
+from emulator.search.covers.symbols import subset_symbols
 from emulator.settings.run import Settings
 
 PACKET, SEEDS, REPEATS = 1000, range(3), 5

@@ -6,10 +6,10 @@ from fractions import Fraction
 from emulator.common.errors import CheckError
 from emulator.pda.bounds import budget_bound
 from emulator.pda.verify import verify
-from emulator.schemes.atlas.shelf import SHIPPED, shipped_atlas
-from emulator.schemes.atlas.table import COMMON_MEMORIES, ROWS_PER_USER
-from emulator.schemes.planner.plan import Planner
-from emulator.schemes.planner.pools import Pools
+from emulator.planning.atlas.atlas_file import SHIPPED, shipped_atlas
+from emulator.planning.atlas.table import COMMON_MEMORIES, ROWS_PER_USER
+from emulator.planning.planner.plan import Planner
+from emulator.planning.planner.pools import Pools
 
 BANDS = (range(4, 17), range(17, 33), range(33, 49), range(49, 65))
 

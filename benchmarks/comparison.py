@@ -5,7 +5,7 @@ from pathlib import Path
 from emulator.common.errors import CheckError
 from emulator.common.files import write_atomically
 from emulator.pda.verify import verify
-from emulator.reports.plan_comparison import comparison_page, comparisons
+from emulator.reports.paper.plan_comparison import comparison_page, comparisons
 from emulator.schemes.registry import parse_scheme
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "comparison.md"

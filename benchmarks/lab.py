@@ -115,7 +115,7 @@ def _sent(pid: str) -> int:
 
 def _metered_ccemu() -> int:
     from emulator.cli.main import main
-    from emulator.reports.progress import TerminalObserver
+    from emulator.reports.terminal.progress import TerminalObserver
 
     show = TerminalObserver.progress
 

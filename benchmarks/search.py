@@ -9,7 +9,7 @@ import sys
 import time
 
 from emulator.designs.nhsdp import Packing
-from emulator.designs.search.engine import Goal, search_packing, usable_cores
+from emulator.search.packings.engine import Goal, search_packing, usable_cores
 
 # (v, blocks): residues covered. At (257, 1) the plain search only tied Construction 2.
 TARGETS = {

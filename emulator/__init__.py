@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from emulator.pda.formats import read_pda, write_pda
     from emulator.pda.verify import InvalidPDAError, verify
     from emulator.results.result import Result
-    from emulator.schemes.function import scheme
+    from emulator.schemes.custom.function import scheme
 
 __all__ = [
     "PDA",
@@ -45,7 +45,7 @@ _HOMES = {
     "common.errors": ("EmulatorError", "InputError", "TooLargeError"),
     "api": ("advise", "build", "compare", "plan", "read_result", "report", "run", "run_async", "sweep"),
     "results.result": ("Result",),
-    "schemes.function": ("scheme",),
+    "schemes.custom.function": ("scheme",),
     "pda.array": ("PDA", "STAR"),
     "pda.formats": ("read_pda", "write_pda"),
     "pda.verify": ("InvalidPDAError", "verify"),

@@ -61,7 +61,7 @@ async def run_async(
     **settings: Any,
 ) -> "Result":
     """`run`, as a coroutine. Cancelling it ends the user processes."""
-    from emulator.experiments.running import Saving, emulate
+    from emulator.experiments.emulating.running import Saving, emulate
 
     if keep_files and out is None:
         raise InputError("keep_files needs out, the folder to keep them in")
@@ -95,7 +95,7 @@ def report(
     folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False
 ) -> dict[str, Any]:
     """Draw the `out` folder of a run or a sweep as report.html. The answer names the page and its figures."""
-    from emulator.reports.page import document
+    from emulator.reports.html.report import document
 
     return document.report(user_path(folder), x, y, force)
 
@@ -118,8 +118,8 @@ def advise(
     """
     from emulator.experiments import advice
     from emulator.reports.advice_files import write_advice
-    from emulator.reports.advice_view import advice_text
     from emulator.reports.destinations import check_destinations
+    from emulator.reports.terminal.advice import advice_text
 
     check_destinations(_path(figure), _path(out), force)
     configuration = _configuration({} if config is None else config, settings)
@@ -145,9 +145,9 @@ def plan(
     >>> plan(users=10, memory="1/2")["best"]["scheme"]
     {'name': 'mn', 'users': 10, 't': 5}
     """
+    from emulator.planning.planner.budget import Budget
     from emulator.reports.plan_files import plan_and_write
-    from emulator.reports.plan_view import plan_fields, plan_text
-    from emulator.schemes.planner.budget import Budget
+    from emulator.reports.terminal.plan import plan_fields, plan_text
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
@@ -172,8 +172,8 @@ def compare(
     'equal'
     """
     from emulator.pda.formats import read_pda
-    from emulator.reports.standing_files import compare_and_write
-    from emulator.reports.standing_view import standing_text
+    from emulator.reports.ranking_files import compare_and_write
+    from emulator.reports.terminal.ranking import standing_text
 
     if isinstance(array, str | os.PathLike):
         array = read_pda(array, star)
@@ -189,7 +189,7 @@ def _path(path: PathLike | None) -> Path | None:
 
 
 def _shown(result: "Result") -> "Result":
-    from emulator.reports.summary import summarise
+    from emulator.reports.terminal.run import summarise
 
     return shown(result, summarise)
 

@@ -1,15 +1,15 @@
 """A server and its users joined by lists, with no sockets and no real clock."""
 
 from emulator.common.errors import ProtocolError, RunError
-from emulator.experiments.deployment import Deployment
+from emulator.experiments.emulating.deployment import Deployment
+from emulator.experiments.emulating.measurement import measure
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.measurement import measure
 from emulator.protocol.actions import Keep, Publish, Send, Wait
-from emulator.protocol.admission import seats
-from emulator.protocol.messages import Kind, decode, encode_fields, encode_text
-from emulator.protocol.meter import Meter
-from emulator.protocol.server import Server
-from emulator.protocol.user import UserProcess
+from emulator.protocol.link.meter import Meter
+from emulator.protocol.messages.admission import seats
+from emulator.protocol.messages.wire import Kind, decode, encode_fields, encode_text
+from emulator.protocol.server.server import Server
+from emulator.protocol.user.process import UserProcess
 from emulator.settings.run import Settings
 
 

@@ -174,9 +174,9 @@ class _Run:
             return "host" if self._sessions.index(pid) else "launcher"
         with suppress(OSError, psutil.Error):
             command = " ".join(psutil.Process(pid).cmdline())
-            if "keeper.py" in command:
+            if "namespace.py" in command:
                 return "keeper"
-            if "emulator.network.forker" in command:
+            if "emulator.network.processes.forker" in command:
                 return "forker" if os.getpgid(pid) == pid else "user"
         return None
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.caching.layout import Flags
-from emulator.caching.wants import Wants
+from emulator.caching.demands import Wants
+from emulator.caching.placement.layout import Flags
 from emulator.common.arrays import Indices
 from emulator.pda.parameters import Parameters
 

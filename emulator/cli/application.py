@@ -46,7 +46,7 @@ def application(names: Sequence[str] = COMMANDS) -> "Typer":
         """Run coded caching schemes over real sockets and measure what they save."""
 
     for name in names:
-        command = importlib.import_module(f"emulator.cli.{name}").command
+        command = importlib.import_module(f"emulator.cli.commands.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(_shared_in_group(command, name in _TAKE_SCHEMES), name=name, no_args_is_help=True)
         else:
@@ -88,7 +88,7 @@ def _shared(command: Callable[..., None], takes_schemes: bool) -> Callable[..., 
         values = {key: _expanded(value) for key, value in typed.items()}
         if not (plugins := values.pop("plugins", None)):
             return command(**values)
-        from emulator.schemes.plugins import loaded
+        from emulator.schemes.custom.plugins import loaded
 
         with loaded(plugins):
             return command(**values)

@@ -11,8 +11,8 @@ from emulator.common.terminal import printable_lines
 from emulator.common.units import parse_duration
 
 if TYPE_CHECKING:
-    from emulator.experiments.running import Listening, Saving
-    from emulator.network.user_processes import UserProcesses
+    from emulator.experiments.emulating.running import Listening, Saving
+    from emulator.network.processes.user_processes import UserProcesses
     from emulator.results.result import Result
     from emulator.settings.run import Settings
 
@@ -40,10 +40,10 @@ def emulate_and_print(
     user_processes: "UserProcesses | None" = None,
 ) -> None:
     """Run with progress and print the result, raising `RunError` if it is not ok."""
-    from emulator.experiments.running import emulate
+    from emulator.experiments.emulating.running import emulate
     from emulator.network.waiting import complete
-    from emulator.reports.progress import TerminalObserver
-    from emulator.reports.summary import summarise
+    from emulator.reports.terminal.progress import TerminalObserver
+    from emulator.reports.terminal.run import summarise
     from emulator.results.output import UnsavedError
 
     def show(result: "Result") -> None:

@@ -7,8 +7,8 @@ import typer
 from emulator.common.errors import InputError
 
 if TYPE_CHECKING:
-    from emulator.network.datagrams.medium import Medium
-    from emulator.network.endpoints import Endpoint
+    from emulator.network.udp.medium import Medium
+    from emulator.network.zeromq.endpoints import Endpoint
 
 Group = Annotated[
     str | None,
@@ -38,8 +38,8 @@ class Multicast(NamedTuple):
             if given := [name for name, value in self._asdict().items() if value is not None]:
                 raise InputError(f"--{given[0]} has no effect without --multicast GROUP:PORT")
             return None
-        from emulator.network.datagrams.listener import LOOPBACK
-        from emulator.network.datagrams.medium import multicast_medium
+        from emulator.network.udp.listener import LOOPBACK
+        from emulator.network.udp.medium import multicast_medium
 
         place, ttl = LOOPBACK if listen.is_local else listen.place, 1 if self.ttl is None else self.ttl
         return multicast_medium(self.group, place, self.interface, ttl, self.mtu, encrypted)

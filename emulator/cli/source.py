@@ -63,8 +63,8 @@ class Source:
     @classmethod
     def _of_file(cls, text: str, values: dict[str, Any]) -> "Source":
         from emulator.pda.formats import read_array
-        from emulator.schemes.file import ArrayFile
-        from emulator.schemes.given import GivenArray
+        from emulator.schemes.custom.file import ArrayFile
+        from emulator.schemes.custom.given import GivenArray
 
         file = ArrayFile.parse(values | {"path": text})
         path = user_path(text)
@@ -77,7 +77,7 @@ class Source:
 
     def unchecked(self) -> "PDA":
         """The array, even if it is not a PDA."""
-        from emulator.schemes.given import SuppliedArray
+        from emulator.schemes.custom.given import SuppliedArray
 
         return self.scheme.supply() if isinstance(self.scheme, SuppliedArray) else self.scheme.build()
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emulator.caching.layout import Layout
-from emulator.coding.plan import Plan
+from emulator.caching.delivery.plan import Plan
+from emulator.caching.placement.layout import Layout
 from emulator.coding.store import Bytes, PacketStore
 from emulator.common.arrays import starts_of
 from emulator.common.errors import ProtocolError

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.caching.ruler import Ruler
-from emulator.caching.schedule import Schedule
+from emulator.caching.delivery.schedule import Schedule
+from emulator.caching.extents import Ruler
 from emulator.coding.cache import Cache
 from emulator.coding.lanes import step_bytes, xor_members
 from emulator.coding.spans import BATCH_BYTES, batch_size, blocks, spans

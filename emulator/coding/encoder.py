@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emulator.caching.schedule import Schedule
+from emulator.caching.delivery.schedule import Schedule
 from emulator.coding.lanes import step_bytes, xor_members
 from emulator.coding.library import Library
 from emulator.coding.spans import blocks, spans

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emulator.caching.schedule import Schedule
+from emulator.caching.delivery.schedule import Schedule
 from emulator.coding.spans import BATCH_BYTES
 from emulator.coding.store import Bytes, PacketStore
 from emulator.coding.xor import xor_stretches

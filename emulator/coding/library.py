@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from emulator.caching.layout import Layout
+from emulator.caching.placement.layout import Layout
 from emulator.coding.spans import BATCH_BYTES, blocks
 from emulator.coding.store import Bytes, PacketStore
 from emulator.workloads.files import Files

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.caching.schedule import Schedule
+from emulator.caching.delivery.schedule import Schedule
 from emulator.coding.cache import Cache
 from emulator.coding.decoder import recipes
 from emulator.coding.spans import BATCH_BYTES, Block, batch_size, blocks, spans

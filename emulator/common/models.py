@@ -3,6 +3,7 @@
 import difflib
 import os
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -12,13 +13,15 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
+    PlainValidator,
     ValidationError,
     ValidationInfo,
     model_validator,
 )
 
 from emulator.common.errors import InputError
-from emulator.common.units import parse_size
+from emulator.common.units import parse_ratio, parse_size
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
@@ -66,6 +69,7 @@ Positive = Annotated[int, Field(ge=1), BeforeValidator(_whole_number)]
 NonNegative = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
 Size = Annotated[int, BeforeValidator(parse_size)]
 PositiveSize = Annotated[int, Field(ge=1), BeforeValidator(parse_size)]
+Ratio = Annotated[Fraction, PlainValidator(parse_ratio), PlainSerializer(lambda ratio: str(ratio))]
 # Relative to the settings file that names it.
 LocalPath = Annotated[Path, BeforeValidator(_path_text), AfterValidator(_beside_settings)]
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from emulator.caching.baselines import policy_bytes
 from emulator.caching.baselines.uncoded import uncoded_bytes
-from emulator.caching.scheduler import Scheduler
-from emulator.caching.wants import Wants
+from emulator.caching.delivery.scheduler import Scheduler
+from emulator.caching.demands import Wants
 from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.remarks import remarks
-from emulator.protocol.meter import LinkCount
+from emulator.protocol.link.meter import LinkCount
 from emulator.protocol.setup import Setup
 from emulator.results import fields
 from emulator.results.result import FORMAT, Result

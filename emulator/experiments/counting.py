@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.caching.schedule import Schedule, padding_in
-from emulator.caching.scheduler import Scheduler
+from emulator.caching.delivery.schedule import Schedule, padding_in
+from emulator.caching.delivery.scheduler import Scheduler
 from emulator.experiments.accounting import RoundCount, as_demand, compile_result
 from emulator.experiments.experiment import Experiment
-from emulator.protocol.announcement import announce, demands_bytes
-from emulator.protocol.messages import HEADER_BYTES
-from emulator.protocol.meter import LinkCount, Meter
+from emulator.protocol.link.meter import LinkCount, Meter
+from emulator.protocol.messages.announcement import announce, demands_bytes
+from emulator.protocol.messages.wire import HEADER_BYTES
 from emulator.protocol.setup import Setup
 from emulator.results import fields
 from emulator.results.result import Result

@@ -5,20 +5,20 @@ import time
 
 import numpy as np
 
-from emulator.caching import basis
-from emulator.caching.adaptive import Search
-from emulator.caching.layout import Layout, packet_size
-from emulator.caching.scheduler import Scheduler
-from emulator.caching.tiers import TierChooser, Tiers
+from emulator.caching.delivery import redundancy
+from emulator.caching.delivery.adaptive import Search
+from emulator.caching.delivery.scheduler import Scheduler
+from emulator.caching.placement.layout import Layout, packet_size
+from emulator.caching.placement.tiers import TierChooser, Tiers
 from emulator.coding.limits import MAX_USERS
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_count, format_size
-from emulator.designs.cover import searchable
 from emulator.experiments.loading import load_workload
 from emulator.pda.parameters import Parameters, require_buildable
 from emulator.pda.verify import verify
+from emulator.protocol.frame_cost import LinkTariff
 from emulator.protocol.setup import Link, Mode, Setup, System
-from emulator.protocol.tariff import LinkTariff
+from emulator.search.covers import searchable
 from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.files import require_countable
 from emulator.workloads.workload import Workload
@@ -30,10 +30,10 @@ def require_within_limits(size: Parameters, delivery: DeliverySettings) -> None:
     if size.K > MAX_USERS:
         raise TooLargeError(f"K = {format_count(size.K)} is past the limit of {MAX_USERS:,} users")
     cells = size.K * (size.F - size.Z)
-    if delivery.drop_redundant and (size.S > basis.MAX_SYMBOLS or cells > basis.MAX_SYMBOL_CELLS):
+    if delivery.drop_redundant and (size.S > redundancy.MAX_SYMBOLS or cells > redundancy.MAX_SYMBOL_CELLS):
         raise TooLargeError(
-            f"delivery.drop_redundant takes arrays of up to {basis.MAX_SYMBOLS:,} symbols in "
-            f"{basis.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
+            f"delivery.drop_redundant takes arrays of up to {redundancy.MAX_SYMBOLS:,} symbols in "
+            f"{redundancy.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
         )
 
 

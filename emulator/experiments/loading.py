@@ -1,6 +1,6 @@
 """From settings to the workload that they describe."""
 
-from emulator.caching.layout import packet_size
+from emulator.caching.placement.layout import packet_size
 from emulator.pda.parameters import Parameters
 from emulator.settings.demands import TraceDemands, ZipfDemands
 from emulator.settings.run import Settings

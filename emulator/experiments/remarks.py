@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 
 from emulator.common.units import counted, format_size
-from emulator.designs import cover
 from emulator.experiments.experiment import Experiment
 from emulator.results.result import Result
+from emulator.search import covers
 
 _MUCH_PADDING = 0.1
 
@@ -39,7 +39,7 @@ def remarks(experiment: Experiment, result: Result, unsearched: int) -> Iterator
         yield (
             f"{unsearched:,} of {counted(len(rounds), 'round')} {'was' if unsearched == 1 else 'were'} too "
             "large to search, and used the array's "
-            f"schedule. The search takes {cover.LIMIT}."
+            f"schedule. The search takes {covers.LIMIT}."
         )
     if settings.engine == "count" and experiment.setup.link.lossy:
         yield "Counting leaves out loss and its repairs; engine: sockets measures them."

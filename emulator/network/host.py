@@ -11,15 +11,15 @@ from zmq.utils.monitor import parse_monitor_message
 
 from emulator.common.errors import InputError, RunError
 from emulator.common.units import name_users
-from emulator.network.endpoints import Endpoint
-from emulator.network.sockets import ClientKeys, Password, Socket, configure
-from emulator.network.user_processes import UserProcesses
+from emulator.network.processes.user_processes import UserProcesses
 from emulator.network.waiting import readable, stirring
-from emulator.protocol.admission import Terms, seats
-from emulator.protocol.messages import Kind, Message, decode, encode, encode_fields, encode_text
+from emulator.network.zeromq.endpoints import Endpoint
+from emulator.network.zeromq.sockets import ClientKeys, Password, Socket, configure
+from emulator.protocol.messages.admission import Terms, seats
+from emulator.protocol.messages.wire import Kind, Message, decode, encode, encode_fields, encode_text
 
 if TYPE_CHECKING:
-    from emulator.network.datagrams.listener import Route
+    from emulator.network.udp.listener import Route
 
 _POLL_SECONDS = 0.1
 _REJECTED = "the server at {} rejected this client's key: it is not among the server's allowed keys"
@@ -71,7 +71,7 @@ class Host:
             terms = Terms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS, patience))
             scratch = accept(terms)
             if terms.channel and not self._route:
-                from emulator.network.datagrams.medium import route_for
+                from emulator.network.udp.medium import route_for
 
                 self._route = route_for(terms.channel)
             request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())

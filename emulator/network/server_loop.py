@@ -15,22 +15,22 @@ from typing import TYPE_CHECKING, Self
 import zmq
 
 from emulator.common.errors import InputError
-from emulator.network.endpoints import Endpoint
-from emulator.network.outlet import Outlet
+from emulator.network.broadcaster import Outlet
 from emulator.network.pacing import Pacer
-from emulator.network.publisher import Publisher
-from emulator.network.sockets import Password, Socket, configure, queue_length
 from emulator.network.waiting import readable, stirring
+from emulator.network.zeromq.endpoints import Endpoint
+from emulator.network.zeromq.publisher import Publisher
+from emulator.network.zeromq.sockets import Password, Socket, configure, queue_length
 from emulator.protocol.actions import Keep, Progress, Publish, Send
-from emulator.protocol.messages import Kind, encode_text
-from emulator.protocol.meter import Meter
-from emulator.protocol.server import Server
-from emulator.protocol.watchdog import Watchdog
+from emulator.protocol.link.meter import Meter
+from emulator.protocol.messages.wire import Kind, encode_text
+from emulator.protocol.server.server import Server
+from emulator.protocol.server.watchdog import Watchdog
 
 if TYPE_CHECKING:
-    from emulator.network.datagrams.medium import Medium
-    from emulator.network.keys import ServerKeys
-    from emulator.network.multicaster import Multicaster
+    from emulator.network.udp.medium import Medium
+    from emulator.network.udp.multicaster import Multicaster
+    from emulator.network.zeromq.keys import ServerKeys
 
 SEND_QUEUE_BYTES = 16 << 20
 _ATTEND_SECONDS = 0.005
@@ -97,7 +97,7 @@ class ServerLoop:
         return Publisher(self._roster, self._pacer, socket, str(bound))
 
     def _multicast(self, medium: "Medium") -> Outlet:
-        from emulator.network.multicaster import Multicaster
+        from emulator.network.udp.multicaster import Multicaster
 
         roster = self._roster
         buffer = medium.buffer(-(-roster.users // roster.terms.users_per_process))
@@ -112,7 +112,7 @@ class ServerLoop:
         """Start checking clients, and give the options that put a socket under that check."""
         from zmq.auth.thread import ThreadAuthenticator
 
-        from emulator.network.keys import AllowList
+        from emulator.network.zeromq.keys import AllowList
 
         authenticator = ThreadAuthenticator(context)
         authenticator.start()

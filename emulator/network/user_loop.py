@@ -15,13 +15,13 @@ import zmq
 from zmq.backend import Context, Socket, zmq_poll
 
 from emulator.common.errors import EmulatorError
-from emulator.network.sockets import configure, queue_length, receive_queue_bytes
-from emulator.protocol.messages import Kind, encode, encode_text, kind_of
+from emulator.network.zeromq.sockets import configure, queue_length, receive_queue_bytes
+from emulator.protocol.messages.wire import Kind, encode, encode_text, kind_of
 from emulator.protocol.setup import Setup
-from emulator.protocol.user import UserProcess
+from emulator.protocol.user.process import UserProcess
 
 if TYPE_CHECKING:
-    from emulator.network.datagrams.listener import Listener
+    from emulator.network.udp.listener import Listener
 
 _DEALER, _SUB, _READABLE = int(zmq.DEALER), int(zmq.SUB), int(zmq.POLLIN)
 _ROUTING_ID, _RCVHWM = int(zmq.ROUTING_ID), int(zmq.RCVHWM)
@@ -45,7 +45,7 @@ class Directions:
             importlib.import_module("numpy.random")
         listen = None
         if order["channel"]:
-            from emulator.network.datagrams.listener import Channel, Listener, Route
+            from emulator.network.udp.listener import Channel, Listener, Route
 
             channel = Channel.decode(order["channel"])
             listen = partial(Listener, channel, Route(*order["route"]), channel.seal())

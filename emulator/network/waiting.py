@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import zmq
 
 from emulator.common.interrupts import stopping_gently
-from emulator.network.sockets import Socket
+from emulator.network.zeromq.sockets import Socket
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from emulator.protocol.messages import Buffer
+from emulator.protocol.messages.wire import Buffer
 
 
 class Send(NamedTuple):

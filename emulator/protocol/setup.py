@@ -3,14 +3,14 @@
 import struct
 from typing import NamedTuple
 
-from emulator.caching.ruler import Ruler
+from emulator.caching.extents import Ruler
 from emulator.coding.limits import MAX_BYTES, MAX_FILES, MAX_USERS
 from emulator.coding.spans import BATCH_BYTES, batch_size
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
-from emulator.protocol.framing import Framing
-from emulator.protocol.messages import HEADER_BYTES, Kind, Message, encode
+from emulator.protocol.link.framing import Framing
+from emulator.protocol.messages.wire import HEADER_BYTES, Kind, Message, encode
 
 
 class System(NamedTuple):

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from emulator.common.errors import TooLargeError
 from emulator.common.files import write_atomically
+from emulator.planning.planner.budget import Budget
+from emulator.planning.planner.plan import Plan, make_plan
 from emulator.reports.destinations import check_destinations, figure_format
-from emulator.reports.plan_view import plan_configuration
-from emulator.schemes.planner.budget import Budget
-from emulator.schemes.planner.plan import Plan, make_plan
+from emulator.reports.terminal.plan import plan_configuration
 
 
 def plan_and_write(budget: Budget, figure: Path | None, config: Path | None, force: bool) -> Plan:
@@ -23,8 +23,8 @@ def plan_and_write(budget: Budget, figure: Path | None, config: Path | None, for
             )
         outputs[config] = plan_configuration(plan)
     if figure:
-        from emulator.reports.figures import render_figure
-        from emulator.reports.plan_figure import front_figure
+        from emulator.reports.figures.plan import front_figure
+        from emulator.reports.figures.style import render_figure
 
         outputs[figure] = render_figure(front_figure(plan), figure_format(figure))
     for path, content in outputs.items():

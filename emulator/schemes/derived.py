@@ -1,14 +1,14 @@
 """The schemes that are made from other arrays, or chosen among them."""
 
 DERIVED = {
-    "conjugate": "emulator.schemes.conjugate:Conjugate",
-    "grouping": "emulator.schemes.grouping:Grouping",
-    "subset": "emulator.schemes.subset:Subset",
-    "product": "emulator.schemes.product:Product",
-    "sharing": "emulator.schemes.sharing:Sharing",
-    "join": "emulator.schemes.join:Join",
-    "transpose": "emulator.schemes.transpose:Transpose",
-    "trim": "emulator.schemes.trim:Trim",
-    "atlas": "emulator.schemes.atlas.scheme:AtlasArray",
-    "best": "emulator.schemes.best:Best",
+    "conjugate": "emulator.schemes.transforms.conjugate:Conjugate",
+    "grouping": "emulator.schemes.transforms.grouping:Grouping",
+    "subset": "emulator.schemes.transforms.subset:Subset",
+    "product": "emulator.schemes.transforms.product:Product",
+    "sharing": "emulator.schemes.transforms.sharing:Sharing",
+    "join": "emulator.schemes.transforms.join:Join",
+    "transpose": "emulator.schemes.transforms.transpose:Transpose",
+    "trim": "emulator.schemes.transforms.trim:Trim",
+    "atlas": "emulator.planning.atlas.scheme:AtlasArray",
+    "best": "emulator.planning.best:Best",
 }

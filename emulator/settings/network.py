@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from emulator.common.errors import InputError
 from emulator.common.models import AnyCase, NonNegative, Positive, Size, StrictModel
 from emulator.common.units import counted, parse_duration, parse_rate, parse_ratio
-from emulator.protocol.admission import MAX_USERS_A_PROCESS
+from emulator.protocol.messages.admission import MAX_USERS_A_PROCESS
 
 _YEAR = 365 * 86_400
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
-from emulator.caching.layout import Layout, packet_size
-from emulator.caching.schedule import Misses, Schedule
+from emulator.caching.delivery.schedule import Misses, Schedule
+from emulator.caching.placement.layout import Layout, packet_size
 from emulator.coding.encoder import Encoder, fill_cache
 from emulator.coding.library import Library
 from emulator.coding.spans import blocks

@@ -5,8 +5,8 @@ import pytest
 from emulator.common.errors import InputError
 from emulator.designs.catalogue import Catalogue, read_catalogue, shipped_catalogue
 from emulator.designs.nhsdp import Packing
-from emulator.designs.search.engine import Goal
 from emulator.pda.verify import find_violation
+from emulator.search.packings.engine import Goal
 
 
 def test_there_is_an_entry_for_each_odd_v_to_201_and_b_to_8():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.caching.test_policies import make_folder
+from tests.caching.placement.test_policies import make_folder
 
 MN = "scheme={name: mn, users: 4, t: 2}"
 

@@ -3,7 +3,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from emulator.protocol.watchdog import Watchdog
+from emulator.protocol.server.watchdog import Watchdog
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 from emulator.network import server_loop
 from emulator.network.server_loop import Observer
-from emulator.reports.progress import TerminalObserver
+from emulator.reports.terminal.progress import TerminalObserver
 from tests.network.test_faults import NINE, start, user_processes
 from tests.processes import Command, is_gone
 

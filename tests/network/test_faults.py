@@ -6,12 +6,12 @@ import signal
 import psutil
 import pytest
 
-from emulator.experiments.running import emulate
+from emulator.experiments.emulating.running import emulate
 from emulator.network import server_loop
 from emulator.network.server_loop import Observer
 from emulator.protocol.actions import Publish, Send
-from emulator.protocol.messages import MAX_BODY_BYTES, Kind, encode
-from emulator.protocol.server import Server
+from emulator.protocol.messages.wire import MAX_BODY_BYTES, Kind, encode
+from emulator.protocol.server.server import Server
 from emulator.settings.run import Settings
 from tests.in_memory import corrupted, dropped, once, repeated, whole
 from tests.processes import ROOT, Command, is_gone
@@ -22,7 +22,7 @@ NEVER_ENDS = (ROOT / "configs/paper-15.yaml", "--set", "link.rate=1 bit/s")
 
 def user_processes():
     forkers = [child for child in psutil.Process().children() if not is_gone(child)]
-    forkers = [child for child in forkers if "emulator.network.forker" in " ".join(child.cmdline())]
+    forkers = [child for child in forkers if "emulator.network.processes.forker" in " ".join(child.cmdline())]
     return [user for forker in forkers for user in forker.children()]
 
 

@@ -7,9 +7,9 @@ import pytest
 import zmq
 
 import emulator
-from emulator.network.keys import read_client_keys
-from emulator.network.sockets import configure
-from emulator.protocol.messages import Kind, decode, encode
+from emulator.network.zeromq.keys import read_client_keys
+from emulator.network.zeromq.sockets import configure
+from emulator.protocol.messages.wire import Kind, decode, encode
 from tests.processes import PATIENCE, ROOT, Command
 
 CONFIG = ROOT / "configs/paper-15.yaml"

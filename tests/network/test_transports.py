@@ -11,12 +11,12 @@ import zmq
 
 import emulator
 from emulator.common.errors import RunError
-from emulator.experiments import running
-from emulator.network.datagrams import medium, transmitter
-from emulator.network.datagrams.medium import Medium, private_medium
+from emulator.experiments.emulating import running
 from emulator.network.server_loop import ServerLoop
-from emulator.network.sockets import Password, configure
-from emulator.protocol.messages import Kind, encode
+from emulator.network.udp import medium, transmitter
+from emulator.network.udp.medium import Medium, private_medium
+from emulator.network.zeromq.sockets import Password, configure
+from emulator.protocol.messages.wire import Kind, encode
 from tests.network.test_faults import NINE, Signaller, start
 from tests.processes import PATIENCE, is_gone, until
 
@@ -37,7 +37,7 @@ def private(tmp_path_factory):
 def test_a_keeper_that_stops_or_dies_is_named(private, monkeypatch, number):
     monkeypatch.setattr(transmitter, "KEEPER_SECONDS", 0.05)
     living = [child for child in psutil.Process().children() if not is_gone(child)]
-    (keeper,) = [child for child in living if "keeper.py" in " ".join(child.cmdline())]
+    (keeper,) = [child for child in living if "namespace.py" in " ".join(child.cmdline())]
     keeper.send_signal(number)
     until(lambda: keeper.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
     with pytest.raises(RunError, match="keeps the run's private network died or stopped"):

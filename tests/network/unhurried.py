@@ -8,7 +8,7 @@ import sys
 
 from emulator.cli.main import main
 from emulator.network.host import Host
-from emulator.protocol.watchdog import Watchdog
+from emulator.protocol.server.watchdog import Watchdog
 
 tick, receive, ticked_at = Watchdog.tick, Host._receive, 0.0
 

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from emulator.schemes.atlas.coding import name_of
-from emulator.schemes.atlas.shelf import shipped_atlas
+from emulator.planning.atlas.atlas_file import shipped_atlas
+from emulator.planning.atlas.coding import name_of
 from emulator.schemes.registry import parse_scheme
 
 

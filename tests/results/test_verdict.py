@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emulator
-from emulator.reports.page import document
-from emulator.reports.page.opening import opening_of
-from emulator.reports.page.saved import read_saved
-from emulator.reports.summary import summarise
+from emulator.reports.html.report import document
+from emulator.reports.html.report.opening import opening_of
+from emulator.reports.html.report.saved import read_saved
+from emulator.reports.terminal.run import summarise
 from emulator.results.verdict import answer_in_a_word, in_full
 from tests.processes import ROOT
 
@@ -214,7 +214,7 @@ def test_every_front_end_shows_the_results_own_gain_and_verdict(experiment):
 @settings(max_examples=10)
 @given(EXPERIMENTS)
 def test_advice_shows_its_results_own_gain_and_verdict(experiment):
-    from emulator.reports.advice_view import advice_text
+    from emulator.reports.terminal.advice import advice_text
 
     advice = emulator.advise(experiment, cache="40%", max_subpacketization=9, delivery={"schedule": "array"})
     result, (chosen,) = advice["result"], (option for option in advice["options"] if option["chosen"])

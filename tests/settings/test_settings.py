@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.experiments.deployment import Deployment
+from emulator.experiments.emulating.deployment import Deployment
 from emulator.experiments.experiment import Experiment
-from emulator.network import machine
+from emulator.network.processes import machine
 from emulator.settings.configuration import Configuration
 from emulator.settings.run import Settings
 

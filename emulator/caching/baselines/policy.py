@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from emulator.caching.layout import Flags
+from emulator.caching.placement.layout import Flags
 from emulator.common.arrays import Indices
 
 _Loop = TypeVar("_Loop", bound=Callable[..., Flags])
@@ -44,7 +44,7 @@ def compiled_when_busy(loop: _Loop) -> _Loop:
         nonlocal current, requests
         requests += len(by_request)
         if current is loop and requests > _REQUESTS_WORTH_COMPILING:
-            from emulator.designs.compiled import compiled
+            from emulator.search.compiled import compiled
 
             current = compiled(loop)
         return current(by_request, *arguments)

@@ -12,7 +12,7 @@ small queue go to the main one. And a file that would fill the small queue alone
 import numpy as np
 
 from emulator.caching.baselines.policy import RequestStream, compiled_when_busy
-from emulator.caching.layout import Flags
+from emulator.caching.placement.layout import Flags
 from emulator.common.arrays import Indices
 
 _HITS_TO_PROMOTE, _MOST_HITS = 2, 3

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emulator.caching.layout import Layout
-from emulator.caching.wants import Wants
+from emulator.caching.demands import Wants
+from emulator.caching.placement.layout import Layout
 from emulator.common.arrays import Indices, select_lists
 from emulator.pda.array import PDA, STAR
 

@@ -10,10 +10,10 @@ from emulator.experiments.advice.choosing import Chooser
 from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.loading import DEFAULT_FILE_BYTES, load_workload
+from emulator.planning.planner.budget import Budget, default_subpacketization
+from emulator.planning.planner.candidate import no_cache
 from emulator.results.result import Result
 from emulator.results.verdict import in_full
-from emulator.schemes.planner.budget import Budget, default_subpacketization
-from emulator.schemes.planner.candidate import no_cache
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.configuration import Configuration
 from emulator.settings.demands import TraceDemands, ZipfDemands

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.caching import basis
-from emulator.caching.scheduler import Scheduler
-from emulator.caching.tiers import TierChooser, Tiers
+from emulator.caching.delivery import redundancy
+from emulator.caching.delivery.scheduler import Scheduler
+from emulator.caching.placement.tiers import TierChooser, Tiers
 from emulator.common.errors import TooLargeError
 from emulator.common.units import counted
 from emulator.experiments.counting import count_rounds
 from emulator.experiments.experiment import Experiment, require_within_limits
+from emulator.planning.planner.candidate import Candidate
+from emulator.planning.planner.extra_candidates import from_atlas
+from emulator.planning.planner.plan import Planner
 from emulator.protocol.setup import Setup
-from emulator.schemes.planner.candidate import Candidate
-from emulator.schemes.planner.further import from_atlas
-from emulator.schemes.planner.plan import Planner
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.requests import Requests
@@ -139,7 +139,7 @@ class Chooser:
         limits = list(self._row_limits(self._most_rows))
         if (
             self._delivery.drop_redundant
-            and 1 < (fitting := basis.MAX_SYMBOL_CELLS // users) < self._most_rows
+            and 1 < (fitting := redundancy.MAX_SYMBOL_CELLS // users) < self._most_rows
         ):
             limits.append(fitting)
         for rows in limits:

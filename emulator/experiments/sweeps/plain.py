@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA, as_pda, is_array
-from emulator.schemes.given import GivenArray
+from emulator.schemes.custom.given import GivenArray
 
 _ONE_SCHEME, _SEVERAL_SCHEMES = ("scheme", "base"), ("parts", "factors")
 _DIGEST_DIGITS = 10

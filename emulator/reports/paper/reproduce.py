@@ -7,7 +7,7 @@ from pathlib import Path
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
 from emulator.pda.formats import write_pda
-from emulator.reports.figures import render_figure
+from emulator.reports.figures.style import render_figure
 from emulator.reports.paper import comparisons, designs, documents, examples, known_schemes, tables, tradeoffs
 from emulator.reports.paper.findings import Finding
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 
 from emulator.designs.integers import integer_root
 from emulator.pda.parameters import Parameters
-from emulator.reports.figures import COLOURS, figure_style, new_figure, power_of_ten
+from emulator.reports.figures.style import COLOURS, figure_style, new_figure, power_of_ten
 from emulator.reports.paper.findings import describe, scheme
 
 # The paper's colours: red for its scheme, blue for MN and green for the other rival.

@@ -9,7 +9,7 @@ import pytest
 import emulator
 from emulator.common.errors import InputError
 from emulator.experiments.sweeps import Sweep, SweepFolder, run_sweep
-from emulator.network.user_processes import UserProcesses
+from emulator.network.processes.user_processes import UserProcesses
 from emulator.settings.configuration import Configuration
 
 COUNTED = {"engine": "count", "scheme": {"name": "mn", "users": 4, "t": 2}}

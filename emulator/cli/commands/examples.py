@@ -1,0 +1,50 @@
+"""`ccemu examples`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.options import Force
+from emulator.common.files import refuse_existing, write_atomically
+from emulator.common.units import counted
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+def shipped_examples() -> dict[Path, bytes]:
+    """By relative path. The wheel holds as `examples` what a checkout has in `configs`."""
+    folder = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
+    names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {
+        name: (folder / name).read_bytes()
+        for name in names
+        if not any(part.startswith((".", "__pycache__")) for part in name.parts)
+    }
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write. The manual says `configs`.")],
+    force: Force = False,
+) -> None:
+    """Write the example configurations, with their data, a plugin and a notebook."""
+    examples = {folder / name: content for name, content in shipped_examples().items()}
+    needed = {path: content for path, content in examples.items() if not _holds(path, content)}
+    for path in () if force else needed:
+        refuse_existing(path)
+    for path, content in needed.items():
+        write_atomically(path, content, overwrite=force)
+    unchanged = len(examples) - len(needed)
+    print(
+        f"Wrote {counted(len(needed), 'file')} to {folder}"
+        + f"; {unchanged} {'was' if unchanged == 1 else 'were'} there already" * bool(unchanged)
+    )
+    print(f"Try: ccemu run {shlex.quote(str(folder / 'paper-15.yaml'))}")
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False

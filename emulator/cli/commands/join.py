@@ -1,0 +1,55 @@
+"""`ccemu join`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.emulation import DEFAULT_WAIT, Wait, parse_wait
+from emulator.cli.multicast import Interface
+from emulator.common.errors import InputError
+from emulator.network.processes.user_processes import UserProcesses
+
+
+def command(
+    endpoint: Annotated[str, typer.Argument(help="The server: tcp://HOST:PORT or ipc://PATH.")],
+    users: Annotated[int, typer.Option(min=1, metavar="COUNT", help="How many users this host brings.")] = 1,
+    keys: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A client's folder from `ccemu keys`.")
+    ] = None,
+    interface: Interface = None,
+    wait: Wait = DEFAULT_WAIT,
+    cache_storage: Annotated[str, typer.Option(help="Where caches go: auto, memory or disk.")] = "auto",
+    cache_path: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for caches on disk.")
+    ] = None,
+) -> None:
+    """Bring users to a `ccemu serve`, which may start before or after this."""
+    with UserProcesses() as user_processes:
+        from emulator.experiments.cluster.joining import join
+        from emulator.network.waiting import complete
+        from emulator.network.zeromq.endpoints import Endpoint
+        from emulator.network.zeromq.keys import read_client_keys
+        from emulator.reports.terminal.progress import TerminalObserver
+        from emulator.settings.run import CacheSettings
+
+        server = Endpoint.parse(endpoint)
+        if server.place == "*" or server.port == 0:
+            raise InputError(f"{endpoint} is not one address; give the server's host and the port it printed")
+        client_keys = read_client_keys(keys) if keys else None
+        cache = CacheSettings.parse({"storage": cache_storage, "path": cache_path})
+        patience, observer = parse_wait(wait), TerminalObserver()
+        observer.notice(f"Connecting to {server}...")
+        complete(
+            join(
+                server,
+                users,
+                user_processes,
+                keys=client_keys,
+                cache=cache,
+                patience=patience,
+                observer=observer,
+                interface=interface,
+            )
+        )
+    observer.notice("Every user decoded its file. The server has the result.")

@@ -1,0 +1,48 @@
+"""`ccemu plan`: the best scheme for a budget."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.options import AsJson, Force
+
+
+def command(
+    users: Annotated[int, typer.Option(min=1, help="K.")],
+    memory: Annotated[str, typer.Option(metavar="RATIO", help="The largest M/N: 1/4, 0.25 or 25%.")],
+    max_subpacketization: Annotated[
+        str | None,
+        typer.Option(metavar="F", help="The largest F.", show_default="small enough for a quick run"),
+    ] = None,
+    file_size: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="With --min-packet, limits F to their quotient.")
+    ] = None,
+    min_packet: Annotated[str | None, typer.Option(metavar="SIZE", help="The smallest packet.")] = None,
+    front: Annotated[bool, typer.Option("--front", help="List every point of the front.")] = False,
+    figure: Annotated[Path | None, typer.Option(help="Draw the front in a .png, .pdf or .svg file.")] = None,
+    config: Annotated[Path | None, typer.Option(help="Write a configuration for `ccemu run`.")] = None,
+    force: Force = False,
+    as_json: AsJson = False,
+) -> None:
+    """Find the lowest load for K users, a memory budget and a limit on F, and the memory-load front."""
+    from emulator.common.yaml_text import load_yaml
+    from emulator.planning.planner.budget import Budget
+    from emulator.reports.plan_files import plan_and_write
+    from emulator.reports.terminal.plan import plan_fields, plan_text
+
+    # Read as in a configuration, so that 1e6 and 1_000_000 work in both.
+    limit = (
+        None if max_subpacketization is None else load_yaml(max_subpacketization, "--max-subpacketization")
+    )
+    sizes = {"file_size": file_size, "min_packet": min_packet}
+    budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
+    plan = plan_and_write(budget, figure, config, force)
+    for path in filter(None, (config, figure)):
+        print(f"wrote {path}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(plan_fields(plan)))  # Indenting a front of thousands would take a second.
+    else:
+        print(plan_text(plan, whole_front=front))

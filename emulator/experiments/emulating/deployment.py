@@ -1,0 +1,113 @@
+"""From an experiment to a job for the server, refusing early whatever this machine cannot run."""
+
+from typing import TYPE_CHECKING
+
+from emulator.caching.extents import Ruler
+from emulator.coding.library import Library
+from emulator.coding.limits import MAX_FILES, MAX_REQUESTS_A_USER
+from emulator.common.errors import TooLargeError
+from emulator.common.units import format_count
+from emulator.experiments.experiment import Experiment
+from emulator.experiments.resources import capacity
+from emulator.experiments.resources.footprint import Footprint, Traffic
+from emulator.network.pacing import Pacer
+from emulator.network.processes import machine
+from emulator.protocol.link.repair import MAX_FRAMES
+from emulator.protocol.server.delivery import RepairPolicy
+from emulator.protocol.server.server import Job
+from emulator.search.covers import compile_search
+
+if TYPE_CHECKING:
+    from emulator.network.udp.medium import Medium
+
+_OR_COUNT = "engine: count has no such limit"
+
+
+class Deployment:
+    """Making one is quick, and raises `InputError` unless the run can go ahead.
+
+    `local_users` is how many users this machine will hold; None is all of them. With a `medium`, the
+    broadcast is sent there as datagrams.
+    """
+
+    def __init__(
+        self, experiment: Experiment, local_users: int | None = None, medium: "Medium | None" = None
+    ) -> None:
+        self.experiment = experiment
+        self.setup = experiment.setup.in_datagrams(medium.room) if medium else experiment.setup
+        size, settings, network = experiment.size, experiment.settings, experiment.settings.network
+        traffic = Traffic.at_most(size, experiment.layout, experiment.workload)
+        try:
+            footprint = Footprint.of(
+                size,
+                self.setup,
+                experiment.layout,
+                traffic,
+                self._frames(traffic),
+                medium,
+                experiment.may_search,
+            )
+            self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.link.lossy)
+            users = size.K if local_users is None else local_users
+            self.storage = capacity.fit(self.terms, users, settings.cache, footprint)
+        except TooLargeError as error:
+            raise TooLargeError(f"{error}{experiment.blame_largest_file()}") from None
+        if (files := experiment.layout.files) > MAX_FILES:
+            raise TooLargeError(f"{files:,} files are past the limit of {MAX_FILES:,}; {_OR_COUNT}")
+        if traffic.requests > MAX_REQUESTS_A_USER:
+            raise TooLargeError(
+                f"a user makes {traffic.requests:,} requests in one round, past the limit of "
+                f"{MAX_REQUESTS_A_USER:,}; {_OR_COUNT}"
+            )
+        processes = -(-size.K // network.users_per_process)
+        if local_users is not None:
+            machine.free_descriptors(3 * size.K)  # At worst, every user comes with a host of its own.
+        capacity.require_descriptors(2 * processes, f"the connections to {processes:,} user processes")
+
+    def _frames(self, traffic: Traffic) -> int:
+        """The most that a round keeps for repairs."""
+        setup, symbols = self.setup, self.experiment.size.S
+        if not setup.link.repairs:
+            return 0
+        if setup.system.packet:
+            frames = setup.framing(Ruler(symbols, traffic.lane)).frames
+        else:  # Any transmission may end in a short frame of its own.
+            short = 0 if setup.packed else symbols + setup.system.users * traffic.requests
+            frames = setup.framing(Ruler(1, traffic.stream)).frames + short
+        if frames > MAX_FRAMES:
+            advice = "raise link.frame_size or " * (not setup.link.leaky)
+            raise TooLargeError(
+                f"a lossy link takes up to {MAX_FRAMES:,} frames a round, and this run has "
+                f"{format_count(frames)}; {advice}lower library.file_size"
+            )
+        return frames
+
+    @property
+    def kept_bytes(self) -> int:
+        """The most that every user's rebuilt files can take."""
+        workload = self.experiment.workload
+        sizes = workload.files.sizes
+        return min(workload.rounds * workload.peaks(sizes).round_bytes, workload.users * int(sizes.sum()))
+
+    def job(self, keep_files: bool) -> Job:
+        """Build and verify the array. The library is read later, while the users start."""
+        experiment, link = self.experiment, self.experiment.settings.link
+        if experiment.may_search:
+            compile_search()  # Now, while no user waits and no phase is timed.
+        return Job(
+            scheduler=experiment.scheduler(),
+            library=Library(experiment.workload.files, experiment.layout, self.storage.server),
+            setup=self.setup,
+            terms=self.terms,
+            losses=experiment.losses,
+            choose_demands=experiment.workload.round,
+            rounds=experiment.workload.rounds,
+            repair=RepairPolicy(link.repair == "coded", link.max_repair_passes) if link else RepairPolicy(),
+            keep_files=keep_files,
+            scratch=self.storage.server,
+            continues=experiment.settings.network.on_failure == "continue",
+        )
+
+    def pacer(self) -> Pacer:
+        link = self.experiment.settings.link
+        return Pacer(link.rate, link.delay) if link else Pacer()

@@ -1,0 +1,154 @@
+"""The result of a run over sockets: what was measured, checked against what was scheduled."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from emulator.common.units import name_users
+from emulator.experiments.accounting import RoundCount, as_demand, compile_result
+from emulator.experiments.emulating.deployment import Deployment
+from emulator.experiments.experiment import Experiment
+from emulator.protocol.link.meter import Meter
+from emulator.protocol.messages.asking import joint_digest
+from emulator.protocol.server.delivery import Delivery
+from emulator.protocol.server.server import Server
+from emulator.results import fields
+from emulator.results.datagrams import Datagrams, share_lost
+from emulator.results.result import Result
+from emulator.workloads.requests import Requests
+
+if TYPE_CHECKING:
+    from emulator.network.udp.multicaster import Multicaster
+
+_CAUSES_NAMED = 5
+
+
+def measure(
+    deployment: Deployment,
+    server: Server,
+    meter: Meter,
+    error: str | None,
+    multicaster: "Multicaster | None" = None,
+) -> Result:
+    """`error` is why the run stopped, if it did."""
+    experiment, rounds = deployment.experiment, server.rounds[: len(meter.rounds)]
+    counts = [
+        RoundCount(link, each.scheduled, each.padding)
+        for each, link in zip(rounds, meter.rounds, strict=False)
+    ]
+    users, requests = _users(server), Requests.joined([each.requests for each in rounds])
+    error = _with_departures(server, error or _fault(experiment, server, meter, counts))
+    datagrams = _datagrams(multicaster) if multicaster else None
+    loss = _loss(experiment, requests, datagrams)
+    result = compile_result(
+        experiment,
+        server.job.scheduler,
+        deployment.setup,
+        requests,
+        counts,
+        users,
+        meter.placement,
+        error,
+        loss,
+    )
+    # Each process's latest running total.
+    heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
+    result["bytes"].update({"plans": meter.plans, "transport": sum(heard.values()), "uplink": meter.uplink})
+    result["frames"]["repair_passes"] = sum(each.passes for each in server.rounds)
+    for phase in ("start", "placement", "delivery"):
+        result["seconds"][phase] = server.seconds[phase]
+    result["estimate"] = fields.Estimate(memory=deployment.storage.memory, disk=deployment.storage.disk)
+    result["dropped"] = [
+        fields.Drop(users=each.users, round=each.round, cause=each.cause) for each in server.roster.departures
+    ]
+    if multicaster and datagrams:
+        result["datagrams"] = datagrams
+        result["bytes"]["transport"] = datagrams["bytes"]
+        result["frames"]["first"] = sum(link.frames for link in meter.rounds)
+        if reason := multicaster.medium.reason:
+            result["notes"].append(
+                f"No network namespace could be made ({reason}), so each user process was sent its own copy "
+                "of the datagrams on loopback."
+            )
+    return result
+
+
+def _loss(experiment: Experiment, requests: Requests, datagrams: Datagrams | None) -> float:
+    """The share of frames lost on the way to the average request, by the model and on a real network."""
+    arriving = 1 - float(np.take(experiment.losses, requests.users).sum()) / max(len(requests.users), 1)
+    return 1 - arriving * (1 - share_lost(datagrams) if datagrams else 1)
+
+
+def _datagrams(multicaster: "Multicaster") -> Datagrams:
+    medium, reports = multicaster.medium, multicaster.reports.values()
+    return Datagrams(
+        medium="multicast" if medium.networked else "private" if medium.group else "loopback",
+        mtu=medium.mtu,
+        encrypted=medium.encrypted,
+        sent=multicaster.transmitter.datagrams,
+        bytes=multicaster.transmitter.bytes,
+        resent=multicaster.sender.resent,
+        beacons=multicaster.sender.beacons,
+        receivers=len(reports),
+        lost=sum(report.lost for report in reports),
+        rejected=sum(report.rejected for report in reports),
+        repeated=sum(report.repeated for report in reports),
+    )
+
+
+def _with_departures(server: Server, error: str | None) -> str | None:
+    """A run that dropped users has failed, even if the others finished."""
+    roster = server.roster
+    if not roster.dropped:
+        return error
+    dropped = name_users(roster.dropped_users)
+    causes = "; ".join(each.cause for each in roster.departures[:_CAUSES_NAMED])
+    causes += "; and more" * (len(roster.departures) > _CAUSES_NAMED)
+    return f"dropped {dropped} ({causes}); {f'then {error}' if error else 'the others finished every round'}"
+
+
+def _has_decoded(delivery: Delivery, user: int) -> bool:
+    originals = [delivery.library.digests[file] for file in delivery.demands.get(user, ())]
+    return delivery.digests.get(user) == joint_digest(originals)
+
+
+def _users(server: Server) -> list[fields.User]:
+    homes = {user: peer for peer in [*server.roster.processes, *server.roster.dropped] for user in peer.users}
+    rounds, users = server.rounds, []
+    for user in range(server.roster.users):
+        home = homes.get(user)
+        asked, digest = (
+            (rounds[-1].demands.get(user), rounds[-1].digests.get(user)) if rounds else (None, None)
+        )
+        users.append(
+            fields.User(
+                user=user,
+                pid=home.pid if home else None,
+                host=home.host if home else None,
+                file=None if asked is None else as_demand(asked),
+                cache_bytes=server.placement.cache_bytes.get(user, 0),
+                frames_lost=sum(each.frames_lost.get(user, 0) for each in rounds),
+                sha256=digest.hex() if digest and asked else None,
+                decoded=sum(_has_decoded(each, user) for each in rounds) == server.job.rounds,
+            )
+        )
+    return users
+
+
+def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[RoundCount]) -> str | None:
+    size, layout = experiment.size, experiment.layout
+    kept = {user for peer in server.roster.processes for user in peer.users}
+    if wrong := [
+        user for each in server.rounds for user in kept | each.digests.keys() if not _has_decoded(each, user)
+    ]:
+        return f"{name_users(wrong)} rebuilt a file whose SHA-256 is not the original's"
+    for number, count in enumerate(counts):
+        if count.link.payload != count.scheduled:
+            measured, expected = (
+                Fraction(each, experiment.unit) for each in (count.link.payload, count.scheduled)
+            )
+            return f"the measured load in round {number} is {measured}, not the expected {expected}"
+    if meter.placement != (placed := size.K * layout.cache_bytes(size.Z)):
+        return f"placement sent {meter.placement} bytes, not the expected {placed}"
+    return None

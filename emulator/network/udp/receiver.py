@@ -1,0 +1,162 @@
+"""Putting messages together from datagrams that may be lost, doubled, reordered or somebody else's."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import count, islice, pairwise
+
+import numpy as np
+
+from emulator.network.udp.wire import (
+    ASK_MASK,
+    ASK_SHIFT,
+    BEACON,
+    HEADER,
+    MAX_LACKING,
+    OVERHEAD_BYTES,
+    PART_MASK,
+    SERIAL_SHIFT,
+    Layout,
+    Report,
+    Seal,
+)
+from emulator.protocol.messages.wire import HEADER_BYTES, MAX_BODY_BYTES
+
+# A datagram that is overtaken by more than this many cannot be told from a replay.
+REPLAY_WINDOW = 4096
+_NEXT_PART = (1 << SERIAL_SHIFT) + 1
+_HEADERS = np.dtype([("word", ">u8"), ("number", ">u4")])
+
+
+@dataclass
+class _Partial:
+    parts: dict[int, bytes] = field(default_factory=dict)
+    layout: Layout | None = None
+    head_parts: int = 1
+    all_parts: int = -1
+
+    @property
+    def has_head(self) -> bool:
+        return all(map(self.parts.__contains__, range(self.head_parts)))
+
+
+def _runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
+    """The (first, stop) of each stretch in which serial numbers and a message's parts both count up."""
+    if len(headers) < 2:
+        return [(0, len(headers))]
+    fields = np.frombuffer(b"".join(headers), _HEADERS)
+    words, numbers = fields["word"].astype(np.int64), fields["number"]
+    breaks = (words[1:] - words[:-1] != _NEXT_PART) | (numbers[1:] != numbers[:-1])
+    return pairwise([0, *(breaks.nonzero()[0] + 1).tolist(), len(headers)])
+
+
+class Receiver:
+    """Takes datagrams, and gives messages in order and reports for the sender. It has no socket or clock."""
+
+    def __init__(self, seal: Seal, room: int, introduction: Report) -> None:
+        self._open, self._room, self._introduction = seal.open, room, introduction
+        self._messages: defaultdict[int, _Partial] = defaultdict(_Partial)
+        self._skipped: set[int] = set()
+        self._lacking: list[tuple[int, int]] = []
+        self._reached = self._asks = self._released = self._lost = self._rejected = self._repeated = 0
+        self._gap = (0, 0)
+        # Messages before `_sent` have been sent whole, and before `_closed` no straggler is waited for.
+        self._sent = self._closed = 0
+        self._may_lack = False
+        self.asked = True
+        # The datagrams between the last two requests for a report: half the sender's window, or less.
+        self.ask_spacing = self._asked_at = 0
+
+    def take(self, reads: Sequence[bytes]) -> None:
+        """Nearly every datagram is the next part of the same message, so runs of those are kept at once."""
+        headers, pieces, rejected = self._open(reads, self._room + OVERHEAD_BYTES)
+        self._rejected += rejected
+        for first, stop in _runs(headers):
+            for index in range(first, stop):
+                word, number = HEADER.unpack(headers[index])
+                self._take(word, number, pieces[index])
+                newest = word >> SERIAL_SHIFT == self._reached - 1 and word & PART_MASK != BEACON
+                if newest and (message := self._messages.get(number)):
+                    message.parts.update(enumerate(pieces[index + 1 : stop], (word & PART_MASK) + 1))
+                    self._reached += stop - index - 1
+                    self._close_if_whole(number)
+                    break
+
+    def _close_if_whole(self, number: int) -> None:
+        if (message := self._messages.get(number)) and len(message.parts) == message.all_parts:
+            self._closed = max(self._closed, number + 1)
+
+    def _take(self, word: int, number: int, piece: bytes) -> None:
+        serial, part = word >> SERIAL_SHIFT, word & PART_MASK
+        if serial >= self._reached:
+            if serial > self._reached:
+                self._skip_to(serial)
+            self._reached = serial + 1
+            if (asks := word >> ASK_SHIFT & ASK_MASK) != self._asks:
+                self._asks, self.asked = asks, True
+                self.ask_spacing, self._asked_at = serial - self._asked_at, serial
+        elif serial in self._skipped:
+            self._skipped.remove(serial)
+            self._lost -= number >= self._released  # One that comes too late stays lost.
+        else:
+            self._repeated += 1
+            return
+        if number > self._sent:
+            self._sent, self._closed = number, max(self._closed, number - 1)
+        if part == BEACON:
+            self._closed, self.asked = max(self._closed, number), True
+        elif number >= self._released:
+            message = self._messages[number]
+            message.parts[part] = piece
+            if part == 0:
+                message.layout = layout = Layout.read(piece, HEADER_BYTES + MAX_BODY_BYTES)
+                message.head_parts = layout.head_parts(self._room)
+                message.all_parts = layout.parts(self._room)
+            self._close_if_whole(number)
+
+    def _skip_to(self, serial: int) -> None:
+        self._lost += serial - self._reached
+        self._gap = max(self._gap, (serial - self._reached, self._reached))
+        self._may_lack = True
+        if len(self._skipped) > 2 * REPLAY_WINDOW:
+            self._skipped = {each for each in self._skipped if each >= serial - REPLAY_WINDOW}
+        self._skipped.update(range(max(self._reached, serial - REPLAY_WINDOW), serial))
+
+    def release(self) -> tuple[memoryview, list[tuple[int, int]]] | None:
+        """The next message and its holes, once it has its head and nothing more of it is expected."""
+        if not self._is_ready(self._released):
+            return None
+        message = self._messages.pop(self._released)
+        self._released += 1
+        assert message.layout
+        return message.layout.join(message.parts, self._room)
+
+    def _is_ready(self, number: int) -> bool:
+        return number < self._closed and self._messages[number].has_head
+
+    def report(self) -> Report | None:
+        """What to say now: when asked, when a head is newly lacked, and when none is any more."""
+        if self._may_lack or self.asked:
+            before, self._lacking = self._lacking, self._find_lacking()
+            self.asked |= not set(before).issuperset(self._lacking) or bool(before and not self._lacking)
+        if not self.asked:
+            return None
+        gap, self._gap, self.asked = self._gap, (0, 0), False
+        ready = next(number for number in count(self._released) if not self._is_ready(number))
+        counts = (self._reached, ready, *gap, self._lost, self._rejected, self._repeated)
+        return Report._make((*self._introduction[:3], *counts, self._lacking))
+
+    def _find_lacking(self) -> list[tuple[int, int]]:
+        """The parts of heads that should have come by now."""
+
+        def absent(number: int) -> list[tuple[int, int]]:
+            message = self._messages.get(number) or _Partial()
+            due = message.head_parts
+            if number == self._sent:
+                due = min(due, max(message.parts, default=0))
+            return [(number, part) for part in range(due) if part not in message.parts]
+
+        found = (each for number in range(self._released, self._sent + 1) for each in absent(number))
+        lacking = list(islice(found, MAX_LACKING))
+        self._may_lack = bool(lacking)
+        return lacking

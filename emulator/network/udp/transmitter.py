@@ -1,0 +1,80 @@
+"""The server's datagram socket. It counts what the kernel takes."""
+
+import errno
+import socket
+import sys
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+from emulator.common.errors import InputError, RunError
+from emulator.network.udp.listener import LINUX
+from emulator.network.udp.medium import IP_AND_UDP_BYTES, KEEPER_SECONDS, Medium
+
+_UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
+_FULL = (errno.EAGAIN, errno.ENOBUFS)
+_CANNOT_SEGMENT = (errno.EIO, errno.EINVAL, errno.EMSGSIZE, errno.EOPNOTSUPP)
+
+Address = tuple[str, int]
+
+
+class Transmitter:
+    """Sends a batch of equal datagrams in one call, where the kernel and the interface can."""
+
+    def __init__(self, medium: Medium) -> None:
+        self._place = f"{medium.group or 'loopback'} from {medium.route.address}"
+        try:
+            self._socket = medium.route.socket(KEEPER_SECONDS)
+            self._configure(medium)
+        except OSError as error:
+            raise InputError(f"cannot send datagrams to {self._place}: {error.strerror}") from None
+        self.most_at_once = min(_MOST_SEGMENTS, _LARGEST_SEND // (medium.mtu - IP_AND_UDP_BYTES))
+        self.datagrams = self.bytes = 0
+        self._queue: deque[tuple[Sequence[bytes], Address]] = deque()
+
+    def _configure(self, medium: Medium) -> None:
+        option = self._socket.setsockopt
+        self._socket.setblocking(False)
+        self._socket.bind((medium.route.address, 0))
+        if medium.group:
+            option(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(medium.route.address))
+            option(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, bytes([medium.ttl]))
+        # Enough for the largest datagram. With more, the interface's own queue would overflow first.
+        option(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 16)
+        self._segments = False
+        if LINUX:
+            with suppress(OSError):  # An older kernel would ignore the request, and send one long datagram.
+                option(socket.IPPROTO_UDP, _UDP_SEGMENT, 0)
+                self._segments = True
+
+    def queue(self, batch: Sequence[bytes], addresses: Sequence[Address]) -> None:
+        self._queue.extend((batch, address) for address in addresses)
+
+    @property
+    def blocked(self) -> bool:
+        return bool(self._queue)
+
+    def flush(self) -> bool:
+        """Hand over what is queued. False if the kernel has no room for it all yet."""
+        while self._queue:
+            batch, address = self._queue[0]
+            sent = batch if self._segments else batch[:1]
+            segment = (socket.IPPROTO_UDP, _UDP_SEGMENT, len(sent[0]).to_bytes(2, sys.byteorder))
+            try:
+                self.bytes += self._socket.sendmsg(sent, [segment] if len(sent) > 1 else [], 0, address)
+                self.datagrams += len(sent)
+            except OSError as error:
+                if error.errno in _FULL:
+                    return False
+                if error.errno in _CANNOT_SEGMENT and len(sent) > 1:
+                    self._segments = False
+                    continue
+                if error.errno != errno.EPERM:  # What this machine's firewall drops is only lost.
+                    raise RunError(f"cannot send datagrams to {self._place}: {error.strerror}") from None
+            self._queue.popleft()
+            if len(sent) < len(batch):
+                self._queue.appendleft((batch[len(sent) :], address))
+        return True
+
+    def close(self) -> None:
+        self._socket.close()

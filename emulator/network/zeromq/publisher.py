@@ -1,0 +1,54 @@
+"""The broadcast through ZeroMQ, which loses nothing and sends each subscriber a copy."""
+
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import suppress
+
+import zmq
+
+from emulator.network.broadcaster import RETRY_SECONDS, Outlet
+from emulator.network.pacing import Pacer
+from emulator.network.waiting import readable
+from emulator.network.zeromq.sockets import Socket
+from emulator.protocol.actions import Publish
+from emulator.protocol.server.roster import Peer, Roster
+
+_SUBSCRIPTIONS_AT_ONCE = 4096
+
+
+class Publisher(Outlet):
+    """Sends on an XPUB socket that is bound to `place`."""
+
+    def __init__(self, roster: Roster, pacer: Pacer, publisher: Socket, place: str) -> None:
+        super().__init__(roster, pacer)
+        self._socket, self.sockets, self.place = publisher, [publisher], place
+        # Each process's connection: its descriptor, and the inode that tells it from a later one there.
+        self._connections: dict[Peer, tuple[int, int]] = {}
+
+    def publish(self, action: Publish) -> Iterator[float]:
+        yield from self._paced(len(action.frame), action.pauses)
+        while True:
+            try:
+                return self._socket.send(action.frame, zmq.NOBLOCK)
+            except zmq.Again:  # The slowest user's queue is full.
+                yield RETRY_SECONDS
+
+    def attend(self, now: float) -> None:
+        for _ in range(_SUBSCRIPTIONS_AT_ONCE):
+            if not readable(self._socket):
+                break
+            frame = self._socket.recv(copy=False)
+            change = frame.bytes
+            peer = self._roster.receive_subscription(change[1:]) if change.startswith(b"\x01") else None
+            if peer and self._roster.continues and peer not in self._connections:
+                with suppress(OSError, zmq.ZMQError):
+                    descriptor = int(frame.get(zmq.SRCFD))
+                    self._connections[peer] = descriptor, os.fstat(descriptor).st_ino
+
+    def forget(self, peer: Peer) -> None:
+        """A subscriber that has stopped reading blocks all, and ZeroMQ has no call to disconnect one."""
+        descriptor, inode = self._connections.pop(peer, (-1, 0))
+        with suppress(OSError), socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as connection:
+            if os.fstat(connection.fileno()).st_ino == inode:
+                connection.shutdown(socket.SHUT_RDWR)

@@ -1,0 +1,74 @@
+"""Each published family's setting that lies nearest to a given array, brought to the same K."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+from emulator.common.errors import InputError
+from emulator.designs.integers import prime_power
+from emulator.pda.parameters import Parameters
+from emulator.planning.planner.budget import MAX_SUBPACKETIZATION
+from emulator.planning.planner.families import schemes_for, sporadic_schemes
+from emulator.schemes.base import Scheme
+from emulator.schemes.families.ask import ASK1
+from emulator.schemes.families.mn import MN
+from emulator.schemes.families.xxgl import XXGL
+from emulator.schemes.registry import SCHEMES
+from emulator.schemes.transforms.grouping import Grouping
+from emulator.schemes.transforms.subset import Subset
+
+# Where no formula gives the S of a subset, its base is built only up to this size.
+_MOST_CELLS_BUILT = 3_000_000
+
+
+def nearest_of_each_family(own: Parameters) -> dict[str, Scheme]:
+    """By family, in the registry's order. One with no setting near this K is left out.
+
+    A setting has K users, or a divisor of K and is run in groups, or up to 2K and loses the last ones.
+    """
+    families: defaultdict[str, list[tuple[tuple[float, int, int], Scheme]]] = defaultdict(list)
+    for scheme in _settings(own):
+        size = scheme.parameters()
+        if size.K >= own.K or own.K % size.K == 0:
+            families[scheme.name].append(((_distance(size, own), size.F, size.S), scheme))
+    nearest = {}
+    for name in SCHEMES:
+        ranked = (scheme for _, scheme in sorted(families[name], key=lambda entry: entry[0]))
+        if found := next(filter(None, (_for_users(scheme, own.K) for scheme in ranked)), None):
+            nearest[name] = found
+    return nearest
+
+
+def _settings(own: Parameters) -> Iterator[Scheme]:
+    users = own.K
+    if users < 2:
+        return
+    limit = min(MAX_SUBPACKETIZATION, 10**4 * max(own.F, users))
+    yield from schemes_for(users, limit, every_setting=True)
+    yield from sporadic_schemes(2 * users, limit)
+    # The planner has no use for these: MN at any F, and two families that others match or beat.
+    t = users * own.memory_ratio
+    yield from (MN(users=users, t=min(max(near, 1), users - 1)) for near in (math.floor(t), math.ceil(t)))
+    yield from (ASK1(q=q) for q in filter(prime_power, range(2, math.isqrt(2 * users))))
+    with suppress(InputError):
+        yield XXGL.parse({"users": users})
+
+
+def _distance(other: Parameters, own: Parameters) -> float:
+    """The relative differences in K and in memory, which counts from the nearer of empty and full.
+
+    A lower gain counts too, or a family would be shown by a setting that its authors would never use.
+    """
+    scale = max(min(own.memory_ratio, 1 - own.memory_ratio), Fraction(1, own.K))
+    memory = float(abs(other.memory_ratio - own.memory_ratio) / scale)
+    return abs(math.log(other.K / own.K)) + memory + max(0, math.log(own.gain / other.gain)) / 2
+
+
+def _for_users(scheme: Scheme, users: int) -> Scheme | None:
+    size = scheme.parameters()
+    if users >= size.K:
+        return scheme if users == size.K else Grouping(base=scheme, users=users)
+    is_known = scheme.closed_form_used("symbols", users) is not None
+    return Subset(base=scheme, users=users) if is_known or size.K * size.F <= _MOST_CELLS_BUILT else None

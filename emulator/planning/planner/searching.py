@@ -1,0 +1,87 @@
+"""Searching one budget for a lower load than the planner knows."""
+
+import math
+import random
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from emulator.common.errors import TooLargeError
+from emulator.pda.array import PDA
+from emulator.pda.bounds import budget_bound
+from emulator.planning.atlas.atlas_file import shipped_atlas
+from emulator.planning.atlas.starts import fitted, from_table, nearby_memory
+from emulator.planning.atlas.table import MOST_ROWS
+from emulator.planning.planner.candidate import Candidate
+from emulator.planning.planner.plan import Planner
+from emulator.schemes.registry import parse_scheme
+from emulator.search.arrays.reshaping import Grid
+from emulator.search.arrays.walker import MOST_COLUMNS, MOST_SYMBOLS, compile_walk
+from emulator.search.arrays.within_budget import WORK_OF_A_ROUND, Hunt
+
+MOST_ROWS_SEARCHED = 1024
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`found`, if any, is a verified array with a lower load than `record`. No F passed `rows_searched`."""
+
+    record: Candidate
+    bound: Fraction
+    rows_searched: int
+    found: PDA | None = None
+
+
+def _starts(users: int, memory: Fraction, rows: int, draw: random.Random) -> Callable[[], Grid]:
+    atlas = shipped_atlas()
+    planner = lru_cache(lambda: Planner(users, rows))
+
+    @lru_cache(16)
+    def planned(near: Fraction) -> PDA:
+        return parse_scheme(planner().best(near).spec()).build()
+
+    def start() -> Grid:
+        if users <= atlas.most_users and (rows <= MOST_ROWS or draw.random() < 0.3):
+            with atlas.reading():
+                return from_table(atlas, users, memory, rows, draw)
+        return fitted(planned(nearby_memory(memory, draw)), users, memory, rows, draw)
+
+    return start
+
+
+def search_budget(
+    users: int,
+    memory: Fraction,
+    limit: int,
+    *,
+    seconds: float | None,
+    rounds: int | None,
+    seed: int,
+    interrupted: Callable[[], bool],
+    on_load: Callable[[Fraction], None],
+) -> Outcome:
+    """Stop at the time, the work of `rounds` or the bound. `on_load` gets the record and each lower load."""
+    if users > MOST_COLUMNS:
+        raise TooLargeError(f"the search of a budget takes up to {MOST_COLUMNS:,} users; got {users:,}")
+    record, bound = Planner(users, limit).best(memory), budget_bound(users, memory, limit)
+    load = record.parameters.load
+    rows = min(limit, MOST_ROWS_SEARCHED, math.floor(MOST_SYMBOLS / (2 * max(load, Fraction(1)))))
+    on_load(load)
+    if load == bound or seconds == 0 or rounds == 0:
+        return Outcome(record, bound, rows)
+    draw = random.Random(seed)
+    hunt = Hunt(users, memory, rows, load, _starts(users, memory, rows, draw), draw)
+    compile_walk(users)
+    end = math.inf if seconds is None else time.monotonic() + seconds
+
+    def should_stop() -> bool:
+        return interrupted() or time.monotonic() > end
+
+    while (
+        not should_stop() and hunt.load > bound and (rounds is None or hunt.work < rounds * WORK_OF_A_ROUND)
+    ):
+        if hunt.step(should_stop):
+            on_load(hunt.load)
+    return Outcome(record, bound, rows, hunt.best)

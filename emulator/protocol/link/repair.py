@@ -1,0 +1,182 @@
+"""Sending lost frames again: what a user holds and reports, and what the server sends for it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from emulator.caching.placement.layout import Flags
+from emulator.coding.decoder import Decoder
+from emulator.coding.packet_decoder import PacketDecoder
+from emulator.coding.spans import BATCH_BYTES, spans
+from emulator.coding.store import Bytes, PacketStore
+from emulator.coding.xor import xor_into
+from emulator.common.arrays import Indices, select_lists, starts_of
+from emulator.common.errors import ProtocolError
+from emulator.protocol.actions import Publish, Repairable
+from emulator.protocol.link.framing import Framing, intact, spread, squeeze
+from emulator.protocol.link.loss import LossPattern
+from emulator.protocol.messages.wire import (
+    HEADER_BYTES,
+    Holes,
+    Kind,
+    Message,
+    encode,
+    pack_arrays,
+    unpack_arrays,
+)
+
+# A report has two bits a frame, and must fit in one message.
+MAX_FRAMES = 8_000_000
+MAX_FRAMES_A_REPAIR = 16
+MAX_REPAIRS_A_MESSAGE = 4096
+# How many unfinished repairs a frame is tried against, which keeps the grouping linear.
+_OPEN_REPAIRS = 64
+
+
+class FrameBuffer:
+    """The frames that one user has heard. It keeps those for others too: they unlock XORed repairs.
+
+    Frames before `start` went straight to the decoder. `loss` is the model's, on top of the link's own.
+    """
+
+    def __init__(
+        self, framing: Framing, wanted: Indices, start: int, loss: LossPattern | None, scratch: str | None
+    ) -> None:
+        self._framing, self._start, self._loss = framing, start, loss
+        self._needed = framing.carrying(wanted)
+        self._needed[:start] = False
+        self._held = np.zeros(framing.frames, dtype=bool)
+        self._store = PacketStore(framing.frames, framing.width, scratch)
+        self.frames_lost = 0
+
+    def _heard(self, first: int, arrived: Flags) -> Indices:
+        heard = np.flatnonzero(arrived & ~self._loss.lost(first, len(arrived)) if self._loss else arrived)
+        self.frames_lost += len(arrived) - len(heard)
+        return heard
+
+    def receive(self, first: int, rows: Bytes, arrived: Flags) -> None:
+        """First transmissions of the frames from `first`, of which the link lets only some through."""
+        heard = self._heard(first, arrived)
+        held = self._held[first : first + len(rows)]
+        held[heard] = True
+        kept = self._store.packets[first : first + len(rows)]
+        kept[:] = rows
+        kept[np.flatnonzero(~held)] = 0
+        self._store.touched(1, rows.size)
+
+    def receive_repairs(self, repairs: "Repairs", arrived: Flags) -> None:
+        """A repair is of use when it lacks exactly one frame that is not already held."""
+        heard = self._heard(repairs.first, arrived)
+        unknown = np.add.reduceat(~self._held[repairs.frames], repairs.starts[:-1], dtype=np.intp)
+        useful = heard[unknown[heard] == 1]
+        if len(useful):
+            members, starts = select_lists(repairs.starts, useful)
+            frames, rows = repairs.frames[members], repairs.rows[useful]
+            xor_into(rows, self._store, frames, starts)  # The unknown frame is still all zeros.
+            mended = frames[~self._held[frames]]
+            self._store.packets[mended], self._held[mended] = rows, True
+            self._store.touched(*rows.shape)
+
+    def report(self) -> bytes | None:
+        """Bitmaps of the frames still needed and of those held, or None if none is needed."""
+        missing = self._needed & ~self._held
+        return np.packbits([missing, self._held], axis=1).tobytes() if missing.any() else None
+
+    def hand_over(self, decoder: Decoder | PacketDecoder) -> Iterator[None]:
+        """Give it the stream from `start`, in short steps, with zeros where unneeded frames were lost."""
+        last = self._framing.frames - 1
+        if self._start == 0 and self._framing.offset(max(last, 0)) == last * self._framing.width:
+            decoder.adopt(self._store)  # The frames lie as the stream does, so nothing need be copied.
+            return
+        for first, stop in self._framing.batches():
+            if first < self._start:
+                continue
+            rows = self._store.packets[first:stop]
+            data = squeeze(rows, self._framing.lengths(np.arange(first, stop)))
+            decoder.receive(self._framing.offset(first), data)
+            self._store.touched(1, rows.size)
+            yield
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """Link frames from number `first`. Row i is the XOR of `frames[starts[i] : starts[i + 1]]`."""
+
+    first: int
+    frames: Indices
+    starts: Indices
+    rows: Bytes
+
+    @classmethod
+    def combine(cls, first: int, groups: Sequence[Sequence[int]], sent: PacketStore) -> "Repairs":
+        frames = np.array([frame for group in groups for frame in group], np.uint32)
+        starts = starts_of(np.array([len(group) for group in groups]))
+        rows = np.zeros((len(groups), sent.packets.shape[1]), np.uint8)
+        xor_into(rows, sent, frames, starts)
+        return cls(first, frames, starts, rows)
+
+    def publish(self, framing: Framing) -> Publish:
+        lengths = np.maximum.reduceat(framing.lengths(self.frames), self.starts[:-1])
+        contents = pack_arrays([np.diff(self.starts).astype(np.uint8), self.frames])
+        body = contents + squeeze(self.rows, lengths).tobytes() + bytes(len(lengths) * framing.header)
+        start = HEADER_BYTES + len(contents)
+        repairable = Repairable(start, start + int(lengths.sum()), framing.width)
+        return Publish(encode(Kind.REPAIR, len(lengths), self.first, body), repairable=repairable)
+
+    @classmethod
+    def decode(cls, message: Message, framing: Framing, holes: Holes) -> tuple["Repairs", Flags]:
+        """The repairs, and which of them arrived."""
+        (degrees, frames), used = unpack_arrays(message.body, [MAX_FRAMES_A_REPAIR + 1, framing.frames])
+        starts = starts_of(degrees)
+        counted = 0 < len(degrees) == message.subject <= framing.frames_a_message
+        if not (counted and degrees.all() and starts[-1] == len(frames)):
+            raise ProtocolError("a REPAIR message miscounts its frames")
+        lengths = np.maximum.reduceat(framing.lengths(frames), starts[:-1])
+        size = int(lengths.sum())
+        if used + size + len(lengths) * framing.header != len(message.body):
+            raise ProtocolError("a REPAIR message has the wrong length for its frames")
+        rows = spread(message.data[used : used + size], lengths, framing.width)
+        return cls(message.position, frames, starts, rows), intact(lengths, HEADER_BYTES + used, holes)
+
+
+@dataclass
+class _Group:
+    """Frames to XOR. As bit sets: the users who want one of them, and those who hold them all."""
+
+    frames: list[int]
+    wanters: int
+    holders: int
+
+
+def _interests(bitmaps: Bytes, wanted: Indices) -> Iterator[tuple[int, int, int]]:
+    """Each wanted frame with, as bit sets, the users who want it and those who hold it."""
+    for start, stop in spans(len(wanted), max(1, BATCH_BYTES // len(bitmaps))):
+        frames = wanted[start:stop]
+        flags = np.packbits(bitmaps[:, :, frames >> 3] & (0x80 >> (frames & 7)).astype(np.uint8), axis=0)
+        packed = flags.T.tobytes()
+        sets = [int.from_bytes(packed[at : at + len(flags)]) for at in range(0, len(packed), len(flags))]
+        yield from zip(frames.tolist(), sets[::2], sets[1::2], strict=True)
+
+
+def choose_repairs(reports: Sequence[bytes], frames: int, combine: bool) -> Iterator[list[int]]:
+    """The frames of each repair: every wanted frame once, XORed only with frames that its users hold."""
+    bitmaps = np.frombuffer(b"".join(reports), np.uint8).reshape(len(reports), 2, -1)
+    wanted = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(bitmaps[:, 0]), count=frames))
+    if not combine:
+        yield from ([frame] for frame in wanted.tolist())
+        return
+    groups: list[_Group] = []
+    for frame, wanters, holders in _interests(bitmaps, wanted):
+        for group in groups:
+            fits = not (wanters & ~group.holders or group.wanters & ~holders)
+            if fits and len(group.frames) < MAX_FRAMES_A_REPAIR:
+                group.frames.append(frame)
+                group.wanters |= wanters
+                group.holders &= holders
+                break
+        else:
+            groups.append(_Group([frame], wanters, holders))
+            if len(groups) > _OPEN_REPAIRS:
+                yield groups.pop(0).frames
+    yield from (group.frames for group in groups)

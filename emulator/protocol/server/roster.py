@@ -1,0 +1,219 @@
+"""Who has joined, and which users each of them may speak for."""
+
+import secrets
+from collections import deque
+from collections.abc import Collection, Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emulator.common.errors import ProtocolError, RunError
+from emulator.common.units import name_users
+from emulator.protocol.actions import Action, Send, Wait
+from emulator.protocol.messages.admission import Terms, seats
+from emulator.protocol.messages.wire import (
+    Buffer,
+    Kind,
+    Message,
+    decode,
+    encode_fields,
+    encode_text,
+    ready_token,
+)
+
+
+@dataclass(eq=False)
+class Peer:
+    """A host, or one of its user processes. Times are on the roster's clock."""
+
+    identity: bytes
+    users: range
+    host: str
+    heard_at: float
+    is_host: bool = False
+    pid: int | None = None
+    pinged: bool = False
+    steps: int = 0
+    dropped: bool = False
+
+    def __str__(self) -> str:
+        return f"host {self.host} with {name_users(self.users)}" if self.is_host else name_users(self.users)
+
+
+class Departure(NamedTuple):
+    users: list[int]
+    round: int
+    cause: str
+
+
+@dataclass
+class Roster:
+    """Sorts incoming messages: it answers hosts, refuses strangers, and queues the rest for the server.
+
+    If it `continues`, a peer that is lost once `round` is set moves from `hosts` or `processes` to `dropped`.
+    `reports` and `leavers` are for whatever sends the broadcast to take.
+    """
+
+    users: int
+    terms: Terms
+    continues: bool = False
+    round: int | None = None
+    hosts: list[Peer] = field(default_factory=list)
+    processes: list[Peer] = field(default_factory=list)
+    dropped: list[Peer] = field(default_factory=list)
+    departures: list[Departure] = field(default_factory=list)
+    leavers: list[Peer] = field(default_factory=list)
+    reports: deque[tuple[Peer, Buffer]] = field(default_factory=deque)
+    absent: set[Peer] = field(default_factory=set)
+    awaited: Collection[Peer] = ()
+    outbox: list[Send] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    seated: int = 0
+    present: int = 0
+    clock: float = 0.0
+    moved_at: float = 0.0
+    _peers: dict[bytes, Peer] = field(default_factory=dict)
+    _inbox: deque[tuple[Peer, Message]] = field(default_factory=deque)
+    _tokens: set[bytes] = field(default_factory=set)
+
+    @property
+    def dropped_users(self) -> list[int]:
+        return [user for peer in self.dropped for user in peer.users]
+
+    def moved(self) -> None:
+        """Note that the run has made progress."""
+        self.moved_at = self.clock
+
+    def receive(self, identity: bytes, parts: Sequence[Buffer]) -> bool:
+        """Take a control message, and say if it is a member's. Only a member's fault ends the run."""
+        peer = self._peers.get(identity)
+        if peer and peer.dropped:
+            return False
+        try:
+            message = decode(*parts)
+            if peer is None:
+                self._from_stranger(identity, message)
+            else:
+                self._from_member(peer, message)
+        except ProtocolError as error:
+            if peer is not None:
+                raise ProtocolError(f"from {peer}: {error}") from None
+            self.notices.append(f"refused a client: {error}")
+            self.outbox.append(Send(identity, encode_text(Kind.REFUSE, str(error))))
+        return peer is not None
+
+    def receive_subscription(self, prefix: bytes) -> Peer | None:
+        """The process whose token this is, if it is one."""
+        peer = self._peers.get(prefix[5:])
+        if peer is not None:
+            self._tokens.add(prefix)
+            self.moved()
+        return peer
+
+    def unreachable(self, identity: bytes) -> None:
+        """The socket has no connection to this peer any more."""
+        if peer := self._peers.get(identity):
+            self.lose([peer], f"lost {peer}: the connection closed")
+
+    def lose(self, peers: Iterable[Peer], cause: str) -> None:
+        """These have died or stopped. Go on without them, or raise `RunError`."""
+        if not self.continues or self.round is None:
+            raise RunError(cause)
+        gone = {peer for peer in peers if not peer.dropped}
+        for host in [peer for peer in gone if peer.is_host]:
+            gone.update(self._processes_of(host.users))
+        if not gone:
+            return
+        if gone.issuperset(self.processes):
+            raise RunError(cause)
+        if leavers := [peer for peer in self.processes if peer in gone]:
+            self.departures.append(Departure([u for peer in leavers for u in peer.users], self.round, cause))
+            self.notices.append(f"{cause}; the others go on")
+        for peer in gone:
+            peer.dropped = True
+            self.outbox.append(Send(peer.identity, encode_text(Kind.FINISH, cause)))  # In case it wakes.
+        self.dropped += leavers
+        self.leavers += leavers
+        self.hosts = [peer for peer in self.hosts if peer not in gone]
+        self.processes = [peer for peer in self.processes if peer not in gone]
+        self._inbox = deque(each for each in self._inbox if each[0] not in gone)
+        self.moved()
+
+    def _processes_of(self, users: range) -> list[Peer]:
+        return [peer for peer in self.processes if peer.users.start in users]
+
+    def _from_stranger(self, identity: bytes, message: Message) -> None:
+        if message.kind is Kind.ENQUIRE:
+            self.outbox.append(Send(identity, self.terms.encode()))
+            return
+        if message.kind is not Kind.JOIN:
+            raise ProtocolError(f"a {message.kind.name} message came without a valid ticket")
+        request = message.fields(users=int, host=str)
+        count, free = request["users"], self.users - self.seated
+        if not 0 < count <= free:
+            raise ProtocolError(
+                f"too many users: {count} asked to join, and {free} of {self.users} places are free"
+            )
+        name = "".join(filter(str.isprintable, request["host"][:255]))
+        host = Peer(identity, range(self.seated, self.seated + count), name, self.clock, is_host=True)
+        secret = secrets.token_hex(16)
+        places = seats(self.seated, count, self.terms.users_per_process, secret)
+        processes = [Peer(ticket, users, name, self.clock) for ticket, users in places]
+        self.outbox.append(Send(identity, encode_fields(Kind.ADMIT, first=self.seated, secret=secret)))
+        self.hosts.append(host)
+        self.processes += processes
+        self.absent.update(processes)
+        self._peers.update((peer.identity, peer) for peer in [host, *processes])
+        self.seated += count
+        self.moved()
+
+    def _from_member(self, peer: Peer, message: Message) -> None:
+        peer.heard_at, peer.pinged = self.clock, False
+        if message.kind is Kind.PONG:
+            if message.position != peer.steps:
+                peer.steps = message.position
+                self.moved()
+            return
+        if message.kind is Kind.REPORT and self.terms.channel and peer.pid is not None:
+            self.reports.append((peer, message.body))
+            return
+        self.moved()
+        if peer.is_host and message.kind is Kind.LOST:
+            if not peer.users.start <= message.subject < message.position <= peer.users.stop:
+                raise ProtocolError("a LOST message names another host's users")
+            self.lose(self._processes_of(range(message.subject, message.position)), message.text)
+        elif message.kind is Kind.FAILED:
+            self.lose([peer], f"{peer} failed: {message.text}")
+        elif peer in self.absent and message.kind is Kind.HELLO:
+            peer.pid = message.position
+            self.absent.remove(peer)
+            self.present += len(peer.users)
+        elif peer.pid is None or len(self._inbox) > 4 * self.users + 1000:
+            raise message.unexpected()
+        else:
+            self._inbox.append((peer, message))
+
+    def expect(
+        self, awaited: Collection[Peer], *kinds: Kind
+    ) -> Generator[Action, None, tuple[Peer, Message] | None]:
+        """The next message, which must be of one of `kinds` and from one of `awaited`, if any is left."""
+        self.awaited = awaited
+        while not (awaited and self._inbox):
+            if not awaited or (self.dropped and all(peer.dropped for peer in awaited)):
+                return None
+            yield Wait()
+        peer, message = self._inbox.popleft()
+        if message.kind not in kinds or peer not in awaited:
+            raise ProtocolError(f"from {peer}: {message.unexpected()}")
+        if message.kind not in (Kind.ACK, Kind.TALLY) and message.subject not in peer.users:
+            raise ProtocolError(
+                f"from {peer}: a {message.kind.name} message speaks for user {message.subject}"
+            )
+        return peer, message
+
+    def expect_subscriptions(self, epoch: int) -> Generator[Action, None, None]:
+        """Wait until every process's subscriptions have arrived: until then it would miss messages."""
+        for peer in self.processes:
+            self.awaited = (peer,)
+            while ready_token(peer.identity, epoch) not in self._tokens and not peer.dropped:
+                yield Wait()
+        self._tokens.clear()

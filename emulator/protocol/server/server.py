@@ -1,0 +1,80 @@
+"""The server's whole run, as a sequence of actions."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from emulator.caching.delivery.scheduler import Scheduler
+from emulator.coding.library import Library
+from emulator.protocol.actions import Action, Progress, Wait
+from emulator.protocol.messages.admission import Terms
+from emulator.protocol.server.delivery import Delivery, RepairPolicy
+from emulator.protocol.server.placement import Placement
+from emulator.protocol.server.roster import Roster
+from emulator.protocol.setup import Setup
+from emulator.workloads.requests import Requests
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to run. `choose_demands` is given a round's number, and is not called until placement is over."""
+
+    scheduler: Scheduler
+    library: Library
+    setup: Setup
+    terms: Terms
+    losses: Sequence[float]
+    choose_demands: Callable[[int], Requests]
+    rounds: int = 1
+    repair: RepairPolicy = RepairPolicy()  # noqa: RUF009 (frozen)
+    keep_files: bool = False
+    scratch: str | None = None
+    continues: bool = False
+
+
+class Server:
+    """The caller carries out `actions` in order, and gives `roster` whatever arrives meanwhile."""
+
+    def __init__(self, job: Job, clock: Callable[[], float]) -> None:
+        self.job, self._clock = job, clock
+        self.roster = Roster(job.setup.system.users, job.terms, job.continues)
+        self.placement = Placement(job.scheduler.pda, job.library, job.setup, job.losses)
+        self.rounds: list[Delivery] = []
+        self.seconds = {"start": 0.0, "placement": 0.0, "delivery": 0.0}
+
+    def actions(self) -> Generator[Action, None, None]:
+        job, roster = self.job, self.roster
+        with self._timing("start"):
+            yield from self._start()
+        with self._timing("placement"):
+            yield from self.placement.actions(roster)
+        for number in range(job.rounds):
+            roster.round = number
+            delivery = Delivery(
+                number, job.choose_demands(number), job.library, job.setup, roster, job.scratch
+            )
+            self.rounds.append(delivery)
+            with self._timing("delivery"):
+                yield from delivery.actions(job.scheduler, job.losses, job.repair)
+            if job.keep_files:
+                yield from delivery.fetch_files()
+
+    def _start(self) -> Iterator[Action]:
+        roster, library = self.roster, self.job.library
+        total = int(library.source.sizes.sum())
+        for done in library.load():
+            roster.moved()
+            yield Progress("library", done, total)
+        roster.awaited = roster.absent
+        while roster.present < roster.users:
+            yield Progress("start", roster.present, roster.users)
+            yield Wait()
+        yield Progress("start", roster.users, roster.users)
+
+    @contextmanager
+    def _timing(self, phase: str) -> Iterator[None]:
+        began = self._clock()
+        try:
+            yield
+        finally:
+            self.seconds[phase] += self._clock() - began

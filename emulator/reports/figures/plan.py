@@ -1,0 +1,50 @@
+"""The memory-load front of a plan."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from emulator.common.units import format_count
+from emulator.pda.bounds import uncoded_placement_bound
+from emulator.planning.planner.candidate import Candidate
+from emulator.planning.planner.plan import Plan
+from emulator.reports.figures.style import COLOURS, figure_style, new_figure
+
+# Enough memory values for straight lines to look right on a logarithmic axis.
+_CURVE_POINTS = 400
+
+
+def _points(candidates: Sequence[Candidate]) -> tuple[list[float], list[float]]:
+    """Memory and load. A load of 0 has no place on a logarithmic axis."""
+    sending = [one for one in candidates if one.S]
+    return [one.Z / one.F for one in sending], [one.S / one.F for one in sending]
+
+
+@figure_style()
+def front_figure(plan: Plan) -> Figure:
+    """The front between no coding and the lower bound, with the paper's scheme and the answer."""
+    users, limit = plan.budget.users, plan.budget.subpacketization_limit
+    figure, axes = new_figure(6.0, 4.6)
+    memory = [Fraction(step, _CURVE_POINTS) for step in range(_CURVE_POINTS)]
+    across = np.array(memory, dtype=float)
+    bound = [float(uncoded_placement_bound(users, ratio)) for ratio in memory]
+    axes.plot(across, users * (1 - across), ":", color="grey", label="No coding")
+    if plan.paper_front:
+        axes.plot(*_points(plan.paper_front), "s", color=COLOURS[1], mfc="none", ms=4, label="Construction 2")
+    axes.plot(
+        *_points(plan.front), ".-", color=COLOURS[0], drawstyle="steps-post", ms=3, lw=1, label="Planned"
+    )
+    axes.plot(across, bound, "--", color="black", lw=1, label="Bound for uncoded placement")
+    budget = f"Memory budget: M/N = {float(plan.budget.memory):.4g}"
+    axes.axvline(float(plan.budget.memory), color=COLOURS[2], lw=0.8, label=budget)
+    label = f"Best for the budget: load {plan.best.S / plan.best.F:.4g}"
+    axes.plot(*_points([plan.best]), "*", color=COLOURS[2], mec="black", mew=0.5, ms=13, label=label)
+    axes.set(xlabel="Memory ratio M/N", ylabel="Load R, in files", yscale="log", xlim=(-0.02, 1.02))
+    # Loads fall towards 0 as M/N nears 1, and would squeeze the rest of the front.
+    axes.set_ylim(min([1 / users, *_points([plan.best])[1]]) / 2, users * 1.5)
+    axes.set_title(f"K = {users}, F at most {format_count(limit)}")
+    # Inside the axes, the budget's line could cross it anywhere.
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure

@@ -1,0 +1,145 @@
+"""How a sweep's points become curves: what runs along x, and what tells panels and series apart."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from emulator.common.errors import InputError, Option
+from emulator.common.models import suggest
+from emulator.experiments.sweeps.axes import as_quantity, on_one_scale, unit_of
+from emulator.reports.html.report.saved import Group, Saved
+from emulator.reports.labels import differing_keys, label_of, leaves, point_label, scheme_labels, value_label
+
+# In the order in which a line joins them.
+Curve = list[tuple[float, Group]]
+
+_MOST_PANELS = 4
+_MOST_HELD_KEYS = 3
+_OF_SCHEMES = ("scheme.K", "scheme.memory_ratio")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`panels[title][series]` is a curve against `x`, which is in `unit`."""
+
+    x: str
+    unit: str | None
+    panels: Mapping[str, Mapping[str, Curve]]
+
+    @property
+    def longest(self) -> int:
+        curves = (curve for panel in self.panels.values() for curve in panel.values())
+        return max((len({place for place, _ in curve}) for curve in curves), default=0)
+
+
+def choose_layout(saved: Saved, x: str | None = None) -> Layout | None:
+    """Against `x`, or else the key that gives the longest curves. None if no key gives a curve."""
+    if x is not None:
+        require_number(saved, x, "x")
+        return max(_layouts(saved, x), key=lambda layout: layout.longest)
+    swept = [key for key in _numeric_axes(saved) if key != "seed"]
+    of_schemes = [key for key in _OF_SCHEMES if any(axis.startswith("scheme") for axis in saved.axes)]
+    layouts = (layout for key in swept + of_schemes for layout in _layouts(saved, key) if layout.longest > 1)
+    return max(layouts, key=lambda layout: layout.longest, default=None)
+
+
+def require_number(saved: Saved, key: str, option: str) -> None:
+    """Refuse `key` as an axis unless it is swept, or some point's result has a number for it."""
+    if saved.run or not saved.groups:
+        raise InputError(Option(option), " needs a sweep with a run that was ok")
+    known = dict.fromkeys(_numeric_axes(saved))
+    known |= {name: None for group in saved.groups for name in group.runs[0].numbers if group.estimate(name)}
+    if key not in known:
+        raise InputError(Option(option), f": {key!r} is not a number in these results; {suggest(key, known)}")
+
+
+def _numeric_axes(saved: Saved) -> dict[str, tuple[Sequence[float], str | None]]:
+    """Each group's value of the swept keys that are quantities, and the unit."""
+    scales = {key: on_one_scale(key, [group.values[key] for group in saved.groups]) for key in saved.axes}
+    return {key: scale for key, scale in scales.items() if scale}
+
+
+def _layouts(saved: Saved, x: str) -> Iterator[Layout]:
+    """Along a line only one swept number changes, or else only the size of one construction."""
+    swept = _numeric_axes(saved)
+    if x in swept:
+        places, unit = dict(enumerate(swept[x][0])), swept[x][1]
+    else:
+        estimates = (group.estimate(x) for group in saved.groups)
+        places, unit = {index: one.mean for index, one in enumerate(estimates) if one}, unit_of(x)
+    groups = [saved.groups[index] for index in places]
+    points = list(zip(places.values(), groups, strict=True))
+
+    # Cache sizes in bytes and in shares have no one scale until they have run.
+    for key in [x] if x in saved.axes else [key for key in swept if key != "seed"]:
+        rest = [{name: value for name, value in group.values.items() if name != key} for group in groups]
+        if "scheme" in saved.axes:
+            for values, name in zip(rest, scheme_labels([one["scheme"] for one in rest], True), strict=True):
+                values["scheme"] = name
+        order = [swept[key][0][index] for index in places] if key in swept else list(places.values())
+        yield _arrange(x, unit, points, rest, order)
+    if x not in saved.axes:
+        rest = [
+            {key: value for key, value in one.values.items() if not key.startswith("scheme")}
+            for one in groups
+        ]
+        names = _constructions(x, points, list(map(point_label, rest)))
+        rest = [{"scheme": name, **values} for name, values in zip(names, rest, strict=True)]
+        yield _arrange(x, unit, points, rest, list(places.values()))
+
+
+def _constructions(x: str, points: Curve, settings: list[str]) -> list[str]:
+    """The name of each point's line. `settings` stands for the swept keys outside the scheme."""
+    schemes = [group.scheme for _, group in points]
+    differing, families = differing_keys(schemes), defaultdict(list)
+    for index, scheme in enumerate(schemes):
+        families[value_label(scheme, ())].append(index)
+    held = {}
+    for name, members in families.items():
+        family = [(schemes[index], settings[index], points[index][0]) for index in members]
+        held[name] = _held_keys(x, family, differing[name])
+    return [value_label(scheme, held[value_label(scheme, ())]) for scheme in schemes]
+
+
+def _held_keys(x: str, family: list[tuple[Any, str, float]], differing: list[str]) -> list[str]:
+    """The keys that stay fixed along a family's lines: enough that no two points share a place on one."""
+    schemes = [scheme for scheme, _, _ in family]
+    words = {key for scheme in schemes for key, value in leaves(scheme) if as_quantity(key, value) is None}
+    # Other words mean another construction, unless a label says that they are one.
+    fixed = [] if label_of(schemes[0]) else [key for key in differing if key in words]
+    free = [key for key in differing if key not in fixed]
+    # n sets NHSDP's gain, and a trade-off is drawn for one K.
+    wanted = ["n"] if x == "scheme.K" else ["n", "users"]
+    shown = ["n"] * (not label_of(schemes[0]) and "n" not in differing)
+    choices = [list(keys) for size in range(_MOST_HELD_KEYS + 1) for keys in combinations(free, size)]
+    for keys in sorted(choices, key=lambda keys: -len(set(keys) & set(wanted))):
+        places = Counter((value_label(scheme, fixed + keys), other, place) for scheme, other, place in family)
+        if max(places.values()) == 1 and len({place[:2] for place in places}) < len(places):
+            return shown + fixed + keys
+    return shown + differing
+
+
+def _arrange(
+    x: str, unit: str | None, points: Curve, rest: list[dict[str, Any]], order: list[float]
+) -> Layout:
+    """`rest` has what sets each point's curve apart, and `order` its turn along the curve."""
+    keys = list(rest[0]) if rest else []
+    few = (
+        key
+        for key in reversed(keys)
+        if key != "scheme" and len({value_label(values[key]) for values in rest}) <= _MOST_PANELS
+    )
+    panel_key = next(few, None) if len(keys) > 1 else None
+    panels: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for index, values in enumerate(rest):
+        title = f"{panel_key}={value_label(values[panel_key])}" if panel_key else ""
+        panels[title][point_label({key: values[key] for key in keys if key != panel_key})].append(index)
+
+    def curve(members: list[int]) -> Curve:
+        return [points[index] for index in sorted(members, key=order.__getitem__)]
+
+    return Layout(
+        x, unit, {title: {name: curve(one) for name, one in panel.items()} for title, panel in panels.items()}
+    )

@@ -1,0 +1,75 @@
+"""The planner's best beside each NHSDP row of the paper's tables: the page docs/comparison.md."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from emulator.pda.parameters import Parameters
+from emulator.planning.planner.candidate import Candidate
+from emulator.planning.planner.plan import Planner
+from emulator.reports.paper.tables import numerical_tables
+from emulator.reports.terminal.recipes import recipe, recipe_lines
+
+_INTRODUCTION = """\
+# The planner beside the paper's tables
+
+Each row is an NHSDP row of Tables II and III of arXiv:2501.11855, with exact values. Beside it is the
+answer of `ccemu plan` for the same K, no more memory and no larger F.
+The load is lower in {lower} of the {rows} rows and equal in {equal}.
+
+The comparison is with these rows alone, and no record over the literature is claimed. The planner draws on
+the [atlas](atlas.md) and on the schemes that the paper compares itself with, so a lower load is often owed to
+one of those.
+
+`python benchmarks/comparison.py` builds and verifies every planned array, and writes this page.
+
+| K | n | Paper: M/N | F | Load | Planned: M/N | F | Load | Change in load | Planned scheme |
+|---|---|---|---|---|---|---|---|---|---|
+"""
+_RECIPES = """
+## The longer recipes
+
+Each line is one array, with its (K, F, Z, S). It is made from the lines indented below it.
+"""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One of the paper's schemes, and the plan within its memory and F."""
+
+    paper: Parameters
+    planned: Candidate
+
+
+def comparisons() -> list[Comparison]:
+    """One for each distinct NHSDP row, by K and then by memory."""
+    tables = numerical_tables(most_cells=0).values()
+    rows = {row.parameters for table in tables for group in table for row in group if row.name == "nhsdp"}
+    ordered = sorted(rows, key=lambda paper: (paper.K, paper.Z))
+    return [Comparison(paper, Planner(paper.K, paper.F).best(paper.memory_ratio)) for paper in ordered]
+
+
+def comparison_page(rows: Sequence[Comparison]) -> str:
+    """The page as Markdown."""
+    lower = sum(row.planned.parameters.load < row.paper.load for row in rows)
+    equal = sum(row.planned.parameters.load == row.paper.load for row in rows)
+    table = _INTRODUCTION.format(lower=lower, equal=equal, rows=len(rows)) + "".join(map(_line, rows))
+    return table + _RECIPES + "".join(map(_steps, rows))
+
+
+def _steps(row: Comparison) -> str:
+    lines = recipe_lines(row.planned.spec())
+    heading = f"K = {row.paper.K}, M/N at most {row.paper.memory_ratio}:"
+    return "\n".join(["", heading, "", "```text", *lines, "```", ""]) if len(lines) > 1 else ""
+
+
+def _line(row: Comparison) -> str:
+    paper, planned = row.paper, row.planned.parameters
+    cells = [str(paper.K), str(int(paper.gain).bit_length() - 1)]
+    for side in (paper, planned):
+        cells += [f"{float(side.memory_ratio):.4f}", str(side.F), f"{float(side.load):.5g}"]
+    change = f"{float(planned.load / paper.load - 1):+.1%}"
+    if planned.load == paper.load:
+        change = "tie" if planned.memory_ratio == paper.memory_ratio else "tie, with less memory"
+    spec = row.planned.spec()
+    scheme = f"`{recipe(spec)}`" if len(recipe_lines(spec)) == 1 else "[below](#the-longer-recipes)"
+    return f"| {' | '.join(cells)} | {change} | {scheme} |\n"

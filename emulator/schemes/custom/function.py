@@ -1,0 +1,147 @@
+"""`@emulator.scheme`: a user's function as a scheme, with its arguments as the keys."""
+
+import inspect
+import re
+import typing
+from collections.abc import Callable, Iterator
+from types import SimpleNamespace
+from typing import Any, ClassVar, TypeVar, overload
+
+import numpy as np
+from pydantic import Field, PydanticUserError, TypeAdapter, create_model
+from pydantic_core import to_jsonable_python
+
+from emulator.common.errors import InputError
+from emulator.common.models import Integer
+from emulator.pda.array import PDA, as_pda
+from emulator.schemes.base import Scheme
+from emulator.schemes.custom.given import SuppliedArray
+from emulator.schemes.custom.user_code import running_user_code
+from emulator.schemes.registry import AnyScheme, normal_name, register
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NAME = re.compile(r"[^\W\d]\w{0,39}")
+# An argument that is annotated `PDA` takes any scheme, which makes the function a transform.
+_KEY_TYPES: dict[Any, Any] = {int: Integer, PDA: AnyScheme}
+
+
+class FunctionScheme(SuppliedArray):
+    """The base of the classes that `scheme` makes."""
+
+    is_users_own = True
+
+    function: ClassVar[Callable[..., Any]]
+
+    def _given_keys(self) -> dict[str, Any]:
+        return {key: value for key, value in self if key in self.model_fields_set and key != "label"}
+
+    def subject(self) -> str:
+        return f"the array of {self._call_text()}"
+
+    def _call_text(self) -> str:
+        keys = (f"{key}={value!r:.40}" for key, value in self.spec().items() if key not in ("name", "label"))
+        return f"{self.name}({', '.join(keys)})"
+
+    def supply(self) -> PDA:
+        function = type(self).function
+        keys = {key: _argument(value) for key, value in self._given_keys().items()}
+        parameters = inspect.signature(function).parameters.values()
+        by_place = [keys.pop(one.name, one.default) for one in parameters if one.kind is one.POSITIONAL_ONLY]
+        with running_user_code(self._call_text(), source_file(function)):
+            array = function(*by_place, **keys)
+            if isinstance(array, Iterator):
+                array = list(array)
+        try:
+            return as_pda(array)
+        except InputError as error:
+            problem = "it returned None; is `return` missing?" if array is None else error
+            raise type(error)(f"{self._call_text()} gave no array: {problem}") from None
+
+    def spec(self) -> dict[str, Any]:
+        keys = {
+            key: one.spec() if isinstance(one, Scheme) else one for key, one in self._given_keys().items()
+        }
+        return {"name": self.name, **to_jsonable_python(keys, fallback=repr), **self._label_key()}
+
+
+def _argument(value: Any) -> Any:
+    """NumPy's integers overflow without a word, which a construction's binomials and powers soon would."""
+    if isinstance(value, Scheme):
+        return value.build()
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def source_file(function: Callable[..., Any]) -> str | None:
+    """Where a function was written, under any decorators."""
+    code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
+    return code.co_filename if code else None
+
+
+@overload
+def scheme(name: str | None = None) -> Callable[[Function], Function]: ...
+@overload
+def scheme(name: Function) -> Function: ...
+def scheme(name: Any = None) -> Any:
+    """Make a function that returns an array work wherever a built-in scheme does. It stays callable.
+
+    Its arguments become the scheme's keys, and its name the scheme's unless `name` is given.
+
+    >>> @scheme("pairs")
+    ... def pairs(users: int):
+    ...     return [["*" if user % 2 == row else user // 2 for user in range(users)] for row in range(2)]
+    """
+    if callable(name):
+        return scheme()(name)
+
+    def decorate(function: Function) -> Function:
+        register(_family(getattr(function, "__name__", "") if name is None else name, function))
+        return function
+
+    return decorate
+
+
+def _family(name: object, function: Callable[..., Any]) -> type[FunctionScheme]:
+    if not isinstance(name, str) or not _NAME.fullmatch(normal_name(name)):
+        raise InputError(
+            f"a scheme's name is one word of up to 40 letters, digits, _ and -; got {name!r:.60}"
+        )
+    if not callable(function):
+        raise InputError(f"{name}: a scheme is a function that returns an array; got {function!r:.60}")
+    keys: dict[str, Any] = {}
+    for key, one in inspect.signature(function).parameters.items():
+        if one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD):
+            continue
+        if (
+            key.startswith(("_", "model_"))
+            or key in ("name", "label", "function")
+            or hasattr(FunctionScheme, key)
+        ):
+            raise InputError(f"{name}: every scheme has a use of its own for {key!r}; rename that argument")
+        default = Field() if one.default is one.empty else Field(default_factory=_constant(one.default))
+        keys[key] = (_key_type(one.annotation, function), default)
+    summary = inspect.getdoc(function) or "Your own function."
+    family = create_model(normal_name(name), __base__=FunctionScheme, __doc__=summary, **keys)
+    family.name, family.function = normal_name(name), function
+    return family
+
+
+def _constant(value: object) -> Callable[[], object]:
+    """Pydantic would copy a plain default for each use, and not everything can be copied."""
+    return lambda: value
+
+
+def _key_type(annotation: Any, function: Callable[..., Any]) -> Any:
+    """An annotation that cannot be resolved or checked lets any value through, as Python itself does."""
+    if annotation is inspect.Parameter.empty:
+        return Any
+    try:
+        holder = SimpleNamespace(__annotations__={"key": annotation})
+        names = getattr(inspect.unwrap(function), "__globals__", {})
+        resolved = typing.get_type_hints(holder, names, include_extras=True)["key"]
+        if resolved in _KEY_TYPES:
+            return _KEY_TYPES[resolved]
+        TypeAdapter(resolved)
+    except (NameError, AttributeError, SyntaxError, TypeError, PydanticUserError):
+        return Any
+    return resolved

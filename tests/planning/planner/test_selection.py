@@ -1,0 +1,31 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from emulator.planning.planner.candidate import Candidate
+from emulator.planning.planner.selection import Batch, pareto_front, spread
+
+CANDIDATES = st.lists(
+    st.builds(
+        lambda stars, missing, symbols: Candidate(9, stars + missing, stars, symbols, 0, 0, dict),
+        *[st.integers(1, 30)] * 3,
+    ),
+    max_size=60,
+)
+
+
+def point(candidate):
+    return candidate.parameters.memory_ratio, candidate.parameters.load
+
+
+@given(CANDIDATES)
+def test_the_front_is_what_comparing_all_pairs_leaves(candidates):
+    points = set(map(point, candidates))
+    unbeaten = [a for a in points if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in points)]
+    assert list(map(point, pareto_front(Batch.of(candidates)).candidates())) == sorted(unbeaten)
+
+
+@given(CANDIDATES.filter(bool), st.integers(4, 20))
+def test_a_spread_is_a_small_part_of_the_batch(candidates, count):
+    kept = spread(Batch.of(candidates), 9, count).candidates()
+    assert 1 <= len(kept) <= count
+    assert set(kept) <= set(candidates)
