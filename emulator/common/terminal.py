@@ -4,7 +4,7 @@ import errno
 import io
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -68,6 +68,27 @@ def console(stderr: bool = False, **options: Any) -> "Console":
     stream: Any = sys.stderr if stderr else sys.stdout
     stream = getattr(stream, "rich_proxied_file", stream)
     return Console(file=stream, markup=False, highlight=False, emoji=False, **options)
+
+
+def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), align: str = "") -> str:
+    """Rows in columns, as plain text that is never wrapped or cut off.
+
+    `align` has "<" or ">" for each of the first columns. Any further ones are aligned to the left.
+    """
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(*headings, box=None, show_header=bool(headings), pad_edge=False)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    for column, side in zip(table.columns, align, strict=False):
+        column.justify = "right" if side == ">" else "left"
+    screen = Console(
+        file=io.StringIO(), width=1_000_000, color_system=None, markup=False, emoji=False, force_jupyter=False
+    )
+    with screen.capture() as captured:
+        screen.print(table)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
 class _Outlet(io.RawIOBase):
