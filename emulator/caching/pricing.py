@@ -1,11 +1,10 @@
-"""What a round's XORs will cost, from an array's four numbers, and which files are cheaper sent whole."""
+"""Estimating a round's XORs from an array's four numbers alone, and which files are cheaper sent whole."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.caching.demands import Wants
-from emulator.caching.placement.layout import Flags
-from emulator.common.arrays import Indices
+from emulator.caching.demands import RoundDemands
+from emulator.common.arrays import Flags, Indices
 from emulator.pda.parameters import Parameters
 
 _PASSES = 8
@@ -13,42 +12,45 @@ _PASSES = 8
 _GRAIN = 1 / 16
 
 
-def rank_weights(size: Parameters) -> NDArray[np.float64]:
-    """How many transmissions the r-th longest lane sets the length of, if symbols join users at random.
+def rank_weights(parameters: Parameters) -> NDArray[np.float64]:
+    """For each r, how many XORs are expected to take their length from the user with the r-th most bytes.
 
-    A symbol of g users is led by rank r with probability C(K - r, g - 1) / C(K, g). For MN this is exact.
+    An XOR is as long as its longest term. If its g users are drawn at random, the longest has rank r with
+    probability C(K - r, g - 1) / C(K, g). For MN this is exact.
     """
-    users, weights = size.K, np.zeros(size.K)
-    if size.S:
-        fewer, larger = divmod(users * (size.F - size.Z), size.S)
-        below = np.arange(users - 1, 0, -1)
-        for members, symbols in ((fewer, size.S - larger), (fewer + 1, larger)):
-            falls = np.maximum(below - members + 1, 0) / below
-            weights += symbols * members / users * np.cumprod(np.append(1.0, falls))
+    users, symbols, weights = parameters.K, parameters.S, np.zeros(parameters.K)
+    if symbols:
+        fewer, larger = divmod(users * (parameters.F - parameters.Z), symbols)
+        users_below = np.arange(users - 1, 0, -1)
+        for members, count in ((fewer, symbols - larger), (fewer + 1, larger)):
+            ratio_to_next_rank = np.maximum(users_below - members + 1, 0) / users_below
+            weights += count * members / users * np.cumprod(np.append(1.0, ratio_to_next_rank))
     return np.round(weights / _GRAIN) * _GRAIN
 
 
 def cheaper_whole(
-    wants: Wants, sizes: Indices, packets: Indices, weights: NDArray[np.float64]
+    demands: RoundDemands, sizes: Indices, packets: Indices, weights: NDArray[np.float64]
 ) -> tuple[Flags, NDArray[np.float64]]:
-    """Which items to send whole instead of coding them, and the bytes that each round should then take.
+    """Which demanded files to send whole instead of coding them, and the bytes that each round should then
+    take.
 
-    A byte more in a lane costs the weight of that lane's rank. An item goes whole if that is less than its
-    packets cost at those prices. Ranks then change, so prices are averaged over some passes (the Frank-Wolfe
-    method on the dual), and each round keeps its best pass.
+    One more byte in a user's joined packets costs the weight of that user's rank. A file goes whole if its
+    size is less than its packets cost at those prices. Ranks then change, so prices are averaged over some
+    passes (the Frank-Wolfe method on the dual), and each round keeps its best pass.
     """
     whole = best = np.zeros(len(sizes), bool)
-    least, prices = np.full(wants.shape[0], np.inf), np.zeros(wants.shape)
-    debatable = (packets * wants.wanters * weights[0] > sizes).any()
-    every_round = np.arange(wants.shape[0])[:, None]
+    least, prices = np.full(demands.shape[0], np.inf), np.zeros(demands.shape)
+    could_be_cheaper = (packets * demands.user_counts * weights[0] > sizes).any()
+    every_round = np.arange(demands.shape[0])[:, None]
     for passes in range(1, _PASSES + 1):
-        lanes = wants.by_user(packets * ~whole)
-        ranks = np.argsort(-lanes, axis=1, kind="stable")
-        cost = (lanes[every_round, ranks] * weights).sum(axis=1) + wants.by_round(sizes * whole)
-        best, least = np.where((cost < least)[wants.rounds], whole, best), np.minimum(cost, least)
-        if not debatable:
+        joined_bytes = demands.by_user(packets * ~whole)
+        ranks = np.argsort(-joined_bytes, axis=1, kind="stable")
+        cost = (joined_bytes[every_round, ranks] * weights).sum(axis=1) + demands.by_round(sizes * whole)
+        best, least = np.where((cost < least)[demands.rounds], whole, best), np.minimum(cost, least)
+        if not could_be_cheaper:
             break
         prices[every_round, ranks] += weights
-        whole = packets * np.add.reduceat(prices.ravel()[wants.slots], wants.starts[:-1]) > sizes * passes
-    all_whole = wants.by_round(sizes)
-    return best | (all_whole <= least)[wants.rounds], np.minimum(least, all_whole)
+        price_of_a_byte = np.add.reduceat(prices.ravel()[demands.table_cells], demands.starts[:-1])
+        whole = packets * price_of_a_byte > sizes * passes
+    all_whole = demands.by_round(sizes)
+    return best | (all_whole <= least)[demands.rounds], np.minimum(least, all_whole)

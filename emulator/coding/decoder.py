@@ -1,143 +1,172 @@
-"""A user's half of Algorithm 1: rebuild its files from the cache and the broadcast."""
+"""A user's half of Algorithm 1: rebuilding its files from its cache and the broadcast."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from emulator.caching.delivery.schedule import Schedule
-from emulator.caching.extents import Ruler
-from emulator.coding.cache import Cache
-from emulator.coding.lanes import step_bytes, xor_members
-from emulator.coding.spans import BATCH_BYTES, batch_size, blocks, spans
-from emulator.coding.store import Bytes, PacketStore
-from emulator.coding.xor import xor_stretches
-from emulator.common.arrays import Indices, select_lists, starts_of
+from emulator.caching.delivery.plan import Plan
+from emulator.caching.delivery.schedule import Stream
+from emulator.caching.extents import Block, Extents, JoinedParts
+from emulator.caching.placement.layout import CacheLayout
+from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, batch_size, spans
+from emulator.coding.xor import bytes_at_once, copy_ranges, xor_ranges, xor_terms
+from emulator.common.arrays import Flags, Indices, starts_of
 from emulator.common.errors import ProtocolError
 
 
-def recipes(schedule: Schedule, lists: Indices) -> tuple[Indices, Indices]:
-    """The transmissions that add up to each of `lists`, laid end to end, and where each one's begin."""
-    return schedule.basis.expand(lists) if schedule.basis else (lists, np.arange(len(lists) + 1))
+class Cache:
+    """The bytes that one user holds: the rows marked in `has_row`, and after them the files held whole.
+
+    With `scratch`, they and what the user hears are kept in files in that folder.
+    """
+
+    def __init__(self, layout: CacheLayout, has_row: Flags, scratch: str | None = None) -> None:
+        self.layout, self.has_row, self.scratch = layout, has_row, scratch
+        self.rows_before = starts_of(has_row.view(np.uint8))
+        self.rows = int(self.rows_before[-1])
+        self.row_starts = self.rows_before * layout.row_bytes
+        self.store = ByteStore(layout.cache_bytes(self.rows), scratch)
+        self.filled = 0
+
+    def append(self, offset: int, data: Bytes) -> None:
+        """Take the next bytes of the placement."""
+        if offset != self.filled or offset + len(data) > len(self.store.data):
+            raise ProtocolError(
+                f"{len(data)} bytes of the cache arrived for offset {offset}, "
+                f"with {self.filled} of {len(self.store.data)} in place"
+            )
+        self.store.data[offset : offset + len(data)] = data
+        self.store.note_use(len(data))
+        self.filled += len(data)
 
 
 class Decoder:
-    """Keeps the transmissions that a user needs, `wanted`, to `solve` them and give its files in `pieces`.
+    """Keeps the transmissions that one user needs as they arrive, and rebuilds its files from them.
 
-    Raises `ProtocolError` unless the schedule brings this user all of `files` that its cache lacks.
+    It works from the user's own plan. `needed` lists those transmissions, and `needed_starts` where each
+    begins in the stream. Making one raises `ProtocolError` unless the round brings all of `files` that the
+    cache lacks.
     """
 
-    def __init__(self, cache: Cache, schedule: Schedule, user: int, files: list[int]) -> None:
-        self._cache, self._schedule, self._user = cache, schedule, user
-        lanes, layout = schedule.lanes, cache.layout
-        self._lane = int(lanes.lengths[user])
-        coded = lanes.files_of(user)
-        self._in_lane = dict(zip(coded, starts_of(layout.packet_sizes[coded]).tolist(), strict=False))
-        rest = [file for file in files if file not in self._in_lane and not layout.whole[file]]
-        # Not `np.isin`, which would import numpy.ma anew in every user process.
-        places = schedule.misses.whole.searchsorted(rest)
-        if len(self._in_lane) != len(coded) or np.append(schedule.misses.whole, -1)[places].tolist() != rest:
+    def __init__(self, user: int, files: Sequence[int], cache: Cache, plan: Plan, stream: Stream) -> None:
+        self._cache, self._plan, self._joined = cache, plan, stream.joined
+        coded = stream.demands.coded_for(user)
+        packet_starts = starts_of(cache.layout.packets.length(np.array(coded, np.intp))).tolist()
+        self._offset_when_joined = dict(zip(coded, packet_starts, strict=False))
+        self._transmission_of = self._find_whole_files(files, coded, stream)
+        self._pieces = plan.pieces(joined_bytes=packet_starts[-1])
+
+        # Not `np.unique`, which would import numpy.ma anew in every user process.
+        xors = plan.transmissions if coded else plan.transmissions[:0]
+        needed = np.sort(np.concatenate([xors, np.array(list(self._transmission_of.values()), np.intp)]))
+        self.needed: Indices = np.concatenate([needed[:1], needed[1:][needed[1:] != needed[:-1]]])
+        self.needed_starts: Indices = stream.transmissions.start(self.needed)
+        self.needed_lengths = stream.transmissions.only(self.needed)
+        self._transmissions = JoinedParts(self.needed_lengths, Extents(len(self.needed), 1))
+        self._summands = self.needed.searchsorted(xors)
+        self._heard = ByteStore(self.needed_lengths.total, cache.scratch)
+        self._heard_starts: Indices = self.needed_lengths.start(np.arange(len(self.needed)))
+        self.bytes_missing = self.needed_lengths.total
+
+    def _find_whole_files(self, files: Sequence[int], coded: list[int], stream: Stream) -> dict[int, int]:
+        """The transmission that carries each of `files` that is neither coded for this user nor in
+        its cache.
+        """
+        is_coded, whole = self._offset_when_joined, stream.demands.whole
+        uncached = [file for file in files if file not in is_coded and not self._cache.layout.whole[file]]
+        places = whole.searchsorted(uncached).tolist() if uncached else []
+        if len(is_coded) != len(coded) or [int(whole[at]) for at in places if at < len(whole)] != uncached:
             raise ProtocolError("the broadcast demands are not those that were sent")
-        self._sent_whole = dict(zip(rest, schedule.xors + places, strict=True))
-
-        self._find_members()
-        needed, self._term_starts = recipes(schedule, self._lists)
-        self.wanted: Indices = np.sort(np.append(needed, list(self._sent_whole.values())).astype(np.int64))
-        self.wanted = self.wanted[np.diff(self.wanted, prepend=-1) > 0]
-        self._terms = self.wanted.searchsorted(needed)
-        self._begins, self._lengths = schedule.stream.start(self.wanted), schedule.stream.length(self.wanted)
-        self._kept_at = starts_of(self._lengths)
-        self._heard = PacketStore(1, int(self._kept_at[-1]), cache.scratch)
-        self._solved = PacketStore(len(cache.plan.rows), self._lane, cache.scratch)
-        self.bytes_missing = len(self._heard.flat)
-
-    def _find_members(self) -> None:
-        """This user's members, in the order that they fill its missing rows."""
-        cache, schedule, cells = self._cache, self._schedule, self._schedule.cells
-        own = np.flatnonzero(cells.columns == self._user)[: None if self._lane else 0]
-        own = own[cells.rows[own].argsort(kind="stable")]
-        self._lists = cells.starts.searchsorted(own, "right") - 1
-        widths = self._lane - schedule.skips[own]
-        if schedule.groups:
-            widths = np.minimum(widths, schedule.groups.lengths[self._lists])
-        self._pieces = Ruler.of(widths)
-        places = cache.missing_before[cells.rows[own]] * self._lane + schedule.skips[own]
-        if (
-            cache.starred[cells.rows[own]].any()
-            or (widths <= 0).any()
-            or self._pieces.total != len(cache.plan.rows) * self._lane
-            or (places != self._pieces.start(np.arange(len(own)))).any()
-        ):
-            raise ProtocolError(f"the schedule does not bring user {self._user} each missing piece once")
-        others = select_lists(cells.starts, self._lists)[0]
-        if np.count_nonzero(~cache.starred[cells.rows[others]]) != len(own) or np.count_nonzero(
-            cells.columns[others] == self._user
-        ) != len(own):
-            raise ProtocolError(f"the schedule names a piece that user {self._user} does not hold")
+        return {file: stream.xor_count + place for file, place in zip(uncached, places, strict=True)}
 
     def receive(self, offset: int, data: Bytes) -> None:
-        """Take the stream's bytes from `offset`."""
-        first, stop = self._begins.searchsorted((offset, offset + len(data)), "right").tolist()
-        near = slice(max(first - 1, 0), stop)
-        begins = np.maximum(self._begins[near], offset)
-        widths = np.maximum(
-            np.minimum(self._begins[near] + self._lengths[near], offset + len(data)) - begins, 0
-        )
-        places = self._kept_at[near] + begins - self._begins[near]
-        xor_stretches(self._heard.flat, places, data, begins - offset, widths)
-        self._heard.touched(1, taken := int(widths.sum()))
-        self.bytes_missing -= taken
+        """Keep what this user needs of the stream's bytes from `offset`."""
+        start, stop = self._needed_before(offset), self._needed_before(offset + len(data))
+        kept = self._heard.data[start:stop]
+        for block in self.needed_lengths.blocks(start, stop):
+            starts = self.needed_starts[block.first : block.stop] + (block.skip - offset)
+            copy_ranges(kept[block.span], block.parts, data, starts)
+        self._heard.note_use(stop - start)
+        self.bytes_missing -= stop - start
 
-    def adopt(self, stream: PacketStore) -> None:
-        """Instead of receiving, decode from a store that holds the whole stream."""
-        self._heard, self._kept_at, self.bytes_missing = stream, self._begins, 0
+    def _needed_before(self, offset: int) -> int:
+        """How many of the bytes that this user needs lie before this offset in the stream."""
+        last = int(self.needed_starts.searchsorted(offset)) - 1
+        if last < 0:
+            return 0
+        within = offset - int(self.needed_starts[last])
+        return int(min(self.needed_lengths.start(last) + within, self.needed_lengths.start(last + 1)))
 
-    def solve(self) -> Iterator[None]:
-        """Take the other users' pieces out of what was heard, in short steps."""
-        cache, out = self._cache, self._solved.flat
-        row_starts = cache.stars_before * cache.layout.row_bytes
-        for start, stop in spans(len(out), step_bytes(self._schedule)):
-            cut = self._pieces.cut(start, stop)
-            places = start + cut.places
-            chosen, starts = select_lists(self._term_starts, cut.parts)
-            terms, owners = self._terms[chosen], np.arange(len(places)).repeat(np.diff(starts))
-            widths = np.clip(self._lengths[terms] - cut.skips[owners], 0, cut.widths[owners])
-            xor_stretches(
-                out, places[owners], self._heard.flat, self._kept_at[terms] + cut.skips[owners], widths
-            )
-            parts = (places, self._lists[cut.parts], cut.skips, cut.widths)
-            xor_members(out, *parts, self._schedule, cache.store, row_starts, but_for=self._user)
-            self._heard.touched(1, stop - start)
-            self._solved.touched(1, stop - start)
-            yield
+    def use_whole_stream(self, stream: ByteStore) -> None:
+        """Decode from a store that already holds the whole stream, instead of receiving it."""
+        self._heard, self._heard_starts, self.bytes_missing = stream, self.needed_starts, 0
 
-    def pieces(self, file: int, size: int) -> Iterator[Bytes]:
-        """The first `size` bytes of a rebuilt file. Each piece may be overwritten by the next."""
+    def rebuild(self, file: int, size: int) -> Iterator[Bytes]:
+        """The first `size` bytes of a file, in batches. Each batch may be overwritten by the next."""
         cache, layout = self._cache, self._cache.layout
-        if file in self._in_lane:
-            yield from self._from_rows(file, size)
+        if file in self._offset_when_joined:
+            yield from self._rebuild_coded(file, size)
             return
-        if file in self._sent_whole:
-            store, begin = self._heard, self._kept_at[self.wanted.searchsorted(self._sent_whole[file])]
+        if file in self._transmission_of:
+            store, begin = (
+                self._heard,
+                self._heard_starts[self.needed.searchsorted(self._transmission_of[file])],
+            )
         else:
-            store, begin = cache.store, cache.stars * layout.row_bytes + layout.uncut_starts[file]
+            store, begin = cache.store, cache.rows * layout.row_bytes + layout.uncut_starts[file]
         for start, stop in spans(size, BATCH_BYTES):
-            store.touched(1, stop - start)
-            yield store.flat[begin + start : begin + stop]
+            store.note_use(stop - start)
+            yield store.data[begin + start : begin + stop]
 
-    def _from_rows(self, file: int, size: int) -> Iterator[Bytes]:
+    def _rebuild_coded(self, file: int, size: int) -> Iterator[Bytes]:
+        layout = self._cache.layout
+        packets = Extents(layout.rows, int(layout.packets.length(file)))
+        terms_a_row = (self._plan.others.by_xor.total + 1) / layout.rows
+        step = batch_size(packets.width, bytes_at_once(self._joined, terms_a_row))
+        buffer = np.empty(min(step, size), np.uint8)
+        for start, stop in spans(size, step):
+            for block in packets.blocks(start, stop):
+                self._rebuild_packets(block.as_matrix(buffer), file, block)
+            yield buffer[: stop - start]
+
+    def _rebuild_packets(self, out: Bytes, file: int, block: Block) -> None:
+        """Fill a row of `out` for each of the block's packets: from the cache if it is there, or by
+        decoding.
+        """
         cache, layout = self._cache, self._cache.layout
-        packet = int(layout.packet_sizes[file])
-        if not packet:
-            raise ProtocolError(f"file {file} is not coded")
-        rows = cache.store.as_packets(cache.stars, layout.row_bytes).packets
-        held = rows[:, layout.packets.start(file) :][:, :packet]
-        solved = self._solved.packets[:, self._in_lane[file] :][:, :packet]
-        for start, stop in spans(size, batch_size(packet)):
-            piece = np.empty(stop - start, np.uint8)
-            for first, last, columns, view in blocks(start, piece, packet):
-                starred = cache.starred[first:last]
-                view[starred] = held[cache.stars_before[first] : cache.stars_before[last], columns]
-                view[~starred] = solved[cache.missing_before[first] : cache.missing_before[last], columns]
-                cache.store.touched(*view.shape)
-                self._solved.touched(*view.shape)
-            yield piece
+        is_cached = cache.has_row[block.first : block.stop]
+        first_cached, stop_cached = int(cache.rows_before[block.first]), int(cache.rows_before[block.stop])
+        missing = np.arange(block.first - first_cached, block.stop - stop_cached)
+        if len(missing) < len(out):
+            rows = cache.store.as_matrix(cache.rows, layout.row_bytes)[first_cached:stop_cached]
+            out[is_cached] = rows[:, layout.packets.start(file) :][:, block.columns]
+            cache.store.note_use(out.size, len(out))
+        if len(missing):
+            offset = self._offset_when_joined[file] + block.skip
+            out[~is_cached] = self._decode(missing, offset, out.shape[1])
+
+    def _decode(self, missing_rows: Indices, offset: int, length: int) -> Bytes:
+        """`length` bytes from `offset` of this user's joined packets, in each of these of its missing rows.
+
+        A piece is what was heard of it, with the other users' terms taken out again from the cache.
+        """
+        cache, plan = self._cache, self._plan
+        out = np.zeros(len(missing_rows) * length, np.uint8)
+        pieces = self._pieces.locate(missing_rows, offset, length)
+        slots = (
+            Extents(len(missing_rows), length)
+            if isinstance(pieces.length, int)
+            else Extents.of(pieces.length)
+        )
+
+        by_piece = plan.by_piece.only(pieces.part_index)
+        summands = plan.by_piece.items_of(pieces.part_index, self._summands)
+        heard = self._transmissions.locate(
+            summands, by_piece.spread(pieces.offset), by_piece.spread(slots.lengths)
+        )
+        starts = self._heard_starts[heard.part_index] + heard.offset
+        xor_ranges(out, slots, heard.grouped_as(by_piece), self._heard, starts, heard.length)
+
+        others = plan.others.only(pieces.part_index)
+        xor_terms(out, slots, pieces.offset, others, self._joined, cache.store, cache.row_starts)
+        return out.reshape(len(missing_rows), length)

@@ -6,9 +6,10 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from emulator.caching.placement.layout import Layout
-from emulator.coding.spans import BATCH_BYTES, blocks
-from emulator.coding.store import Bytes, PacketStore
+from emulator.caching.extents import Extents
+from emulator.caching.placement.layout import CacheLayout
+from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore
+from emulator.common.arrays import Indices
 from emulator.workloads.files import Files
 
 _MOST_READERS = 4
@@ -16,19 +17,23 @@ _WORTH_THREADS_BYTES = 16 << 20
 
 
 class Library:
-    """Row j has packet j of every coded file, so what a star caches is contiguous. The rest are `uncut`."""
+    """The server's bytes of all files, and the SHA-256 of each original in `digests`.
 
-    def __init__(self, source: Files, layout: Layout, scratch: str | None = None) -> None:
+    Row j of `by_row` has packet j of every coded file, so what one star caches is contiguous. The files that
+    are not coded follow in `uncut`.
+    """
+
+    def __init__(self, source: Files, layout: CacheLayout, scratch: str | None = None) -> None:
         self.source, self.layout, self.files = source, layout, layout.files
-        self.store = PacketStore(1, layout.library_bytes, scratch)
-        self.by_row = self.store.as_packets(layout.rows, layout.row_bytes)
-        self.uncut = self.store.flat[layout.rows * layout.row_bytes :]
+        self.store = ByteStore(layout.library_bytes, scratch)
+        self.by_row = self.store.as_matrix(layout.rows, layout.row_bytes)
+        self.uncut = self.store.data[layout.rows * layout.row_bytes :]
         self.digests = [b""] * self.files
 
     def load(self) -> Iterator[int]:
         """Read and hash the originals, yielding now and then the number of bytes read so far."""
         threads = min(self.files, os.cpu_count() or 1, _MOST_READERS)
-        if len(self.store.flat) < _WORTH_THREADS_BYTES or self.source.sizes.max() < BATCH_BYTES:
+        if len(self.store.data) < _WORTH_THREADS_BYTES or self.source.sizes.max() < BATCH_BYTES:
             threads = 1
         done, abandoned = [0] * threads, threading.Event()
 
@@ -67,13 +72,22 @@ class Library:
         self.digests[file] = digest.digest()
 
     def locate(self, file: int, offset: int, data: Bytes) -> Iterator[tuple[Bytes, Bytes]]:
-        """Parts of `data`, standing for the file's bytes from `offset`, each with its place here."""
+        """Pair each part of `data`, which stands for a file's bytes from `offset`, with its place in the
+        library.
+        """
         packets = self.layout.packets
-        if packet := int(packets.length(file)):
-            own = self.by_row.packets[:, packets.start(file) : packets.start(file + 1)]
-            for block in blocks(offset, data, packet):
-                yield block.view, own[block.first : block.stop, block.columns]
-                self.store.touched(*block.view.shape)
+        if packet_bytes := int(packets.length(file)):
+            own = self.by_row[:, packets.start(file) : packets.start(file + 1)]
+            for block in Extents(self.layout.rows, packet_bytes).blocks(offset, offset + len(data)):
+                yield block.as_matrix(data), own[block.first : block.stop, block.columns]
+                self.store.note_use(block.parts.total, block.parts.count)
         else:
             yield data, self.uncut[self.layout.uncut_starts[file] + offset :][: len(data)]
-            self.store.touched(1, len(data))
+            self.store.note_use(len(data))
+
+    def copy_rows(self, out: Bytes, rows: Indices) -> None:
+        """Fill `out` with these rows, one after another, as a cache holds them."""
+        self.by_row.take(
+            rows, axis=0, out=out.reshape(len(rows), -1), mode="clip"
+        )  # The default copies twice.
+        self.store.note_use(len(out), len(rows))

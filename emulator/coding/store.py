@@ -1,8 +1,8 @@
-"""Equal-sized packets in memory, or in a scratch file when they are too many."""
+"""Room for many bytes, in memory or in a scratch file, and the batches in which they are worked on."""
 
-import copy
 import mmap
 import os
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,38 +12,56 @@ from emulator.common.units import format_size
 
 Bytes = NDArray[np.uint8]
 
+# Large enough to hide the cost of a message or a numpy call, small enough to stay in the CPU's cache.
+BATCH_BYTES = 256 << 10
 RESIDENT_BYTES = 16 << 20
 
+# The largest system that is run. The server and its users both check these.
+MAX_USERS = 1_000_000
+MAX_FILES = 1_000_000
+MAX_BYTES = 2**50
+# What a user asks for in a round travels in one message.
+MAX_REQUESTS_A_USER = 300_000
 
-class PacketStore:
-    """`count` zeroed packets of `size` bytes, as the rows of `packets` and end to end in `flat`.
 
-    With `folder` they are mapped from a nameless file there, which goes when its process does.
+def batch_size(packet_bytes: int, limit: int = BATCH_BYTES) -> int:
+    """The bytes to take at once: the whole packets that fit in `limit`, or an equal part of a larger
+    packet.
+    """
+    return limit // packet_bytes * packet_bytes or -(-packet_bytes // round(packet_bytes / limit))
+
+
+def spans(total: int, size: int) -> Iterator[tuple[int, int]]:
+    """The (start, stop) of consecutive ranges of up to `size` that cover everything from 0 to `total`."""
+    return ((start, min(start + size, total)) for start in range(0, total, size))
+
+
+class ByteStore:
+    """An array of `size` bytes, zero at first, in `data`.
+
+    With a `folder` it is mapped from a nameless file there, which goes when its process does.
     """
 
-    def __init__(self, count: int, size: int, folder: str | None = None) -> None:
-        self._mapping = _map_scratch(count * size, folder) if folder and count * size else None
-        self._touched = 0
-        self.flat: Bytes = (
-            np.zeros(count * size, np.uint8)
-            if self._mapping is None
-            else np.frombuffer(self._mapping, np.uint8)
+    def __init__(self, size: int, folder: str | None = None) -> None:
+        self._mapping = _map_scratch(size, folder) if folder and size else None
+        self._used = 0
+        self.data: Bytes = (
+            np.zeros(size, np.uint8) if self._mapping is None else np.frombuffer(self._mapping, np.uint8)
         )
-        self.packets: Bytes = self.flat.reshape(count, size)
 
-    def as_packets(self, count: int, size: int) -> "PacketStore":
-        """The same store, with its first bytes cut in another way."""
-        view = copy.copy(self)
-        view.packets = self.flat[: count * size].reshape(count, size)
-        return view
+    def as_matrix(self, rows: int, width: int) -> Bytes:
+        """A view of its first bytes as `rows` rows of `width`."""
+        return self.data[: rows * width].reshape(rows, width)
 
-    def touched(self, pieces: int, size: int) -> None:
-        """Note some use of the store, so that only about `RESIDENT_BYTES` of a file stay mapped in."""
+    def note_use(self, size: int, ranges: int = 1) -> None:
+        """Count `size` bytes as used, in so many places, so that only about `RESIDENT_BYTES` stay
+        mapped in.
+        """
         if self._mapping is not None and hasattr(mmap, "MADV_DONTNEED"):
-            self._touched += pieces * max(size, mmap.PAGESIZE)
-            if self._touched >= RESIDENT_BYTES:
+            self._used += max(size, ranges * mmap.PAGESIZE)
+            if self._used >= RESIDENT_BYTES:
                 self._mapping.madvise(mmap.MADV_DONTNEED)
-                self._touched = 0
+                self._used = 0
 
 
 def _map_scratch(size: int, folder: str) -> mmap.mmap:

@@ -1,51 +1,122 @@
-"""Gathering packets and XORing them, a batch at a time."""
+"""XORing and copying many byte ranges at once. The encoder, the decoder and the repairs all come here."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from emulator.coding.store import Bytes, PacketStore
+from emulator.caching.delivery.schedule import JoinedPackets, Terms
+from emulator.caching.extents import Extents, Numbers
+from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore
 from emulator.common.arrays import Indices, starts_of
 
-WHOLE = slice(None)
-# From this width, XORing a packet where it lies beats copying it into a batch first.
-_WIDE = 16 << 10
-# Below this width, a numpy call for each stretch costs more than an index for each byte.
-_NARROW = 192
+# From this length, XORing a range where it lies beats gathering equal ranges into a matrix first.
+_LONG = 16 << 10
+# Below this length, a numpy call for each range costs more than an index for each byte.
+_SHORT = 192
+# Each range needs several 8-byte indices, so a batch of tiny packets must not hold too many.
+_RANGES_AT_ONCE = 1 << 13
 
 
-def gather(out: Bytes, store: PacketStore, indices: Indices, columns: slice = WHOLE) -> None:
-    """out[i] = packet indices[i]."""
-    if len(out) == 1:
-        out[0] = store.packets[indices[0], columns]
+def xor_terms(
+    out: Bytes,
+    slots: Extents,
+    skip: Numbers,
+    terms: Terms,
+    joined: JoinedPackets,
+    store: ByteStore,
+    row_starts: Indices,
+) -> None:
+    """XOR into each slot of `out` the terms of one XOR, each from `skip` bytes into the term.
+
+    The bytes come from `store`, in which row j begins at `row_starts[j]`. For the encoder that is the
+    library, and for a decoder its cache.
+    """
+    by_xor = terms.by_xor
+    found = joined.locate(terms.users, terms.offsets + by_xor.spread(skip), by_xor.spread(slots.lengths))
+    starts = row_starts.take(terms.rows[found.range_index])
+    starts += joined.row_offsets.take(found.part_index) + found.offset
+    xor_ranges(out, slots, found.grouped_as(by_xor), store, starts, found.length, found.position)
+
+
+def bytes_at_once(joined: JoinedPackets, terms_a_byte: float) -> int:
+    """How many bytes to encode or decode in one batch, if each takes so many terms on average."""
+    packet_bytes = joined.parts.total / max(joined.parts.count, 1)
+    return int(min(BATCH_BYTES, max(256, _RANGES_AT_ONCE * packet_bytes / max(terms_a_byte, 1e-9))))
+
+
+def xor_ranges(
+    out: Bytes,
+    slots: Extents,
+    by_slot: Extents,
+    store: ByteStore,
+    starts: Indices,
+    lengths: Numbers,
+    positions: Numbers = 0,
+) -> None:
+    """XOR byte ranges of `store` into the `slots` that divide `out`. `by_slot` says which ranges go where.
+
+    Range i is `lengths[i]` bytes from `starts[i]`, and lands `positions[i]` bytes into its slot. With one
+    number for `lengths`, every range fills its slot.
+
+    >>> store, out = ByteStore(6), np.zeros(4, np.uint8)
+    >>> store.data[:] = 1, 2, 4, 8, 16, 32
+    >>> xor_ranges(out, Extents(2, 2), Extents.of(np.array([2, 1])), store, np.array([0, 2, 4]), 2)
+    >>> out.tolist()  # The first slot is (1, 2) XOR (4, 8), and the second is (16, 32).
+    [5, 10, 16, 32]
+    """
+    if not len(starts):
+        return
+    if isinstance(lengths, int) and lengths < _LONG and slots.count > 1:
+        _xor_equal_ranges(out.reshape(slots.count, lengths), by_slot, store.data, starts)
+        store.note_use(len(starts) * lengths, len(starts))
+        return
+    targets = slots.start(np.arange(slots.count)).repeat(by_slot.lengths) + positions
+    if isinstance(lengths, int):
+        lengths = np.full(len(starts), lengths)
+    is_long = lengths >= _SHORT
+    long_ranges = (each[is_long].tolist() for each in (targets, starts, lengths))
+    for target, start, length in zip(*long_ranges, strict=True):
+        place = out[target : target + length]
+        place ^= store.data[start : start + length]
+    if not is_long.all():
+        short_targets, short_starts = (
+            _every_byte(each[~is_long], lengths[~is_long]) for each in (targets, starts)
+        )
+        np.bitwise_xor.at(out, short_targets, store.data[short_starts])
+    store.note_use(int(lengths.sum()), len(starts))
+
+
+def copy_ranges(out: Bytes, slots: Extents, source: Bytes, starts: Indices) -> None:
+    """Fill each of the `slots` that divide `out` with the bytes of `source` from one of `starts`."""
+    if slots.width and slots.width < _LONG:
+        out[:] = _gathered(source, starts, slots.width).ravel()
+    elif slots.total < _SHORT * slots.count:
+        out[:] = source[_every_byte(starts, slots.length(np.arange(slots.count)))]
     else:
-        store.packets.take(indices, axis=0, out=out, mode="clip")  # The default mode copies twice.
-    store.touched(*out.shape)
+        for slot, start in enumerate(starts.tolist()):
+            place = out[slots.start(slot) : slots.start(slot + 1)]
+            place[:] = source[start : start + len(place)]
 
 
-def xor_into(out: Bytes, store: PacketStore, terms: Indices, starts: Indices, columns: slice = WHOLE) -> None:
-    """out[i] ^= the packets terms[starts[i] : starts[i + 1]], with `starts` counted from its first entry."""
-    count, width = out.shape
-    degrees = starts[1:] - starts[:-1]
-    if count == 1 or width >= _WIDE:
-        for row, term in zip(np.arange(count).repeat(degrees).tolist(), terms.tolist(), strict=True):
-            out[row] ^= store.packets[term, columns]
-    elif len(terms) == count * (most := int(degrees.max(initial=0))):
-        for layer in terms.reshape(count, most).T:
-            out ^= store.packets.take(layer, axis=0)
-    else:
-        for depth in range(most):
-            rows = np.flatnonzero(degrees > depth)
-            out[rows] ^= store.packets.take(terms[starts[rows] - starts[0] + depth], axis=0)
-    store.touched(len(terms), width)
+def _xor_equal_ranges(out: Bytes, by_slot: Extents, source: Bytes, starts: Indices) -> None:
+    """Every slot's first range is XORed in one operation, then every slot's second, and so on."""
+    if by_slot.edges is None:
+        for layer in starts.reshape(len(out), by_slot.width).T:
+            out ^= _gathered(source, layer, out.shape[1])
+        return
+    counts = np.diff(by_slot.edges)
+    for depth in range(int(counts.max())):
+        slots = np.flatnonzero(counts > depth)
+        out[slots] ^= _gathered(source, starts[by_slot.edges[slots] + depth], out.shape[1])
 
 
-def xor_stretches(out: Bytes, places: Indices, source: Bytes, starts: Indices, widths: Indices) -> None:
-    """XOR `widths[i]` bytes of `source` from `starts[i]` into `out` at `places[i]`. Places may overlap."""
-    wide = widths >= _NARROW
-    for place, start, width in zip(*(each[wide].tolist() for each in (places, starts, widths)), strict=True):
-        target = out[place : place + width]
-        target ^= source[start : start + width]
-    places, starts, widths = places[~wide], starts[~wide], widths[~wide]
-    firsts = starts_of(widths)
-    count = np.arange(firsts[-1])
-    taken = source[(starts - firsts[:-1]).repeat(widths) + count]
-    np.bitwise_xor.at(out, (places - firsts[:-1]).repeat(widths) + count, taken)
+def _gathered(source: Bytes, starts: Indices, length: int) -> Bytes:
+    """A matrix with a row for each start. Seeing each range as one opaque item lets numpy copy it at once."""
+    ranges: NDArray[np.void] = np.ndarray(len(source) - length + 1, f"V{length}", source, strides=(1,))
+    return ranges[starts].view(np.uint8).reshape(len(starts), length)
+
+
+def _every_byte(starts: Indices, lengths: Indices) -> Indices:
+    """The position of every byte of these ranges, one range after another."""
+    edges = starts_of(lengths)
+    positions: Indices = (starts - edges[:-1]).repeat(lengths) + np.arange(edges[-1])
+    return positions

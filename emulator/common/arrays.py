@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Indices = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
 
 
 def starts_of(degrees: Indices) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ import numpy as np
 from emulator.caching.baselines import policy_bytes
 from emulator.caching.baselines.uncoded import uncoded_bytes
 from emulator.caching.delivery.scheduler import Scheduler
-from emulator.caching.demands import Wants
+from emulator.caching.demands import RoundDemands
 from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.remarks import remarks
@@ -49,10 +49,10 @@ def compile_result(
     sent.
     """
     size, settings, workload = experiment.size, experiment.settings, experiment.workload
-    wants, largest = Wants.of(requests, size.K), int(workload.files.sizes.max())
+    wants, largest = RoundDemands.of(requests, size.K), int(workload.files.sizes.max())
     unit = experiment.unit
     payloads = policy_bytes(workload, requests, experiment.room)
-    payloads["uncoded"] = uncoded_bytes(wants, experiment.layout, scheduler.pda)
+    payloads["uncoded"] = uncoded_bytes(wants, scheduler.placement)
     baselines = {name: int(by_round.sum()) for name, by_round in payloads.items()}
     rounds = _rounds(experiment, requests, wants, counts, payloads["none"])
 
@@ -161,7 +161,11 @@ def _ratio(amount: int, unit: int) -> str:
 
 
 def _rounds(
-    experiment: Experiment, requests: Requests, wants: Wants, counts: Sequence[RoundCount], uncached: Indices
+    experiment: Experiment,
+    requests: Requests,
+    wants: RoundDemands,
+    counts: Sequence[RoundCount],
+    uncached: Indices,
 ) -> list[fields.Round]:
     workload, unit, direct = experiment.workload, experiment.unit, uncached.tolist()
     distinct = np.bincount(wants.rounds, minlength=requests.rounds).tolist()

@@ -4,24 +4,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.caching.delivery.schedule import Schedule, padding_in
+from emulator.caching.delivery.schedule import Schedule, padding_share
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.experiments.accounting import RoundCount, as_demand, compile_result
 from emulator.experiments.experiment import Experiment
 from emulator.protocol.link.meter import LinkCount, Meter
-from emulator.protocol.messages.announcement import announce, demands_bytes
+from emulator.protocol.messages.announcement import announce, announcement_bytes
 from emulator.protocol.messages.wire import HEADER_BYTES
 from emulator.protocol.setup import Setup
 from emulator.results import fields
 from emulator.results.result import Result
 from emulator.workloads.requests import Requests
 
-_LANES_AT_ONCE = 1 << 16
+_USER_ROUNDS_AT_ONCE = 1 << 16
 # The message that ends a round has no body.
 _END_BYTES = HEADER_BYTES
 
 
 def count(experiment: Experiment) -> Result:
+    """The result of an experiment, from adding up its schedules' lengths, with no processes and no file's
+    bytes.
+    """
     scheduler, setup, size = experiment.scheduler(), experiment.setup, experiment.size
     requests = experiment.workload.all_rounds()
     counts = count_rounds(scheduler, setup, requests)
@@ -43,44 +46,41 @@ def count(experiment: Experiment) -> Result:
 
 
 def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list[RoundCount]:
+    """The bytes that each round of `requests` would put on the link, worked out without sending them."""
     if setup.packed and not (scheduler.search or scheduler.drop_redundant):
-        batches = requests.batches(max(1, _LANES_AT_ONCE // setup.system.users))
+        batches = requests.batches(max(1, _USER_ROUNDS_AT_ONCE // setup.system.users))
         return [each for batch in batches for each in _count_together(scheduler, setup, batch)]
     return [_count_one(scheduler.schedule(one), setup) for one in requests.batches(1)]
 
 
 def _count_one(schedule: Schedule, setup: Setup) -> RoundCount:
-    meter, stream = Meter(setup.link.header), schedule.stream
-    for frame in announce(0, schedule):
-        meter.published(frame)
+    meter, transmissions = Meter(setup.link.header), schedule.stream.transmissions
+    for message in announce(0, schedule):
+        meter.published(message)
     link = meter.rounds[0]
-    link.payload, link.frames = stream.total, setup.framing(stream).frames
-    link.wire += stream.total + setup.headers(stream) + _END_BYTES
-    return RoundCount(link, stream.total, schedule.padding)
+    link.payload, link.frames = transmissions.total, setup.framing(transmissions).frames
+    link.wire += link.payload + setup.headers(transmissions) + _END_BYTES
+    return RoundCount(link, link.payload, schedule.stream.padding)
 
 
 def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> Iterator[RoundCount]:
-    """Where only the sum of the array's transmissions matters, many rounds are added up at once."""
-    (coded, whole), layout, system = scheduler.divide(requests), scheduler.layout, setup.system
-    lanes = coded.by_user(layout.packet_sizes[coded.files])
-    files_each = coded.by_user(np.ones_like(coded.files))
-    whole_files = whole.by_round(np.ones_like(whole.files))
-    xors = scheduler.coded_bytes(lanes)
-    payloads = xors + whole.by_round(layout.sizes[whole.files])
-    columns = (
-        xors,
-        payloads,
-        setup.wire_in_full_frames(payloads) + _END_BYTES,
-        -(-payloads // setup.frame_capacity),
-        coded.by_round(layout.sizes[coded.files] * coded.wanters),
-        lanes.sum(axis=1) * layout.rows,
-        files_each.sum(axis=1),
-        files_each.max(axis=1),
-        whole_files,
-        (files_each == 1).all(axis=1) & (whole_files == 0) & (layout.packets.width > 0),
+    """Where only the sum of the array's XORs matters, many rounds are added up at once."""
+    (coded, whole), layout = scheduler.split(requests), scheduler.placement.layout
+    joined_bytes = coded.by_user(layout.packet_sizes[coded.files])
+    coded_bytes = scheduler.coded_bytes(joined_bytes)
+    payloads = coded_bytes + whole.by_round(layout.sizes[whole.files])
+    files_by_user, whole_files = (
+        coded.by_user(np.ones_like(coded.files)),
+        whole.by_round(np.ones_like(whole.files)),
     )
-    for row in zip(*(column.tolist() for column in columns), strict=True):
-        xor_bytes, payload, wire, frames, real, padded, *misses = row
-        told = demands_bytes(system.users, system.files, *misses)
-        link = LinkCount(wire=wire + told, payload=payload, demands=told, frames=frames)
-        yield RoundCount(link, payload, padding_in(xor_bytes, real, padded))
+    demands, lengths = announcement_bytes(
+        layout, files_by_user, joined_bytes, whole_files, setup.system.symbols, coded_bytes
+    )
+    wire = setup.wire_in_full_frames(payloads) + demands + lengths + _END_BYTES
+    frames = -(-payloads // setup.frame_capacity)
+    real_bytes = coded.by_round(layout.sizes[coded.files] * coded.user_counts)
+    padded_bytes = joined_bytes.sum(axis=1) * layout.rows
+    paddings = map(padding_share, coded_bytes.tolist(), real_bytes.tolist(), padded_bytes.tolist())
+    columns = (wire, payloads, demands, lengths, np.zeros_like(wire), frames)
+    for link, padding in zip(map(LinkCount, *(column.tolist() for column in columns)), paddings, strict=True):
+        yield RoundCount(link, link.payload, padding)

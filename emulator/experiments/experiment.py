@@ -6,17 +6,17 @@ import time
 import numpy as np
 
 from emulator.caching.delivery import redundancy
-from emulator.caching.delivery.adaptive import Search
+from emulator.caching.delivery.adaptive import AdaptiveSearch
 from emulator.caching.delivery.scheduler import Scheduler
-from emulator.caching.placement.layout import Layout, packet_size
+from emulator.caching.placement.layout import CacheLayout, Placement, packet_size
 from emulator.caching.placement.tiers import TierChooser, Tiers
-from emulator.coding.limits import MAX_USERS
+from emulator.coding.store import MAX_USERS
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_count, format_size
 from emulator.experiments.loading import load_workload
 from emulator.pda.parameters import Parameters, require_buildable
 from emulator.pda.verify import verify
-from emulator.protocol.frame_cost import LinkTariff
+from emulator.protocol.frame_cost import LinkScheduleCost
 from emulator.protocol.setup import Link, Mode, Setup, System
 from emulator.search.covers import searchable
 from emulator.settings.run import DeliverySettings, Settings
@@ -58,9 +58,14 @@ class Experiment:
         self.setup = self._setup()
 
     @property
+    def padded(self) -> bool:
+        """Whether every file is padded to the largest, and always coded."""
+        return self.settings.cache.policy == "padded"
+
+    @property
     def as_in_paper(self) -> bool:
         """Whether files are padded to one size, and each user asks for one in every round."""
-        return self.layout.padded and self.workload.one_each
+        return self.padded and self.workload.one_each
 
     @property
     def _all_ask_alike(self) -> bool:
@@ -74,17 +79,19 @@ class Experiment:
         fewest_asking = size.K if self._all_ask_alike else 1
         return delivery.schedule == "adaptive" and searchable(fewest_asking, size.F)
 
-    def _place(self, tiers: Tiers | None) -> tuple[Layout, int]:
+    def _place(self, tiers: Tiers | None) -> tuple[CacheLayout, int]:
         cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
         room = cache.size_in_bytes(int(sizes.sum()))
         if cache.policy == "tiered" and room is not None:
             tiers = tiers or TierChooser(self.workload, room).choose(size)
             return tiers.layout(size.F, sizes), room
         if cache.policy == "padded":
-            layout = Layout.padded_to(self.unit // size.F, size.F, sizes)
+            layout = CacheLayout.padded_to(self.unit // size.F, size.F, sizes)
             require_countable(layout.library_bytes)
         else:
-            layout = Layout.in_tiers(size.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool))
+            layout = CacheLayout.in_tiers(
+                size.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool)
+            )
         needed = layout.cache_bytes(size.Z)
         if room is not None and needed > room:
             raise InputError(
@@ -95,7 +102,7 @@ class Experiment:
 
     def blame_largest_file(self) -> str:
         """The end of a refusal for size, where files have names."""
-        files, padded = self.workload.files, self.settings.cache.policy == "padded"
+        files, padded = self.workload.files, self.padded
         if files.names is None or files.sizes.min() == files.sizes.max():
             return ""
         largest = int(files.sizes.argmax())
@@ -105,9 +112,9 @@ class Experiment:
 
     def _setup(self) -> Setup:
         size, layout, delivery, link = self.size, self.layout, self.settings.delivery, self.settings.link
-        system = System(size.K, layout.files, size.F, size.S, layout.packets.width if layout.padded else 0)
-        derived = delivery.drop_redundant or self.may_search or not self._all_ask_alike
-        mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, shares_array=derived)
+        system = System(size.K, layout.files, size.F, size.S, layout.packets.width if self.padded else 0)
+        rounds_vary = delivery.drop_redundant or self.may_search or not self._all_ask_alike
+        mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, rounds_vary)
         if link is None:
             return Setup(system, mode)
         # Users get a digest of the seed, since the seed itself would give them the library.
@@ -122,5 +129,7 @@ class Experiment:
         verify(pda)
         search = None
         if delivery.schedule == "adaptive":
-            search = Search(pda, LinkTariff(self.setup), delivery.effort, settings.seed)
-        return Scheduler(pda, self.layout, delivery.drop_redundant, search)
+            search = AdaptiveSearch(pda, LinkScheduleCost(self.setup), delivery.effort, settings.seed)
+        return Scheduler(
+            pda, Placement.of_array(pda, self.layout), not self.padded, delivery.drop_redundant, search
+        )

@@ -50,7 +50,7 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[str]:
     share = counts["padding"] / max(counts["payload"], 1)
     own_sizes = int((-(-layout.sizes // layout.rows)).sum())
     if (
-        layout.padded
+        experiment.padded
         and own_sizes < layout.row_bytes
         and max(share, 1 - own_sizes / layout.row_bytes) > _MUCH_PADDING
     ):

@@ -6,7 +6,10 @@ from emulator.protocol.messages.wire import Buffer
 
 
 class Send(NamedTuple):
-    """Send to one peer on the control socket. A separate `body` never changes, so it need not be copied."""
+    """The action of sending a message to one peer on the control socket.
+
+    A separate `body` never changes, so it need not be copied.
+    """
 
     identity: bytes
     frame: Buffer
@@ -14,7 +17,11 @@ class Send(NamedTuple):
 
 
 class Repairable(NamedTuple):
-    """The bytes of a message that are link frames, of up to `width`. Only zeros follow them."""
+    """The byte range of a message that holds link frames of up to `width`, which may be lost and repaired
+    later.
+
+    Only zeros follow it.
+    """
 
     start: int
     stop: int
@@ -22,9 +29,10 @@ class Repairable(NamedTuple):
 
 
 class Publish(NamedTuple):
-    """Send on the shared link. After one that `pauses`, the link is idle until users have answered.
+    """The action of sending a message on the shared link.
 
-    A link may lose what is `repairable`, and must bring the rest.
+    After one that `pauses`, the link is idle until users have answered. A link may lose what is `repairable`,
+    and must bring the rest.
     """
 
     frame: Buffer
@@ -33,11 +41,14 @@ class Publish(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """Nothing more can be done until a message arrives."""
+    """The action of waiting, since the server can do nothing more until a message arrives."""
 
 
 class Progress(NamedTuple):
-    """`done` of `total` in a phase: "library", "start", "placement", "delivery", "decoding" or "saving"."""
+    """A report that `done` of `total` is finished in one phase of a run.
+
+    The phases are "library", "start", "placement", "delivery", "decoding" and "saving".
+    """
 
     phase: str
     done: int
@@ -45,7 +56,7 @@ class Progress(NamedTuple):
 
 
 class Keep(NamedTuple):
-    """The next bytes of a file that a user rebuilt; an empty piece ends the file."""
+    """The action of saving the next bytes of a file that a user rebuilt. An empty piece ends the file."""
 
     user: int
     name: str

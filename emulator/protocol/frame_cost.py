@@ -1,20 +1,25 @@
-"""What a schedule costs on the shared link beside its payload."""
+"""What a searched schedule costs on the shared link besides its payload."""
 
 from emulator.caching.delivery.schedule import Schedule
 from emulator.protocol.messages.announcement import announce
-from emulator.protocol.messages.description import GROUP_BYTES, member_bytes
 from emulator.protocol.setup import Setup
 
+# About what the description of an XOR takes for its number of terms and its length.
+_DESCRIBED_XOR_BYTES = 2
 
-class LinkTariff:
-    """Descriptions, and the headers of a link on which each transmission starts a frame."""
+
+class LinkScheduleCost:
+    """The bytes that a schedule adds to its payload on this link: its announcement, and the frames'
+    headers.
+    """
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self.member_cost = member_bytes(setup.system.users, setup.system.rows)
-        self.group_cost = GROUP_BYTES + setup.transmission_overhead
+        self.term_bytes = max(1, round((setup.system.users * setup.system.rows).bit_length() / 8))
+        self.xor_bytes = _DESCRIBED_XOR_BYTES + setup.transmission_overhead
 
-    def surcharge(self, found: Schedule, array: Schedule) -> int:
-        """Headers that are saved earn nothing, so the round is shorter with them and without."""
-        described = sum(map(len, announce(0, found))) - sum(map(len, announce(0, array)))
-        return described + max(0, self._setup.headers(found.stream) - self._setup.headers(array.stream))
+    def extra_bytes(self, searched: Schedule, by_array: Schedule) -> int:
+        """Headers that are saved earn nothing, so that the round is shorter both with them and without."""
+        announced = [sum(map(len, announce(0, schedule))) for schedule in (searched, by_array)]
+        headers = [self._setup.headers(schedule.stream.transmissions) for schedule in (searched, by_array)]
+        return announced[0] - announced[1] + max(0, headers[0] - headers[1])

@@ -3,9 +3,8 @@
 import struct
 from typing import NamedTuple
 
-from emulator.caching.extents import Ruler
-from emulator.coding.limits import MAX_BYTES, MAX_FILES, MAX_USERS
-from emulator.coding.spans import BATCH_BYTES, batch_size
+from emulator.caching.extents import Extents
+from emulator.coding.store import BATCH_BYTES, MAX_BYTES, MAX_FILES, MAX_USERS, batch_size
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
@@ -14,7 +13,11 @@ from emulator.protocol.messages.wire import HEADER_BYTES, Kind, Message, encode
 
 
 class System(NamedTuple):
-    """K, N, F and S. `packet` is that of every file, or 0 if a layout will say how each is kept."""
+    """The dimensions of a run: K users, N files, F rows and S symbols.
+
+    `packet` is the size of every packet where all files are padded alike. It is 0 where a LAYOUT message
+    follows.
+    """
 
     users: int
     files: int
@@ -24,22 +27,29 @@ class System(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """How rounds are delivered. With `shares_array`, users get all its cells and derive each schedule."""
+    """The options of delivery that a user process must know.
+
+    With `rounds_vary`, the transmissions that a user needs may differ from one round to the next.
+    """
 
     multicast: bool = False
     drop_redundant: bool = False
-    shares_array: bool = False
+    rounds_vary: bool = False
 
     @property
     def subscribes_each_round(self) -> bool:
-        """Whether the transmissions that a user needs depend on the demands."""
-        return self.multicast and self.shares_array
+        """Whether users must wait for a round's announcement before they can subscribe to its
+        transmissions.
+        """
+        return self.multicast and self.rounds_vary
 
 
 class Link(NamedTuple):
-    """The model of the shared link. `capacity` is 0 on an ideal one, which has no frames.
+    """The shared link's frames and loss. `capacity` is a frame's payload, or 0 on an ideal link without
+    frames.
 
-    A `lossy` link loses frames by the model, and a `leaky` one may really lose them.
+    A `lossy` link loses frames by the seeded model, and an `unreliable` one is a network that may really lose
+    them.
     """
 
     capacity: int = 0
@@ -48,11 +58,12 @@ class Link(NamedTuple):
     lossy: bool = False
     burst: float = 0.0
     loss_seed: int = 0
-    leaky: bool = False
+    unreliable: bool = False
 
     @property
     def repairs(self) -> bool:
-        return self.lossy or self.leaky
+        """Whether frames may have to be sent again."""
+        return self.lossy or self.unreliable
 
 
 _JUMBO_FRAME_BYTES = 9000
@@ -61,21 +72,31 @@ _FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
 
 
 class Setup(NamedTuple):
+    """All the settings that a user process is told, in the SETUP message: the system, the mode and
+    the link.
+    """
+
     system: System
     mode: Mode = Mode()
     link: Link = Link()
 
     @property
     def packed(self) -> bool:
-        """Multicast cannot pack: audiences differ."""
+        """Whether a frame may hold parts of several transmissions.
+
+        Not in multicast, where their audiences differ.
+        """
         return self.link.packed and not self.mode.multicast
 
     def in_datagrams(self, room: int) -> "Setup":
-        """For datagrams that carry `room` bytes each. A frame fits in one, and everybody hears them all."""
+        """The setup for datagrams that carry `room` bytes each.
+
+        A frame fits in one, and everybody hears them all.
+        """
         # Whole packets decode faster, and are worth up to 1% of a datagram.
         spare = room % (self.system.packet or 1)
         capacity = self.link.capacity or (room - spare if spare <= room // 100 else room)
-        link = self.link._replace(capacity=min(capacity, room), leaky=True)
+        link = self.link._replace(capacity=min(capacity, room), unreliable=True)
         return Setup(self.system, self.mode._replace(multicast=False), link)
 
     @property
@@ -83,21 +104,23 @@ class Setup(NamedTuple):
         """The payload of a full frame. On an ideal link a frame is a whole message."""
         return self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
 
-    def framing(self, stream: Ruler) -> Framing:
+    def framing(self, transmissions: Extents) -> Framing:
         """How this link cuts a round's stream into frames and messages."""
         capacity = self.frame_capacity
         # Under real loss much of a user's work is for each message, and none is queued whole.
-        longer = self.link.leaky and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
-        return Framing(stream, capacity, self.link.header, self.packed, BATCH_BYTES * (4 if longer else 1))
+        longer = self.link.unreliable and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
+        return Framing(
+            transmissions, capacity, self.link.header, self.packed, BATCH_BYTES * (4 if longer else 1)
+        )
 
-    def headers(self, stream: Ruler) -> int:
+    def headers(self, transmissions: Extents) -> int:
         """The bytes of the headers of a stream's frames and messages."""
-        framing = self.framing(stream)
+        framing = self.framing(transmissions)
         return framing.frames * framing.header + framing.messages(self.mode.multicast) * HEADER_BYTES
 
     def wire_in_full_frames(self, payloads: Indices) -> Indices:
         """What each of these payloads takes on the link with its headers, sent as one packed stream."""
-        full = self.framing(Ruler(1, MAX_BYTES))
+        full = self.framing(Extents(1, MAX_BYTES))
         frames = -(-payloads // full.capacity)
         wire: Indices = payloads + frames * full.header + -(-frames // full.frames_a_message) * HEADER_BYTES
         return wire
@@ -109,9 +132,9 @@ class Setup(NamedTuple):
 
     def message_bytes(self) -> int:
         """About the largest message of the broadcast."""
-        if not self.system.packet or self.link.lossy or self.mode.shares_array:
+        if not self.system.packet or self.link.lossy or self.mode.rounds_vary:
             return BATCH_BYTES
-        framing = self.framing(Ruler(self.system.symbols, self.system.packet))
+        framing = self.framing(Extents(self.system.symbols, self.system.packet))
         first, stop = next(framing.batches(self.mode.multicast), (0, 1))
         return (stop - first) * (framing.width + framing.header)
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from emulator.coding.limits import MAX_FILES
+from emulator.coding.store import MAX_FILES
 from emulator.common.errors import InputError
 from emulator.common.models import AnyCase, LocalPath, NonNegative, Positive, PositiveSize, StrictModel
 from emulator.common.units import parse_ratio, parse_size

@@ -8,23 +8,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emulator
-from emulator.caching.delivery.schedule import Misses, Schedule
-from emulator.caching.placement.layout import Layout, packet_size
-from emulator.coding.encoder import Encoder, fill_cache
+from emulator.caching.delivery.scheduler import Scheduler
+from emulator.caching.extents import Extents
+from emulator.caching.placement.layout import CacheLayout, Placement, packet_size
+from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
-from emulator.coding.spans import blocks
-from emulator.coding.store import PacketStore
-from emulator.coding.xor import xor_into
-from emulator.common.arrays import starts_of
+from emulator.coding.store import ByteStore
+from emulator.coding.xor import copy_ranges, xor_ranges
 from emulator.common.errors import RunError
 from emulator.workloads.files import Folder, RandomFiles
+from emulator.workloads.requests import Requests
 
 PAPER = emulator.PDA.from_array([list("*1*4"), list("1*2*"), list("*2*3"), list("4*3*")])
 
 
 def loaded(source, rows, scratch=None):
     library = Library(
-        source, Layout.padded_to(packet_size(int(source.sizes.max()), rows), rows, source.sizes), scratch
+        source, CacheLayout.padded_to(packet_size(int(source.sizes.max()), rows), rows, source.sizes), scratch
     )
     assert max(library.load()) == sum(source.sizes)
     return library
@@ -40,36 +40,64 @@ def test_the_papers_caches_and_transmissions():
     w = [np.frombuffer(content(source, file), np.uint8).reshape(4, 10) for file in range(4)]
 
     cache = np.empty(80, np.uint8)
-    fill_cache(cache, 0, library, np.array([0, 2]))
+    library.copy_rows(cache, np.array([0, 2]))
     assert cache.tobytes() == b"".join(w[file][row].tobytes() for row in (0, 2) for file in range(4))
 
     stream = np.empty(40, np.uint8)
-    Encoder(library, Schedule(library.layout, Misses(np.arange(4)), 4, PAPER.symbol_cells)).encode(stream, 0)
+    scheduler = Scheduler(PAPER, Placement.of_array(PAPER, library.layout), may_send_whole=False)
+    Encoder(library, scheduler.schedule(Requests.in_one_round(np.arange(4), np.arange(4)))).encode(stream, 0)
     expected = [w[0][1] ^ w[1][0], w[1][2] ^ w[2][1], w[2][3] ^ w[3][2], w[0][3] ^ w[3][0]]
     assert stream.tobytes() == np.concatenate(expected).tobytes()
 
 
 @given(st.integers(0, 50), st.integers(0, 50), st.integers(1, 12))
 def test_blocks_cover_a_range_once(offset, size, packet):
-    found = list(blocks(offset, np.arange(offset, offset + size, dtype=np.uint8), packet))
+    data = np.arange(offset, offset + size, dtype=np.uint8)
+    found = list(Extents(120, packet).blocks(offset, offset + size))
     grid = np.arange(120 * packet).reshape(-1, packet)
     assert len(found) <= 3
-    assert sum(block.view.size for block in found) == size
+    assert sum(block.as_matrix(data).size for block in found) == size
     for block in found:
-        assert np.array_equal(block.view, grid[block.first : block.stop, block.columns])
+        assert np.array_equal(block.as_matrix(data), grid[block.first : block.stop, block.columns])
 
 
 @given(
     st.lists(st.lists(st.integers(0, 5), max_size=4), min_size=1, max_size=6), st.sampled_from([1, 7, 20_000])
 )
 def test_xor_agrees_with_a_plain_loop(lists, width):
-    store = PacketStore(6, width)
-    store.flat[:] = np.random.default_rng(0).integers(0, 256, 6 * width)
+    store = ByteStore(6 * width)
+    store.data[:] = np.random.default_rng(0).integers(0, 256, 6 * width)
     out = np.ones((len(lists), width), np.uint8)
     terms = np.array([term for each in lists for term in each], dtype=np.intp)
-    xor_into(out, store, terms, starts_of(np.array([len(each) for each in lists])) + 5)
+    by_slot = Extents.of(np.array([len(each) for each in lists]))
+    xor_ranges(out.ravel(), Extents(len(lists), width), by_slot, store, terms * width, width)
     for row, each in zip(out, lists, strict=True):
-        assert (row == reduce(xor, [store.packets[term] for term in each], 1)).all()
+        assert (row == reduce(xor, [store.as_matrix(6, width)[term] for term in each], 1)).all()
+
+
+LENGTHS = st.lists(st.integers(0, 5) | st.integers(180, 400), min_size=1, max_size=6)
+
+
+@given(LENGTHS, st.integers(0, 999))
+def test_unequal_ranges_are_xored_and_copied_as_a_plain_loop_would(lengths, seed):
+    random, store, slots = np.random.default_rng(seed), ByteStore(900), Extents.of(np.array(lengths))
+    store.data[:] = random.integers(0, 256, 900)
+    counts = random.integers(0, 4, len(lengths))
+    room = np.repeat(lengths, counts)
+    positions = random.integers(0, room + 1)
+    sizes, starts = random.integers(0, room - positions + 1), random.integers(0, 500, len(room))
+    out, expected = np.zeros((2, slots.total), np.uint8)
+    xor_ranges(out, slots, Extents.of(counts), store, starts, sizes, positions)
+    targets = slots.start(np.arange(len(lengths))).repeat(counts) + positions
+    for target, start, size in zip(targets, starts, sizes, strict=True):
+        expected[target : target + size] ^= store.data[start : start + size]
+    assert np.array_equal(out, expected)
+
+    starts = random.integers(0, 500, len(lengths))
+    copy_ranges(out, slots, store.data, starts)
+    assert out.tobytes() == b"".join(
+        store.data[at : at + n].tobytes() for at, n in zip(starts, lengths, strict=True)
+    )
 
 
 def test_random_files_depend_on_the_seed_and_not_on_the_scheme():
@@ -81,7 +109,7 @@ def test_random_files_depend_on_the_seed_and_not_on_the_scheme():
 
 def test_a_library_on_disk_has_the_same_packets_and_leaves_no_file(tmp_path):
     source = RandomFiles.equal(2, 9_000_001, 1)
-    assert np.array_equal(loaded(source, 3, str(tmp_path)).store.flat, loaded(source, 3).store.flat)
+    assert np.array_equal(loaded(source, 3, str(tmp_path)).store.data, loaded(source, 3).store.data)
     assert not list(tmp_path.iterdir())
 
 

@@ -28,6 +28,11 @@ def assert_includes(new, old, ignore=()):
         assert new == old
 
 
+def without_lengths(counts):
+    """The bytes on the link, less those that state the lengths of transmissions or describe them."""
+    return counts["wire"] - counts["schedule"]
+
+
 @pytest.mark.parametrize("extension", ["csv", "json", "tex", "npy"])
 def test_arrays(stored, extension):
     assert emulator.read_pda(stored / f"array.{extension}") == emulator.build("nhsdp", users=9, n=2)
@@ -46,14 +51,24 @@ def test_saved_settings_give_the_same_files_demands_losses_and_counts(config):
     saved = json.loads(config.with_name("result.json").read_text())
     if saved["scheme"]["name"] == "array":  # An array from Python is saved as a file, and runs again as one.
         saved["scheme"]["name"] = "file"
-    assert_includes(emulator.run(config), saved, ignore=("format", "seconds", "estimate", "pid", "host"))
+    again, ignored = emulator.run(config), ["format", "seconds", "estimate", "pid", "host"]
+    if saved.get("cache", {}).get("policy", "padded") != "padded":
+        # Format 2 gave such users the whole array. They now get their own plan, and are told the XORs'
+        # lengths.
+        assert again["bytes"]["plans"] < saved["bytes"]["plans"]
+        assert without_lengths(again["bytes"]) == without_lengths(saved["bytes"])
+        ignored += ["plans", "schedule", "wire", "transport", "ordinary"]
+    assert_includes(again, saved, ignored)
 
 
 @pytest.mark.parametrize("name", ["advised", "planned"])
 def test_settings_that_a_command_wrote_still_send_the_same(name):
     saved = json.loads((STORED / f"format-2/{name}/result.json").read_text())
     again = emulator.run(STORED / f"format-2/{name}.yaml", engine="count")
-    assert (again["scheme"], again["bytes"]["wire"]) == (saved["scheme"], saved["bytes"]["wire"])
+    assert (again["scheme"], without_lengths(again["bytes"])) == (
+        saved["scheme"],
+        without_lengths(saved["bytes"]),
+    )
 
 
 def test_a_sweep_of_arrays_from_python_resumes_and_is_drawn(tmp_path):

@@ -5,8 +5,7 @@ import heapq
 import numpy as np
 
 from emulator.caching.baselines.policy import RequestStream, compiled_when_busy
-from emulator.caching.placement.layout import Flags
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Flags, Indices
 
 
 def misses(stream: RequestStream) -> Flags:

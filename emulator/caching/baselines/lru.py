@@ -3,8 +3,7 @@
 import numpy as np
 
 from emulator.caching.baselines.policy import RequestStream, compiled_when_busy
-from emulator.caching.placement.layout import Flags
-from emulator.common.arrays import Indices, stable_order
+from emulator.common.arrays import Flags, Indices, stable_order
 
 
 def shared_misses(stream: RequestStream) -> Flags:

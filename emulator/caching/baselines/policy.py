@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
-from emulator.caching.placement.layout import Flags
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Flags, Indices
 
 _Loop = TypeVar("_Loop", bound=Callable[..., Flags])
 # Python takes about as long over this many requests as numba takes to load.

@@ -12,8 +12,7 @@ small queue go to the main one. And a file that would fill the small queue alone
 import numpy as np
 
 from emulator.caching.baselines.policy import RequestStream, compiled_when_busy
-from emulator.caching.placement.layout import Flags
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Flags, Indices
 
 _HITS_TO_PROMOTE, _MOST_HITS = 2, 3
 _NOT_CACHED = _NO_GHOST = -1

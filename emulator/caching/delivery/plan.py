@@ -1,50 +1,78 @@
-"""What one user must know of the array: its own column, and who shares each of its symbols."""
+"""What one user must know in order to decode. Its size grows with the user's column, not with the array."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from emulator.common.arrays import Indices, select_lists
+from emulator.caching.delivery.schedule import Terms
+from emulator.caching.extents import Extents, JoinedParts, Numbers
+from emulator.common.arrays import Flags, Indices
+from emulator.common.errors import ProtocolError
 from emulator.pda.array import PDA, STAR
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The packets that a user lacks, in row order.
+class Plan(NamedTuple):
+    """For each piece that a user lacks: the transmission that carries it, and the terms to take out of that.
 
-    Row `rows[i]` comes in transmission `symbols[i]`, XORed with `degrees[i]` packets for other users.
-    `others` lists those as (user, row) pairs, end to end.
+    Piece i is the user's joined packets in `rows[i]`, from `offsets[i]` up to the next piece. Pieces are in
+    order. `others` has, for each piece, the other users' terms that it was XORed with. Usually one of
+    `transmissions` carries each piece; `by_piece` says which they are if several must be added up.
     """
 
     rows: Indices
-    symbols: Indices
-    degrees: Indices
-    others: Indices
+    offsets: Numbers
+    by_piece: Extents
+    transmissions: Indices
+    others: Terms
+
+    def pieces(self, joined_bytes: int) -> JoinedParts:
+        """The pieces that make up each of the rows that the user lacks, if a row has so many bytes."""
+        if isinstance(self.offsets, int):
+            return JoinedParts(Extents(len(self.rows), joined_bytes), Extents(len(self.rows), 1))
+        ends = np.append(self.offsets[1:], 0)
+        row_edges = np.flatnonzero(np.append(self.offsets, 0) == 0)
+        lengths = np.where(ends == 0, joined_bytes, ends) - self.offsets
+        return JoinedParts(Extents.of(lengths), Extents.of(np.diff(row_edges)))
 
 
-class Planner:
-    """Makes each column's plan."""
+def plan_from_array(user: int, pda: PDA, terms: Terms) -> Plan:
+    """A user's plan for every round that follows the array: its column, and the other cells of its
+    symbols.
+    """
+    column = pda.cells[:, user].copy()
+    rows = np.flatnonzero(column != STAR)
+    return _plan(user, terms, rows, 0, column[rows])
 
-    def __init__(self, pda: PDA) -> None:
-        self._pda = pda
-        where, size = pda.symbol_cells, pda.parameters
-        self._index = np.dtype("<u2" if max(size.K, size.F) < 1 << 16 else "<u4")
-        pairs = np.empty((len(where.rows), 2), self._index)
-        pairs[:, 0], pairs[:, 1] = where.columns, where.rows
-        self._pairs = pairs.view(f"<u{2 * self._index.itemsize}").ravel()  # A pair moves as one word.
-        degrees = np.diff(where.starts)
-        regular = size.S > 0 and degrees.min() == degrees.max()
-        self._table = self._pairs.reshape(size.S, -1) if regular else None
 
-    def plan(self, user: int) -> Plan:
-        column = self._pda.cells[:, user].copy()
-        rows = np.flatnonzero(column != STAR)
-        symbols = column[rows]
-        if self._table is None:
-            positions, starts = select_lists(self._pda.symbol_cells.starts, symbols)
-            members, degrees = self._pairs[positions], np.diff(starts) - 1
-        else:
-            members = self._table.take(symbols, axis=0).ravel()
-            degrees = np.full(len(rows), self._table.shape[1] - 1)
-        others = members[members.astype(self._index) != user].view(self._index)
-        return Plan(rows.astype(self._index), symbols.astype("<u4"), degrees.astype(self._index), others)
+def plan_from_description(
+    user: int, terms: Terms, xors: Extents, cached_rows: Flags, joined_bytes: int
+) -> Plan:
+    """A user's plan for one round whose XORs were described to it.
+
+    Raises `ProtocolError` if they will not do.
+    """
+    own = np.flatnonzero(terms.users == user) if joined_bytes else np.zeros(0, np.intp)
+    own = own[terms.rows[own].argsort(kind="stable")]
+    rows, offsets = terms.rows[own], np.broadcast_to(terms.offsets, len(terms.rows))[own]
+    transmissions = terms.by_xor.part_at(own)
+    lengths = np.minimum(xors.length(transmissions), joined_bytes - offsets)
+    received = np.bincount(rows, lengths, len(cached_rows))
+    if (lengths <= 0).any() or (received != joined_bytes * ~cached_rows).any():
+        raise ProtocolError(f"the schedule does not bring user {user} each missing piece once")
+    plan = _plan(user, terms, rows, offsets, transmissions)
+    if len(plan.others.rows) != plan.others.by_xor.total or not cached_rows[plan.others.rows].all():
+        raise ProtocolError(f"the schedule names a piece that user {user} does not hold")
+    return plan
+
+
+def _plan(user: int, terms: Terms, rows: Indices, offsets: Numbers, transmissions: Indices) -> Plan:
+    members = terms.only(transmissions)
+    is_other = members.users != user
+    counts = members.by_xor.lengths - 1
+    others = Terms(
+        Extents(len(rows), max(counts, 0)) if isinstance(counts, int) else Extents.of(counts),
+        members.users[is_other],
+        members.rows[is_other],
+        members.offsets if isinstance(members.offsets, int) else members.offsets[is_other],
+    )
+    return Plan(rows, offsets, Extents(len(rows), 1), transmissions, others)

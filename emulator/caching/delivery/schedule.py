@@ -1,139 +1,144 @@
-"""One round's transmissions: which pieces each combines, and how long it is."""
+"""One round's transmissions: which pieces each XORs together, and how long it is.
 
-from collections.abc import Generator
+A user may ask for several files of any sizes, or for none. Its packets in one row are joined over all the
+coded files that it gets, and the array treats them as one packet. So the cell in row j and column k stands
+for user k's *joined packets* in row j, and a transmission is as long as the longest of its terms. In the
+paper every user has one packet of one size, and a transmission is the XOR of the cells that share a symbol.
+"""
+
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from emulator.caching.delivery.redundancy import Basis, eliminate
-from emulator.caching.extents import Ruler
-from emulator.caching.placement.layout import Layout
+from emulator.caching.extents import Extents, JoinedParts, Numbers
+from emulator.caching.placement.layout import CacheLayout
 from emulator.common.arrays import Indices, starts_of
 from emulator.pda.array import SymbolCells
 
-NO_FILES = np.zeros(0, np.int64)
 
+class UncachedDemands(NamedTuple):
+    """The files that the link must bring in one round.
 
-class Misses(NamedTuple):
-    """What the link must bring in one round.
-
-    User after user gets `counts[k]` of the `coded` files, and the files in `whole` go out once, as they are.
-    Without `counts` each user gets one, and packets are equal, as in the paper.
+    The `coded` files are listed user after user, and `by_user` says which are whose. Each file in `whole` is
+    sent once as it is, for everyone who wants it.
     """
 
     coded: Indices
-    counts: Indices | None = None
-    whole: Indices = NO_FILES
+    by_user: Extents
+    whole: Indices
+
+    @classmethod
+    def one_each(cls, files: Indices) -> "UncachedDemands":
+        """The paper's demands: user k gets `files[k]`, coded."""
+        return cls(files, Extents(len(files), 1), files[:0])
+
+    def coded_for(self, user: int) -> list[int]:
+        """The files that this user decodes from XORs, in the order in which their packets are joined."""
+        return list(self.coded[self.by_user.start(user) : self.by_user.start(user + 1)].tolist())
 
 
-class Groups(NamedTuple):
-    """Transmissions found for one round. Each takes up to its length of what is left of its cells."""
+class JoinedPackets(JoinedParts):
+    """Each user's packets in any one row, joined over the coded files that it gets in a round.
+
+    Part i is a packet of `demands.coded[i]`, which begins `row_offsets[i]` bytes into every row.
+    """
+
+    def __init__(self, layout: CacheLayout, demands: UncachedDemands) -> None:
+        super().__init__(layout.packets.only(demands.coded), demands.by_user)
+        self.row_offsets: Indices = layout.packets.start(demands.coded)
+
+
+class Terms(NamedTuple):
+    """The pieces that some XORs combine. `by_xor` says which terms belong to which XOR.
+
+    Term i is the joined packets of `users[i]` in `rows[i]`, from `offsets[i]` bytes into them. Where they end
+    before the XOR does, the rest counts as zeros.
+    """
+
+    by_xor: Extents
+    users: Indices
+    rows: Indices
+    offsets: Numbers = 0
+
+    @classmethod
+    def of_cells(cls, cells: SymbolCells, offsets: Numbers = 0) -> "Terms":
+        """One XOR for each symbol, with a term for each of the symbol's cells."""
+        return cls(Extents.of(np.diff(cells.starts)), cells.columns, cells.rows, offsets)
+
+    def only(self, xors: Indices) -> "Terms":
+        """The terms of the chosen XORs."""
+        by_xor, offsets = self.by_xor, self.offsets
+        if not isinstance(offsets, int):
+            offsets = by_xor.items_of(xors, offsets)
+        users, rows = by_xor.items_of(xors, self.users), by_xor.items_of(xors, self.rows)
+        return Terms(by_xor.only(xors), users, rows, offsets)
+
+    def longest(self, joined_bytes: Indices) -> Indices:
+        """The length of each XOR of whole cells, given each user's joined bytes or a row of them per
+        round.
+        """
+        edges = self.by_xor.start(np.arange(self.by_xor.count + 1))
+        firsts, lasts = edges[:-1], edges[1:] - 1
+        longest: Indices = joined_bytes[self.users[firsts]]
+        for depth in range(1, self.by_xor.longest):
+            np.maximum(longest, joined_bytes[self.users[np.minimum(firsts + depth, lasts)]], out=longest)
+        return longest
+
+
+class SearchedXors(NamedTuple):
+    """XORs that were searched for one round. Each takes up to its length of what is left of its cells."""
 
     cells: SymbolCells
     lengths: Indices
 
-
-class Lanes:
-    """A user's lane is its packets in one row, joined over all the coded files that it gets.
-
-    `packets` lays out all users' lanes end to end, and user k's is `lengths[k]` bytes from `starts[k]`.
-    """
-
-    def __init__(self, layout: Layout, misses: Misses) -> None:
-        self.files = misses.coded.astype(np.int64)
-        self.packets = Ruler.of(layout.packets.length(self.files))
-        self.firsts = np.arange(len(self.files) + 1) if misses.counts is None else starts_of(misses.counts)
-        self.starts: Indices = self.packets.start(self.firsts)
-        self.lengths: Indices = np.diff(self.starts)
-
-    def files_of(self, user: int) -> list[int]:
-        return list(self.files[self.firsts[user] : self.firsts[user + 1]].tolist())
-
-    def identities(self) -> Indices:
-        """A number for each user that is the same where lanes are, and -1 where there is none."""
-        known: dict[tuple[int, ...], int] = {(): -1}
-        lanes = (tuple(self.files_of(user)) for user in range(len(self.lengths)))
-        return np.array([known.setdefault(lane, len(known)) for lane in lanes])
+    def terms(self) -> Terms:
+        """The same XORs, with the offset of each term: the bytes of its cell that earlier XORs took."""
+        cells = self.cells
+        cell_numbers = cells.columns.astype(np.int64) << 32 | cells.rows
+        order = cell_numbers.argsort(kind="stable")
+        taken_before = starts_of(self.lengths.repeat(np.diff(cells.starts))[order])[:-1]
+        first_of_cell = cell_numbers[order].searchsorted(cell_numbers[order])
+        offsets = np.empty(len(order), np.int64)
+        offsets[order] = taken_before - taken_before[first_of_cell]
+        return Terms.of_cells(cells, offsets)
 
 
-def longest_members(cells: SymbolCells, lanes: Indices) -> Indices:
-    """How long each symbol's transmission is. `lanes` has a length, or a row of them, for each user."""
-    firsts, last = cells.starts[:-1], np.diff(cells.starts) - 1
-    longest = lanes[cells.columns[firsts]]
-    for depth in range(1, int(last.max(initial=0)) + 1):
-        np.maximum(longest, lanes[cells.columns[firsts + np.minimum(depth, last)]], out=longest)
-    return longest
+class Stream:
+    """The order and lengths of a round's transmissions: first the `xors`, then the files sent whole.
 
-
-def padding_in(coded_bytes: int, real: int, padded: int) -> int:
-    """The share of `coded_bytes` that is due to files of `real` bytes being filled up to `padded`."""
-    return 0 if real == padded else round(Fraction(coded_bytes * (padded - real), padded))
-
-
-class Schedule:
-    """The `stream` of a round: one XOR for each of the array's symbols, or of `groups`; then whole files.
-
-    With a `basis`, only its symbols are sent. In the paper's model every transmission is one `packet` long,
-    and a user needs no `cells`; otherwise `packet` is 0.
+    Every user learns this much from the round's announcement. `transmissions` has all of them.
     """
 
     def __init__(
-        self,
-        layout: Layout,
-        misses: Misses,
-        symbols: int,
-        cells: SymbolCells | None,
-        basis: Basis | None = None,
-        groups: Groups | None = None,
+        self, layout: CacheLayout, demands: UncachedDemands, joined: JoinedPackets, xors: Extents
     ) -> None:
-        self.layout, self.misses, self.basis, self.groups = layout, misses, basis, groups
-        self._cells = groups.cells if groups else cells
-        self.xors = len(groups.lengths) if groups else len(basis.sent) if basis else symbols
-        self.packet = layout.packets.width if misses.counts is None and not groups else 0
-        if self.packet:
-            self.stream = Ruler(self.xors, self.packet)
-            return
-        lengths = groups.lengths if groups else longest_members(self.cells, self.lanes.lengths)[self.sent]
-        self.stream = Ruler.of(np.concatenate([lengths, layout.sizes[misses.whole]], dtype=np.int64))
-
-    @property
-    def cells(self) -> SymbolCells:
-        assert self._cells, "only the paper's model can do without the array"
-        return self._cells
-
-    @cached_property
-    def lanes(self) -> Lanes:
-        return Lanes(self.layout, self.misses)
-
-    @cached_property
-    def sent(self) -> Indices:
-        """For each XOR in the stream, its list in `cells`."""
-        return self.basis.sent if self.basis else np.arange(self.xors)
-
-    @cached_property
-    def skips(self) -> Indices:
-        """For each member of `cells`, the bytes of its lane that earlier transmissions took."""
-        cells = self.cells
-        skips = np.zeros(len(cells.rows), np.int64)
-        if self.groups and len(skips):
-            names = cells.columns.astype(np.int64) * self.layout.rows + cells.rows
-            order = names.argsort(kind="stable")
-            before = starts_of(self.groups.lengths.repeat(np.diff(cells.starts))[order])[:-1]
-            skips[order] = before - before[names[order].searchsorted(names[order])]
-        return skips
-
-    @property
-    def coded_bytes(self) -> int:
-        return int(self.stream.start(self.xors))
+        self.layout, self.demands, self.joined = layout, demands, joined
+        self.xor_count, self.coded_bytes, self.transmissions = xors.count, xors.total, xors
+        if len(demands.whole):
+            xor_lengths = np.broadcast_to(xors.lengths, xors.count)
+            self.transmissions = Extents.of(np.concatenate([xor_lengths, layout.sizes[demands.whole]]))
 
     @property
     def padding(self) -> int:
-        real = int(self.layout.sizes[self.misses.coded].sum())
-        return padding_in(self.coded_bytes, real, self.layout.rows * self.lanes.packets.total)
+        """The bytes of the XORs that are due to filling the files' last packets with zeros."""
+        real_bytes = int(self.layout.sizes[self.demands.coded].sum())
+        return padding_share(self.coded_bytes, real_bytes, self.layout.rows * self.joined.parts.total)
 
 
-def basis_steps(layout: Layout, misses: Misses, cells: SymbolCells) -> Generator[None, None, Basis]:
-    """The transmissions that no others add up to. Users with the same lane ask for the same thing."""
-    return eliminate(cells, misses.coded if misses.counts is None else Lanes(layout, misses).identities())
+class Schedule(NamedTuple):
+    """All that the server sends in a round: the `stream` of transmissions, and the `terms` of its XORs.
+
+    Users know the array's XORs from their plans. XORs that were `searched` must be described to them.
+    """
+
+    stream: Stream
+    terms: Terms
+    searched: SearchedXors | None = None
+
+
+def padding_share(coded_bytes: int, real_bytes: int, padded_bytes: int) -> int:
+    """The share of `coded_bytes` that is due to filling files of `real_bytes` up to `padded_bytes`."""
+    if real_bytes == padded_bytes:
+        return 0
+    return round(Fraction(coded_bytes * (padded_bytes - real_bytes), padded_bytes))

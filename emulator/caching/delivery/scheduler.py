@@ -1,15 +1,19 @@
 """From a placement and a round's requests to its schedule."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from emulator.caching.delivery.adaptive import Search
-from emulator.caching.delivery.schedule import Misses, Schedule, basis_steps, longest_members
-from emulator.caching.demands import Wants
-from emulator.caching.placement.layout import Flags, Layout
+from emulator.caching.delivery.adaptive import AdaptiveSearch
+from emulator.caching.delivery.redundancy import find_basis
+from emulator.caching.delivery.schedule import JoinedPackets, Schedule, Stream, Terms, UncachedDemands
+from emulator.caching.demands import RoundDemands
+from emulator.caching.extents import Extents
+from emulator.caching.placement.layout import Placement
 from emulator.caching.pricing import cheaper_whole, rank_weights
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Flags, Indices
 from emulator.common.steps import Steps, finish
 from emulator.pda.array import PDA
 from emulator.workloads.requests import Requests
@@ -17,69 +21,90 @@ from emulator.workloads.requests import Requests
 _LENGTHS_AT_ONCE = 1 << 17
 
 
-class Division(NamedTuple):
-    """What the caches miss in some rounds: the items that are `coded`, and those sent `whole`."""
+class CodedAndWhole(NamedTuple):
+    """The demands that the caches cannot serve, split into those that go in XORs and those sent whole."""
 
-    coded: Wants
-    whole: Wants
+    coded: RoundDemands
+    whole: RoundDemands
 
 
+@dataclass
 class Scheduler:
-    """With a `search`, rounds are adaptive."""
+    """Makes each round's schedule: one XOR for each symbol of the array, and then the files sent whole.
 
-    def __init__(
-        self, pda: PDA, layout: Layout, drop_redundant: bool = False, search: Search | None = None
-    ) -> None:
-        self.pda, self.layout, self.drop_redundant, self.search = pda, layout, drop_redundant, search
+    If it `may_send_whole`, a coded file goes whole where that is cheaper. With `drop_redundant` it leaves out
+    XORs that others add up to, and with a `search` it may replace the array's XORs by better ones.
+    """
+
+    pda: PDA
+    placement: Placement
+    may_send_whole: bool
+    drop_redundant: bool = False
+    search: AdaptiveSearch | None = None
+
+    @cached_property
+    def array_terms(self) -> Terms:
+        """The array as XORs: a term for each cell of each symbol."""
+        return Terms.of_cells(self.pda.symbol_cells)
 
     @property
     def unsearched(self) -> int:
+        """How many rounds so far were too large to search."""
         return self.search.unsearched if self.search else 0
 
-    def divide(self, requests: Requests) -> Division:
-        """Each round is decided by itself. The paper's model codes every file, whatever that costs."""
-        wants, layout = Wants.of(requests, self.pda.parameters.K), self.layout
-        coded = layout.packet_sizes[wants.files] > 0
-        if not layout.padded:
-            coded[coded] = ~self._cheaper_whole(wants.only(coded))
-        return Division(wants.only(coded), wants.only(~coded & ~layout.whole[wants.files]))
+    def schedule(self, requests: Requests) -> Schedule:
+        """The schedule of the one round in `requests`."""
+        return finish(self.schedule_in_steps(requests))
 
-    def _cheaper_whole(self, wants: Wants) -> Flags:
-        """Prices are estimates, so a round follows them only if that beats coding all or nothing."""
-        sizes, packets = self.layout.sizes[wants.files], self.layout.packet_sizes[wants.files]
-        advised = cheaper_whole(wants, sizes, packets, rank_weights(self.pda.parameters))[0]
+    def schedule_in_steps(self, requests: Requests) -> Steps[Schedule]:
+        """`schedule` in short steps, between which a server can answer its users."""
+        (coded, whole), layout, users = self.split(requests), self.placement.layout, self.pda.parameters.K
+        files = coded.files.repeat(coded.user_counts)[coded.users.argsort(kind="stable")]
+        demands = UncachedDemands(files, Extents.of(np.bincount(coded.users, minlength=users)), whole.files)
+        joined, terms = JoinedPackets(layout, demands), self.array_terms
+        if self.drop_redundant:
+            terms = terms.only((yield from find_basis(terms, demands)).sent)
+        lengths = joined.sizes.lengths
+        xors = (
+            Extents(terms.by_xor.count, lengths)
+            if isinstance(lengths, int)
+            else Extents.of(terms.longest(lengths))
+        )
+        schedule = Schedule(Stream(layout, demands, joined, xors), terms)
+        return (yield from self.search.shorten(schedule)) if self.search else schedule
+
+    def split(self, requests: Requests) -> CodedAndWhole:
+        """Decide for any number of rounds, each by itself, which uncached demands are coded."""
+        demands, layout = RoundDemands.of(requests, self.pda.parameters.K), self.placement.layout
+        coded = layout.packet_sizes[demands.files] > 0
+        if self.may_send_whole:
+            coded[coded] = ~self._cheaper_whole(demands.only(coded))
+        return CodedAndWhole(demands.only(coded), demands.only(~coded & ~layout.whole[demands.files]))
+
+    def _cheaper_whole(self, demands: RoundDemands) -> Flags:
+        """The pricing is an estimate, so a round follows it only if that beats coding all files or none."""
+        layout = self.placement.layout
+        sizes, packets = layout.sizes[demands.files], layout.packet_sizes[demands.files]
+        advised = cheaper_whole(demands, sizes, packets, rank_weights(self.pda.parameters))[0]
         options = np.array([np.ones_like(advised), np.zeros_like(advised), advised])
         costs = [
-            self.coded_bytes(wants.by_user(packets * ~whole)) + wants.by_round(sizes * whole)
-            for whole in options[: 2 + advised.any()]
+            self.coded_bytes(demands.by_user(packets * ~whole)) + demands.by_round(sizes * whole)
+            for whole in (options if advised.any() else options[:2])
         ]
-        chosen: Flags = options[np.argmin(costs, axis=0)[wants.rounds], np.arange(len(advised))]
+        chosen: Flags = options[np.argmin(costs, axis=0)[demands.rounds], np.arange(len(advised))]
         return chosen
 
-    def coded_bytes(self, lanes: Indices) -> Indices:
-        """The sum of the array's transmissions in each round, from its row of lane lengths."""
+    def coded_bytes(self, joined_bytes: Indices) -> Indices:
+        """The total length of the array's XORs in each round, from a table of rounds by users' joined
+        bytes.
+        """
         symbols = self.pda.parameters.S
-        totals: Indices = lanes[:, 0] * symbols
-        unequal = np.flatnonzero((lanes != lanes[:, :1]).any(axis=1))
+        totals: Indices = joined_bytes[:, 0] * symbols
+        unequal = np.flatnonzero((joined_bytes != joined_bytes[:, :1]).any(axis=1))
         step = max(16, _LENGTHS_AT_ONCE // max(symbols, 1))
-        narrowest = np.min_scalar_type(int(lanes.max(initial=0)))
+        narrowest = np.min_scalar_type(int(joined_bytes.max(initial=0)))
         for first in range(0, len(unequal), step):
             rounds = unequal[first : first + step]
-            by_user = np.ascontiguousarray(lanes[rounds].T, narrowest)
-            totals[rounds] = longest_members(self.pda.symbol_cells, by_user).sum(axis=0, dtype=np.int64)
+            by_user = np.ascontiguousarray(joined_bytes[rounds].T, narrowest)
+            totals[rounds] = self.array_terms.longest(by_user).sum(axis=0, dtype=np.int64)
         return totals
-
-    def schedule(self, requests: Requests) -> Schedule:
-        """For one round."""
-        return finish(self.steps(requests))
-
-    def steps(self, requests: Requests) -> Steps[Schedule]:
-        (coded, whole), layout, size = self.divide(requests), self.layout, self.pda.parameters
-        files = coded.files.repeat(coded.wanters)[coded.users.argsort(kind="stable")]
-        counts = np.bincount(coded.users, minlength=size.K)
-        as_in_paper = layout.packets.width and (counts == 1).all() and not len(whole.files)
-        misses = Misses(files, None if as_in_paper else counts, whole.files)
-        cells = self.pda.symbol_cells
-        basis = (yield from basis_steps(layout, misses, cells)) if self.drop_redundant else None
-        schedule = Schedule(layout, misses, size.S, cells, basis)
-        return (yield from self.search.shorten(schedule)) if self.search else schedule

@@ -1,59 +1,92 @@
-"""How each file is kept. With an array's stars, this is the placement: which bytes each user holds."""
+"""How files are cut into packets, and which caches hold them."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.caching.extents import Ruler
-from emulator.common.arrays import Indices
-
-Flags = NDArray[np.bool_]
-
-
-def packet_size(size: int, rows: int) -> int:
-    """ceil(size / F). A file is padded with zeros to F such packets."""
-    return -(-size // rows)
+from emulator.caching.extents import Extents
+from emulator.common.arrays import Flags, Indices
+from emulator.pda.array import PDA, STAR
 
 
-class Layout:
-    """A coded file has one of `packets` in each of the F `rows`, and a user holds its starred rows.
+def packet_size(file_bytes: int, rows: int) -> int:
+    """The bytes in each packet of a file that is cut into F = `rows` packets.
 
-    Every user holds the files marked `whole`, and nobody holds the rest. A cache is its rows and then the
-    whole files; the library is all rows, the whole files, and then the rest.
+    The last are filled with zeros.
+    """
+    return -(-file_bytes // rows)
+
+
+class CacheLayout:
+    """How each file is kept: cut into F packets for coding, held whole by every cache, or not cached.
+
+    Row j is packet j of every coded file, one after another as `packets` says. A cache is some rows followed
+    by the `whole` files. The server's library is all rows, the whole files, and then the files that nobody
+    holds.
     """
 
-    def __init__(self, rows: int, packets: Ruler, sizes: Indices, whole: Flags, padded: bool = False) -> None:
-        self.rows, self.packets, self.sizes, self.whole, self.padded = rows, packets, sizes, whole, padded
-        self.files, self.row_bytes = packets.parts, packets.total
-        self.whole_bytes = 0 if padded else int(sizes[whole].sum())
+    def __init__(self, rows: int, packets: Extents, sizes: Indices, whole: Flags) -> None:
+        self.rows, self.packets, self.sizes, self.whole = rows, packets, sizes, whole
+        self.files, self.row_bytes = packets.count, packets.total
+        self.whole_bytes = int(sizes[whole].sum())
 
     @classmethod
-    def padded_to(cls, packet: int, rows: int, sizes: Indices) -> "Layout":
+    def padded_to(cls, packet_bytes: int, rows: int, sizes: Indices) -> "CacheLayout":
         """The paper's model: every file is coded, in packets of one size."""
-        return cls(rows, Ruler(len(sizes), packet), sizes, np.zeros(len(sizes), bool), padded=True)
+        return cls(rows, Extents(len(sizes), packet_bytes), sizes, np.zeros(len(sizes), bool))
 
     @classmethod
-    def in_tiers(cls, rows: int, sizes: Indices, whole: Flags, coded: Flags) -> "Layout":
-        """Each coded file is cut at its own size. Everybody has an empty file already."""
-        return cls(rows, Ruler.of(-(-sizes // rows) * coded), sizes, whole | (sizes == 0))
+    def in_tiers(cls, rows: int, sizes: Indices, whole: Flags, coded: Flags) -> "CacheLayout":
+        """Each coded file is cut at its own size. An empty file counts as held whole."""
+        return cls(rows, Extents.of(-(-sizes // rows) * coded), sizes, whole | (sizes == 0))
 
     @cached_property
     def packet_sizes(self) -> Indices:
-        """By file, and 0 for one that is not coded."""
+        """The bytes in a packet of each file, and 0 for a file that is not coded."""
         sizes: Indices = self.packets.length(np.arange(self.files))
         return sizes
 
-    def cache_bytes(self, stars: int) -> int:
-        return stars * self.row_bytes + self.whole_bytes
+    def cache_bytes(self, rows: int) -> int:
+        """The size of a cache that holds so many rows."""
+        return rows * self.row_bytes + self.whole_bytes
 
     @property
     def library_bytes(self) -> int:
-        uncut = 0 if self.padded else int(self.sizes[self.packet_sizes == 0].sum())
-        return self.rows * self.row_bytes + uncut
+        """The size of the server's copy of all files, padding included."""
+        return self.rows * self.row_bytes + int(self.sizes[self.packet_sizes == 0].sum())
 
     @cached_property
     def uncut_starts(self) -> Indices:
         """Where each file that is not coded begins, counted from the end of the rows."""
         whole, uncached = self.sizes * self.whole, self.sizes * (~self.whole & (self.packet_sizes == 0))
         return np.where(self.whole, whole.cumsum(), self.whole_bytes + uncached.cumsum()) - self.sizes
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Which bytes of which files each cache holds, and which caches each user reads.
+
+    `table` has a column for each cache, with a star in every row that the cache holds. Row k of `access`
+    lists the caches of user k.
+    """
+
+    layout: CacheLayout
+    table: NDArray[np.int32]
+    access: Indices
+
+    @classmethod
+    def of_array(cls, pda: PDA, layout: CacheLayout) -> "Placement":
+        """The placement that a PDA stands for: each user has one cache, with the starred rows of its
+        column.
+        """
+        return cls(layout, pda.cells, np.arange(pda.parameters.K)[:, None])
+
+    def rows_read_by(self, users: int | slice) -> Flags:
+        """For each row, whether a user finds it in one of its caches.
+
+        A slice of users gives a column each.
+        """
+        readable: Flags = (self.table[:, self.access[users]] == STAR).any(axis=-1)
+        return readable

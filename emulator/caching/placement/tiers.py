@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.caching.baselines.popular import fill
-from emulator.caching.demands import Wants
-from emulator.caching.placement.layout import Flags, Layout
+from emulator.caching.demands import RoundDemands
+from emulator.caching.placement.layout import CacheLayout
 from emulator.caching.pricing import cheaper_whole, rank_weights
-from emulator.common.arrays import Indices
+from emulator.common.arrays import Flags, Indices
 from emulator.pda.parameters import Parameters
 from emulator.workloads.workload import Workload
 
@@ -25,106 +24,132 @@ _SORTED_AT_LEAST = 2000
 
 
 class Tiers(NamedTuple):
-    """The files kept `whole` and `coded`, and the bytes that they should cost over the sample."""
+    """Which files every cache holds `whole` and which are `coded`. The rest are not cached.
+
+    `estimate` is the bytes that they should put on the link over the workload's sample.
+    """
 
     whole: Flags
     coded: Flags
     estimate: float
 
-    def layout(self, rows: int, sizes: Indices) -> Layout:
-        return Layout.in_tiers(rows, sizes, self.whole, self.coded)
+    def layout(self, rows: int, sizes: Indices) -> CacheLayout:
+        """The layout of caches with these tiers, for an array with so many rows."""
+        return CacheLayout.in_tiers(rows, sizes, self.whole, self.coded)
 
 
 class TierChooser:
-    """Tries tiers on the workload's sample, which holds nothing that will be counted."""
+    """Chooses which files a cache of `capacity_bytes` holds whole and which it codes, so that least is sent.
 
-    def __init__(self, workload: Workload, room: int) -> None:
-        self._sizes, self._room = workload.files.sizes, room
+    Choices are tried on the workload's sample, which holds nothing that will be counted. `popular_only` is
+    the choice without coding.
+    """
+
+    def __init__(self, workload: Workload, capacity_bytes: int) -> None:
+        self._sizes, self._capacity_bytes = workload.files.sizes, capacity_bytes
         ranking = workload.ranking
         self._ranking = ranking[(workload.popularity[ranking] > 0) & (self._sizes[ranking] > 0)]
         self._popularity = workload.popularity[self._ranking]
-        self._lengths, self._length_of = np.unique(self._sizes[self._ranking], return_inverse=True)
+        self._distinct_sizes, self._size_index = np.unique(self._sizes[self._ranking], return_inverse=True)
         self.sample = workload.sample()
-        self._wants = Wants.of(self.sample, workload.users)
-        wanted = self._sizes[self._wants.files].astype(float)
+        self._demands = RoundDemands.of(self.sample, workload.users)
+        wanted = self._sizes[self._demands.files].astype(float)
         self._typical_size = max(float(wanted @ wanted / max(wanted.sum(), 1)), 1.0)
-        popular = fill(ranking, self._sizes, room)
-        self.ordinary = self._judge(popular, np.zeros_like(popular), None)
+        popular = fill(ranking, self._sizes, capacity_bytes)
+        self.popular_only = self._estimated(popular, np.zeros_like(popular), None)
 
-    def choose(self, size: Parameters, closely: bool = True) -> Tiers:
-        """The best tiers over a grid of prices, which narrows around its best point."""
-        if size.gain <= 1:
-            return self.ordinary
-        judged: dict[bytes, Tiers] = {}
+    def choose(self, parameters: Parameters, closely: bool = True) -> Tiers:
+        """The best tiers for an array, over a grid of prices.
+
+        With `closely`, the grid narrows around its best point.
+        """
+        if parameters.gain <= 1:
+            return self.popular_only
+        estimated: dict[bytes, Tiers] = {}
 
         @cache
         def tiers_at(price: float, large: float) -> Tiers:
-            flags = self._spend(size, price, large * self._typical_size)
-            if (key := np.packbits(flags).tobytes()) not in judged:
-                judged[key] = self._judge(*flags, size)
-            return judged[key]
+            flags = self._tiers_at_price(parameters, price, large * self._typical_size)
+            if (key := np.packbits(flags).tobytes()) not in estimated:
+                estimated[key] = self._estimated(*flags, parameters)
+            return estimated[key]
 
         def best_of(points: list[tuple[float, float]]) -> tuple[float, float]:
             return min(points, key=lambda point: tiers_at(*point).estimate)
 
-        scales = (_LARGE if closely else _LARGE[:1]) if len(self._lengths) > 1 else (np.inf,)
+        scales = (_LARGE if closely else _LARGE[:1]) if len(self._distinct_sizes) > 1 else (np.inf,)
         price, large = best_of([(price, large) for large in scales for price in _PRICES])
         for refinement in range(1, _REFINEMENTS + 1) if closely else ():
             step = 3 ** (0.5**refinement)
             price, large = best_of([(each, large) for each in (price, price / step, min(price * step, 1))])
         tiers = tiers_at(price, large)
-        return tiers if tiers.estimate < _WORTH_CODING * self.ordinary.estimate else self.ordinary
+        return tiers if tiers.estimate < _WORTH_CODING * self.popular_only.estimate else self.popular_only
 
-    def transmissions(self, tiers: Tiers, size: Parameters) -> float:
+    def transmissions(self, tiers: Tiers, parameters: Parameters) -> float:
         """About how many XORs the array sends over the sample, with these tiers."""
-        wants, weights = self._wants.only(tiers.coded[self._wants.files]), rank_weights(size)
-        sizes = self._sizes[wants.files]
-        sent_whole = cheaper_whole(wants, sizes, -(-sizes // size.F), weights)[0]
-        users_served = np.count_nonzero(wants.by_user(sizes * ~sent_whole), axis=1)
+        demands, weights = self._demands.only(tiers.coded[self._demands.files]), rank_weights(parameters)
+        sizes = self._sizes[demands.files]
+        sent_whole = cheaper_whole(demands, sizes, -(-sizes // parameters.F), weights)[0]
+        users_served = np.count_nonzero(demands.by_user(sizes * ~sent_whole), axis=1)
         return float(np.append(0, weights.cumsum())[users_served].sum())
 
-    def _spend(self, size: Parameters, price: float, large: float) -> tuple[Flags, Flags]:
+    def _tiers_at_price(self, parameters: Parameters, price: float, large: float) -> tuple[Flags, Flags]:
         """The whole and the coded files, if a missing byte of a coded one adds `price` bytes to the link.
 
         A file is bought in two steps, its starred rows and then the rest, by what a step saves for each byte
         of cache. A `large` file finds little to be XORed with, so its price tends to 1.
         """
-        sizes = self._lengths
-        packets = -(-sizes // size.F)
-        held = size.Z * packets
-        missed = (price + (1 - price) * sizes / (sizes + large)) * (size.F - size.Z) * packets
+        sizes = self._distinct_sizes
+        packets = -(-sizes // parameters.F)
+        held = parameters.Z * packets
+        missed = (price + (1 - price) * sizes / (sizes + large)) * (parameters.F - parameters.Z) * packets
         # Where the rows alone save no more for their bytes than the file does, it is bought in one step.
         codable = (sizes - missed) > held
         held, missed = np.where(codable, held, sizes), missed * codable
         savings = np.array([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
-        worth = savings.take(self._length_of, axis=1) * self._popularity
-        costs = np.array([held, sizes - held]).take(self._length_of, axis=1)
-        first, second = _fill_by_worth(worth.ravel(), costs.ravel(), self._room).reshape(costs.shape)
+        worth = savings.take(self._size_index, axis=1) * self._popularity
+        costs = np.array([held, sizes - held]).take(self._size_index, axis=1)
+        first, second = _fill_by_worth(worth.ravel(), costs.ravel(), self._capacity_bytes).reshape(
+            costs.shape
+        )
         whole, coded = np.zeros((2, len(self._sizes)), bool)
         whole[self._ranking], coded[self._ranking] = first & second, first & ~second
         return whole, coded
 
-    def _judge(self, whole: Flags, coded: Flags, size: Parameters | None) -> Tiers:
-        wants, sizes = self._wants, self._sizes[self._wants.files]
-        estimate = float(sizes[~(whole | coded)[wants.files]].sum())
-        if size and (in_xors := coded[wants.files]).any():
-            sizes, weights = sizes[in_xors], rank_weights(size)
-            estimate += cheaper_whole(wants.only(in_xors), sizes, -(-sizes // size.F), weights)[1].sum()
+    def _estimated(self, whole: Flags, coded: Flags, parameters: Parameters | None) -> Tiers:
+        demands, sizes = self._demands, self._sizes[self._demands.files]
+        estimate = float(sizes[~(whole | coded)[demands.files]].sum())
+        if parameters and (in_xors := coded[demands.files]).any():
+            sizes, weights = sizes[in_xors], rank_weights(parameters)
+            estimate += cheaper_whole(demands.only(in_xors), sizes, -(-sizes // parameters.F), weights)[
+                1
+            ].sum()
         return Tiers(whole, coded, estimate)
 
 
-def _fill_by_worth(worth: NDArray[np.float64], costs: Indices, room: int) -> Flags:
+def fill(candidates: Indices, sizes: Indices, capacity_bytes: int) -> Flags:
+    """Which files a cache takes from `candidates`, in their order, skipping any that no longer fit."""
+    taken, free = np.zeros(len(sizes), bool), capacity_bytes
+    while len(candidates := candidates[sizes[candidates] <= free]):
+        totals = sizes[candidates].cumsum()
+        fitting = int(totals.searchsorted(free, "right"))
+        taken[candidates[:fitting]] = True
+        free, candidates = free - int(totals[fitting - 1]), candidates[fitting:]
+    return taken
+
+
+def _fill_by_worth(worth: NDArray[np.float64], costs: Indices, capacity_bytes: int) -> Flags:
     """What `fill` takes when it is offered everything in falling order of `worth`, with ties in order.
 
     A small cache takes few of the items, so only those that are next in line are sorted.
     """
-    taken, left = np.zeros(len(costs), bool), np.flatnonzero(costs <= room)
+    taken, left = np.zeros(len(costs), bool), np.flatnonzero(costs <= capacity_bytes)
     while len(left):
-        expected = int(len(left) * min(2 * room / max(costs[left].sum(), 1), 1))
+        expected = int(len(left) * min(2 * capacity_bytes / max(costs[left].sum(), 1), 1))
         rank = max(len(left) - expected - _SORTED_AT_LEAST, 0)
         is_next = worth[left] >= np.partition(worth[left], rank)[rank]
         batch, left = left[is_next], left[~is_next]
-        taken[batch] = fill(np.argsort(-worth[batch], kind="stable"), costs[batch], room)
-        room -= int(costs[batch] @ taken[batch])
-        left = left[costs[left] <= room]
+        taken[batch] = fill(np.argsort(-worth[batch], kind="stable"), costs[batch], capacity_bytes)
+        capacity_bytes -= int(costs[batch] @ taken[batch])
+        left = left[costs[left] <= capacity_bytes]
     return taken

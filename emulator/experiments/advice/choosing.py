@@ -1,5 +1,6 @@
 """Ranking the planner's arrays by the bytes that they put on the link, on the workload's sample alone."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -94,7 +95,7 @@ class Chooser:
             _Finalist(score, uncoded.model_copy(update={"scheme": parse_scheme(candidate.spec())}), tiers)
             for score, candidate, tiers in prospects[:1] + runners_up
         ]
-        if not finalists or not self._is_worth_coding(finalists[0], uncoded, tier_chooser.ordinary):
+        if not finalists or not self._is_worth_coding(finalists[0], uncoded, tier_chooser.popular_only):
             return [uncoded], notes
         if self._delivery.schedule == "adaptive":
             finalists = self._made_adaptive(finalists, share_to_beat=math.inf)
@@ -127,7 +128,7 @@ class Chooser:
             adaptive = settings.changed("delivery", schedule="adaptive")
             experiment = Experiment(adaptive.changed("delivery", effort=effort), self._workload, tiers)
             searching = experiment.scheduler()
-            by_array = Scheduler(searching.pda, searching.layout, searching.drop_redundant)
+            by_array = dataclasses.replace(searching, search=None)
             share = _wire(searching, experiment.setup, trial) / _wire(by_array, experiment.setup, trial)
             if share < share_to_beat:
                 found.append(_Finalist(score * share, adaptive, tiers))

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from emulator.caching.extents import Ruler
+from emulator.caching.extents import Extents
 from emulator.coding.library import Library
-from emulator.coding.limits import MAX_FILES, MAX_REQUESTS_A_USER
+from emulator.coding.store import MAX_FILES, MAX_REQUESTS_A_USER
 from emulator.common.errors import TooLargeError
 from emulator.common.units import format_count
 from emulator.experiments.experiment import Experiment
@@ -36,7 +36,7 @@ class Deployment:
         self.experiment = experiment
         self.setup = experiment.setup.in_datagrams(medium.room) if medium else experiment.setup
         size, settings, network = experiment.size, experiment.settings, experiment.settings.network
-        traffic = Traffic.at_most(size, experiment.layout, experiment.workload)
+        traffic = Traffic.at_most(experiment)
         try:
             footprint = Footprint.of(
                 size,
@@ -70,12 +70,12 @@ class Deployment:
         if not setup.link.repairs:
             return 0
         if setup.system.packet:
-            frames = setup.framing(Ruler(symbols, traffic.lane)).frames
+            frames = setup.framing(Extents(symbols, traffic.joined_bytes)).frames
         else:  # Any transmission may end in a short frame of its own.
             short = 0 if setup.packed else symbols + setup.system.users * traffic.requests
-            frames = setup.framing(Ruler(1, traffic.stream)).frames + short
+            frames = setup.framing(Extents(1, traffic.stream)).frames + short
         if frames > MAX_FRAMES:
-            advice = "raise link.frame_size or " * (not setup.link.leaky)
+            advice = "raise link.frame_size or " * (not setup.link.unreliable)
             raise TooLargeError(
                 f"a lossy link takes up to {MAX_FRAMES:,} frames a round, and this run has "
                 f"{format_count(frames)}; {advice}lower library.file_size"

@@ -10,8 +10,8 @@ from emulator.experiments.accounting import RoundCount, as_demand, compile_resul
 from emulator.experiments.emulating.deployment import Deployment
 from emulator.experiments.experiment import Experiment
 from emulator.protocol.link.meter import Meter
-from emulator.protocol.messages.asking import joint_digest
-from emulator.protocol.server.delivery import Delivery
+from emulator.protocol.messages.unicast import joint_digest
+from emulator.protocol.server.delivery import DeliveryRound
 from emulator.protocol.server.server import Server
 from emulator.results import fields
 from emulator.results.datagrams import Datagrams, share_lost
@@ -108,7 +108,7 @@ def _with_departures(server: Server, error: str | None) -> str | None:
     return f"dropped {dropped} ({causes}); {f'then {error}' if error else 'the others finished every round'}"
 
 
-def _has_decoded(delivery: Delivery, user: int) -> bool:
+def _has_decoded(delivery: DeliveryRound, user: int) -> bool:
     originals = [delivery.library.digests[file] for file in delivery.demands.get(user, ())]
     return delivery.digests.get(user) == joint_digest(originals)
 

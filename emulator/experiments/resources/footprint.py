@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from emulator.caching.placement.layout import Layout
-from emulator.coding.spans import BATCH_BYTES
-from emulator.coding.store import RESIDENT_BYTES
+from emulator.caching.placement.layout import CacheLayout
+from emulator.coding.store import BATCH_BYTES, RESIDENT_BYTES
+from emulator.experiments.experiment import Experiment
 from emulator.network.server_loop import SEND_QUEUE_BYTES
 from emulator.network.zeromq.sockets import receive_queue_bytes
 from emulator.pda.parameters import Parameters
 from emulator.protocol.messages.admission import Terms
 from emulator.protocol.server.placement import WINDOW_BYTES
 from emulator.protocol.setup import Setup
-from emulator.workloads.workload import Workload
 
 if TYPE_CHECKING:
     from emulator.network.udp.medium import Medium
@@ -23,30 +22,40 @@ USER_BYTES = 10_000
 SERVER_BYTES = 80_000_000
 # numba, while it compiles the search for adaptive rounds.
 SEARCH_BYTES = 150_000_000
+_PLACE_BYTES = 10
 
 
 class Traffic(NamedTuple):
-    """Bounds on any one round: a user's requests, its lane and all that it lacks; and the whole stream."""
+    """The most that any one round can ask of a user and of the link, which bounds the memory that it needs.
+
+    These are one user's requests, its joined packets and all that it lacks; and the bytes of the whole
+    stream.
+    """
 
     requests: int
-    lane: int
+    joined_bytes: int
     lacking: int
     stream: int
 
     @classmethod
-    def at_most(cls, size: Parameters, layout: Layout, workload: Workload) -> "Traffic":
-        requests, lane, _ = workload.peaks(layout.packet_sizes)
-        if layout.padded:
-            return cls(requests, lane, 0, size.S * lane)
+    def at_most(cls, experiment: Experiment) -> "Traffic":
+        """The bounds for an experiment's files and demands."""
+        layout, workload = experiment.layout, experiment.workload
+        requests, joined_bytes, _ = workload.peaks(layout.packet_sizes)
+        if experiment.padded:
+            return cls(requests, joined_bytes, 0, experiment.size.S * joined_bytes)
         # No round costs more than its files sent whole.
         missed = layout.sizes * ~layout.whole
         _, lacking, everything = workload.peaks(missed)
-        return cls(requests, lane, lacking, min(everything, int(missed.sum())))
+        return cls(requests, joined_bytes, lacking, min(everything, int(missed.sum())))
 
 
 @dataclass(frozen=True)
 class Footprint:
-    """Bytes. What is `stored` can go to disk; what is `held` cannot."""
+    """The bytes of memory that a run needs in the server, for each user and in each user process.
+
+    What is `stored` can go to disk, and what is `held` cannot.
+    """
 
     server_stored: int
     server_held: int
@@ -59,26 +68,28 @@ class Footprint:
         cls,
         size: Parameters,
         setup: Setup,
-        layout: Layout,
+        layout: CacheLayout,
         traffic: Traffic,
         frames: int,
         medium: "Medium | None",
         searches: bool = False,
     ) -> "Footprint":
-        """`frames` is how many a round keeps for repairs."""
+        """Estimate it from closed forms. `frames` is how many a round keeps for repairs."""
         missing, stream, mode = size.F - size.Z, traffic.stream, setup.mode
         cache = layout.cache_bytes(size.Z)
         for_repairs = frames * min(
-            setup.link.capacity, stream if setup.packed else max(traffic.lane, traffic.lacking)
+            setup.link.capacity, stream if setup.packed else max(traffic.joined_bytes, traffic.lacking)
         )
-        heard = stream if mode.drop_redundant else min(stream, missing * traffic.lane + traffic.lacking)
+        heard = (
+            stream if mode.drop_redundant else min(stream, missing * traffic.joined_bytes + traffic.lacking)
+        )
         # Users keep frames only once they have lost one, which does not happen within a machine.
         networked = bool(medium and medium.networked)
-        heard += for_repairs * (setup.link.lossy or networked) + mode.shares_array * missing * traffic.lane
-        derived = (
-            mode.shares_array * (40 * size.K * missing + 48 * size.S)
-            + (not layout.padded) * 40 * layout.files
-        )
+        heard += for_repairs * (setup.link.lossy or networked)
+        tables = mode.drop_redundant * (40 * size.K * missing + 48 * size.S)
+        tables += (not setup.system.packet) * 40 * layout.files
+        # Where XORs may differ in length, their places in the stream are worked out as each round begins.
+        places = mode.rounds_vary * _PLACE_BYTES * size.S
         pair = 4 if max(size.K, size.F) < 1 << 16 else 8
         plan = int(missing * (size.gain - 1)) * pair + 40 * missing + 17 * size.F
         elimination = size.S * size.K * missing // 16 if mode.drop_redundant else 0
@@ -95,19 +106,26 @@ class Footprint:
             + searches * SEARCH_BYTES
             + array
             + elimination
-            + derived
+            + tables
+            + 4 * places
             + min(stream, SEND_QUEUE_BYTES)
             + size.K * (subscriptions + frames // 2),
             user_stored=cache + heard,
             user_held=USER_BYTES + plan + subscriptions + 2 * frames,
-            process_held=PROCESS_BYTES + queued + elimination + derived + 8 * size.K,
+            process_held=PROCESS_BYTES
+            + max(queued, places)
+            + (not setup.packed) * 2 * places
+            + elimination
+            + tables
+            + 8 * size.K,
         )
 
     def terms(self, users_per_process: int, timeout: float, lossy: bool) -> Terms:
+        """The users' share, as the server states it to hosts."""
         return Terms(users_per_process, timeout, self.user_stored, self.user_held, self.process_held, lossy)
 
 
 def users_memory(terms: Terms, users: int, on_disk: bool) -> int:
-    """What `users` on one host need."""
+    """The bytes of memory that one host needs for so many users, with their caches in memory or on disk."""
     stored = min(terms.stored, 2 * RESIDENT_BYTES) if on_disk else terms.stored
     return users * (stored + terms.held) + -(-users // terms.users_per_process) * terms.queued

@@ -13,7 +13,7 @@ import zmq
 from zmq.backend import Context, Socket
 
 from emulator.network.user_loop import Directions, UserLoop
-from emulator.protocol.messages.asking import encode_ask
+from emulator.protocol.messages.unicast import encode_ask
 from emulator.protocol.messages.wire import HEADER_BYTES, Kind, encode, kind_of, pack_arrays
 from emulator.protocol.setup import Setup, System
 

@@ -4,79 +4,91 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emulator.caching.extents import Ruler
-from emulator.coding.spans import BATCH_BYTES, spans
-from emulator.coding.store import Bytes
-from emulator.common.arrays import Indices, starts_of
+from emulator.caching.extents import Extents
+from emulator.coding.store import BATCH_BYTES, Bytes, spans
+from emulator.common.arrays import Flags, Indices, starts_of
 from emulator.protocol.messages.wire import Holes
 
 
 class Framing:
-    """`frames` of up to `capacity` bytes of the `stream` and a `header`. The fullest has `width` of them.
+    """The frames that a round's transmissions are cut into, each with up to `capacity` bytes and a `header`.
 
-    Packed frames are filled regardless of where transmissions end. Otherwise each starts a new frame.
-    A message has about `batch` bytes.
+    Packed frames are filled regardless of where transmissions end. Otherwise each transmission starts a new
+    frame. `frames` is their number, `width` the payload of the fullest, and a message has about `batch`
+    bytes.
     """
 
     def __init__(
-        self, stream: Ruler, capacity: int, header: int, packed: bool, batch: int = BATCH_BYTES
+        self, transmissions: Extents, capacity: int, header: int, packed: bool, batch: int = BATCH_BYTES
     ) -> None:
-        self.stream, self.capacity, self.header = stream, capacity, header
-        # The stretches of the stream that start a new frame, in bytes and in frames.
-        self._units = Ruler(1, stream.total) if packed else stream
-        self._frames = self._units.in_units(capacity)
+        self.capacity, self.header = capacity, header
+        # The stretches of the stream that start a new frame, measured in bytes and in frames.
+        self._stretches = Extents(1, transmissions.total) if packed else transmissions
+        self._frames = self._stretches.in_units(capacity)
         self.frames = self._frames.total
-        self.width = max(1, min(self._units.longest, capacity))
+        self.width = max(1, min(self._stretches.longest, capacity))
         self.frames_a_message = max(1, batch // (self.width + header))
 
     def offset(self, frame: int) -> int:
-        """Where a frame starts in the stream; for `frames`, the stream's end."""
+        """Where a frame starts in the stream. One past the last frame gives the stream's end."""
         if frame >= self.frames:
-            return self.stream.total
-        unit = self._frames.at(frame)
-        return int(self._units.start(unit) + (frame - self._frames.start(unit)) * self.capacity)
+            return self._stretches.total
+        stretch = self._frames.part_at(frame)
+        return int(self._stretches.start(stretch) + (frame - self._frames.start(stretch)) * self.capacity)
 
     def lengths(self, frames: Indices) -> Indices:
-        units = self._frames.at(frames := frames.astype(np.int64))
-        left: Indices = self._units.length(units) - (frames - self._frames.start(units)) * self.capacity
-        return np.minimum(self.capacity, left)
+        """The payload of each of these frames."""
+        frames = frames.astype(np.int64)
+        stretches = self._frames.part_at(frames)
+        before = (frames - self._frames.start(stretches)) * self.capacity
+        lengths: Indices = np.minimum(self.capacity, self._stretches.length(stretches) - before)
+        return lengths
 
-    def carrying(self, transmissions: Indices) -> NDArray[np.bool_]:
-        """Which frames hold any part of these transmissions, none of which is empty."""
-        edges, transmissions = np.zeros(self.frames + 1, np.int32), transmissions.astype(np.int64)
-        for past, sign in ((0, 1), (1, -1)):
-            units = self._units.at(offsets := self.stream.start(transmissions + past) - past)
-            within = (offsets - self._units.start(units)) // self.capacity
-            np.add.at(edges, self._frames.start(units) + within + past, sign)
-        return edges.cumsum()[:-1] > 0
+    def carrying(self, starts: Indices, lengths: Extents) -> Flags:
+        """Which frames hold any byte of the ranges of the stream with these starts and lengths, none
+        empty.
+        """
+        changes = np.zeros(self.frames + 1, np.int32)
+        np.add.at(changes, self._frame_at(starts), 1)
+        np.add.at(changes, self._frame_at(starts + lengths.lengths - 1) + 1, -1)
+        return changes.cumsum()[:-1] > 0
+
+    def _frame_at(self, offsets: Indices) -> Indices:
+        stretches = self._stretches.part_at(offsets)
+        frames: Indices = (
+            self._frames.start(stretches) + (offsets - self._stretches.start(stretches)) // self.capacity
+        )
+        return frames
 
     def batches(self, one_transmission_each: bool = False) -> Iterator[tuple[int, int]]:
         """The (first, stop) frames of each message."""
-        units = range(self._frames.parts + 1)
-        for base, end in pairwise(
-            map(self._frames.start, units) if one_transmission_each else (0, self.frames)
-        ):
+        stretches = range(self._frames.count + 1)
+        edges = map(self._frames.start, stretches) if one_transmission_each else (0, self.frames)
+        for base, end in pairwise(edges):
             for first, stop in spans(end - base, self.frames_a_message):
                 yield int(base + first), int(base + stop)
 
     def messages(self, one_transmission_each: bool = False) -> int:
         """How many `batches` there are."""
-        runs = self._frames if one_transmission_each else Ruler(1, self.frames)
+        runs = self._frames if one_transmission_each else Extents(1, self.frames)
         return runs.in_units(self.frames_a_message).total
 
 
-def intact(lengths: Indices, start: int, holes: Holes) -> NDArray[np.bool_]:
-    """Which frames, laid end to end from byte `start` of a message, no hole touches."""
+def intact(lengths: Indices, start: int, holes: Holes) -> Flags:
+    """Which frames arrived whole, if they lie end to end from byte `start` of a message that has
+    these holes.
+    """
     edges = start + starts_of(lengths)
     begins, stops = np.array([*holes, (edges[-1], edges[-1] + 1)]).T
-    whole: NDArray[np.bool_] = begins[stops.searchsorted(edges[:-1], "right")] >= edges[1:]
+    whole: Flags = begins[stops.searchsorted(edges[:-1], "right")] >= edges[1:]
     return whole
 
 
-def spread(data: Bytes, lengths: Indices, width: int) -> Bytes:
-    """Frames laid end to end, as zero-padded rows."""
+def frames_as_rows(data: Bytes, lengths: Indices, width: int) -> Bytes:
+    """Frames that lie end to end in `data`, as a matrix with a row for each, filled with zeros up to
+    `width`.
+    """
     if len(data) == len(lengths) * width:
         return data.reshape(-1, width)
     rows = np.zeros((len(lengths), width), np.uint8)
@@ -84,8 +96,8 @@ def spread(data: Bytes, lengths: Indices, width: int) -> Bytes:
     return rows
 
 
-def squeeze(rows: Bytes, lengths: Indices) -> Bytes:
-    """The inverse of `spread`."""
+def frames_end_to_end(rows: Bytes, lengths: Indices) -> Bytes:
+    """The first `lengths[i]` bytes of each row i of a matrix of frames, laid end to end."""
     if lengths.sum() == rows.size:
         return rows.ravel()
     return rows[np.arange(rows.shape[1]) < lengths[:, None]]

@@ -8,10 +8,11 @@ _LONGEST_RUN = 2.0**40
 
 
 class LossPattern:
-    """Alternating runs of heard and lost frames with geometric lengths (the Gilbert model).
+    """Decides which frames one user loses, as runs of heard and lost frames of random length (the Gilbert
+    model).
 
-    A share `rate` of frames is lost, in bursts of mean length `burst`, or independently if that is 0.
-    The fate of a frame depends on the seed and the frame's number alone, not on batching or timing.
+    A share `rate` of frames is lost, in bursts of mean length `burst`, or independently if that is 0. The
+    fate of a frame depends on the seed and its number alone, not on batching or timing.
     """
 
     def __init__(self, rate: float, burst: float, seed: tuple[int, ...]) -> None:
@@ -27,7 +28,7 @@ class LossPattern:
                 self._log_stay = np.tile(np.log1p(-np.array(leave)), _RUNS_AT_ONCE // 2)
 
     def lost(self, first: int, count: int) -> NDArray[np.bool_]:
-        """For frames `first` onwards. Calls must not go back."""
+        """Which of `count` frames from `first` are lost. Calls must not go back."""
         if not 0 < self._rate < 1:
             return np.full(count, self._rate == 1)
         passed = (int(self._run_ends.searchsorted(first, "right")) - 1) // 2 * 2

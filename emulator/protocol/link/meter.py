@@ -7,7 +7,10 @@ from emulator.protocol.messages.wire import HEADER_BYTES, Buffer, Kind, kind_of,
 
 @dataclass
 class LinkCount:
-    """One round on the shared link. `wire` is the sum of `headers` and the four fields that follow it."""
+    """The bytes and frames that one round put on the shared link.
+
+    `wire` is the sum of `headers` and the four fields that follow it.
+    """
 
     wire: int = 0
     payload: int = 0
@@ -24,7 +27,10 @@ class LinkCount:
 
 @dataclass
 class Meter:
-    """Knows nothing of S or F. `frame_header` is the link's overhead on each frame."""
+    """Counts a run's bytes by kind, from the very messages that the server's sockets sent and received.
+
+    It knows nothing of S or F. `frame_header` is the link's overhead on each frame.
+    """
 
     frame_header: int
     placement: int = 0
@@ -33,6 +39,7 @@ class Meter:
     rounds: list[LinkCount] = field(default_factory=list)
 
     def sent(self, frame: Buffer, body: Buffer = b"") -> None:
+        """Count a message to one process."""
         kind = kind_of(frame)
         if kind is Kind.CACHE:
             self.placement += len(frame) + len(body) - HEADER_BYTES
@@ -40,10 +47,12 @@ class Meter:
             self.plans += len(frame) - HEADER_BYTES
 
     def received(self, frame: Buffer) -> None:
+        """Count a message from a user."""
         if kind_of(frame) in (Kind.DEMAND, Kind.MISSING, Kind.REPORT):
             self.uplink += len(frame)
 
     def published(self, frame: Buffer) -> None:
+        """Count a message on the shared link."""
         kind = kind_of(frame)
         if (kind is Kind.DEMANDS and subject_of(frame) >= len(self.rounds)) or not self.rounds:
             self.rounds.append(LinkCount())
@@ -51,7 +60,7 @@ class Meter:
         count.wire += len(frame)
         if kind is Kind.DEMANDS:
             count.demands += len(frame)
-        elif kind is Kind.SCHEDULE:
+        elif kind in (Kind.SCHEDULE, Kind.LENGTHS):
             count.schedule += len(frame)
         elif kind is Kind.DATA:
             count.frames += subject_of(frame)

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emulator.caching.placement.layout import Flags
+from emulator.caching.extents import Extents
 from emulator.coding.decoder import Decoder
-from emulator.coding.packet_decoder import PacketDecoder
-from emulator.coding.spans import BATCH_BYTES, spans
-from emulator.coding.store import Bytes, PacketStore
-from emulator.coding.xor import xor_into
-from emulator.common.arrays import Indices, select_lists, starts_of
+from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, spans
+from emulator.coding.xor import xor_ranges
+from emulator.common.arrays import Flags, Indices, select_lists, starts_of
 from emulator.common.errors import ProtocolError
 from emulator.protocol.actions import Publish, Repairable
-from emulator.protocol.link.framing import Framing, intact, spread, squeeze
+from emulator.protocol.link.framing import Framing, frames_as_rows, frames_end_to_end, intact
 from emulator.protocol.link.loss import LossPattern
 from emulator.protocol.messages.wire import (
     HEADER_BYTES,
@@ -34,20 +32,31 @@ MAX_REPAIRS_A_MESSAGE = 4096
 _OPEN_REPAIRS = 64
 
 
-class FrameBuffer:
-    """The frames that one user has heard. It keeps those for others too: they unlock XORed repairs.
+def _xor_frames(rows: Bytes, store: ByteStore, frames: Indices, starts: Indices) -> None:
+    """XOR into row i the frames `frames[starts[i] : starts[i + 1]]`, which lie in `store` as rows of one
+    width.
+    """
+    count, width = rows.shape
+    by_row = Extents.of(np.diff(starts))
+    xor_ranges(rows.ravel(), Extents(count, width), by_row, store, frames.astype(np.int64) * width, width)
 
-    Frames before `start` went straight to the decoder. `loss` is the model's, on top of the link's own.
+
+class FrameBuffer:
+    """The frames that one user has heard on a lossy link, kept until repairs have brought all that it needs.
+
+    It keeps frames meant for others too, since they let it undo XORed repairs. Frames before `start` went
+    straight to the decoder. `loss` is the model's, on top of the link's own.
     """
 
     def __init__(
-        self, framing: Framing, wanted: Indices, start: int, loss: LossPattern | None, scratch: str | None
+        self, framing: Framing, needed: Flags, start: int, loss: LossPattern | None, scratch: str | None
     ) -> None:
         self._framing, self._start, self._loss = framing, start, loss
-        self._needed = framing.carrying(wanted)
+        self._needed = needed
         self._needed[:start] = False
         self._held = np.zeros(framing.frames, dtype=bool)
-        self._store = PacketStore(framing.frames, framing.width, scratch)
+        self._store = ByteStore(framing.frames * framing.width, scratch)
+        self._rows = self._store.as_matrix(framing.frames, framing.width)
         self.frames_lost = 0
 
     def _heard(self, first: int, arrived: Flags) -> Indices:
@@ -60,10 +69,10 @@ class FrameBuffer:
         heard = self._heard(first, arrived)
         held = self._held[first : first + len(rows)]
         held[heard] = True
-        kept = self._store.packets[first : first + len(rows)]
+        kept = self._rows[first : first + len(rows)]
         kept[:] = rows
         kept[np.flatnonzero(~held)] = 0
-        self._store.touched(1, rows.size)
+        self._store.note_use(rows.size)
 
     def receive_repairs(self, repairs: "Repairs", arrived: Flags) -> None:
         """A repair is of use when it lacks exactly one frame that is not already held."""
@@ -73,35 +82,42 @@ class FrameBuffer:
         if len(useful):
             members, starts = select_lists(repairs.starts, useful)
             frames, rows = repairs.frames[members], repairs.rows[useful]
-            xor_into(rows, self._store, frames, starts)  # The unknown frame is still all zeros.
+            _xor_frames(rows, self._store, frames, starts)  # The unknown frame is still all zeros.
             mended = frames[~self._held[frames]]
-            self._store.packets[mended], self._held[mended] = rows, True
-            self._store.touched(*rows.shape)
+            self._rows[mended], self._held[mended] = rows, True
+            self._store.note_use(rows.size, len(rows))
 
     def report(self) -> bytes | None:
         """Bitmaps of the frames still needed and of those held, or None if none is needed."""
         missing = self._needed & ~self._held
         return np.packbits([missing, self._held], axis=1).tobytes() if missing.any() else None
 
-    def hand_over(self, decoder: Decoder | PacketDecoder) -> Iterator[None]:
-        """Give it the stream from `start`, in short steps, with zeros where unneeded frames were lost."""
+    def hand_over(self, decoder: Decoder) -> Iterator[None]:
+        """Give the decoder the stream from `start`, in short steps, with zeros where unneeded frames were
+        lost.
+        """
         last = self._framing.frames - 1
         if self._start == 0 and self._framing.offset(max(last, 0)) == last * self._framing.width:
-            decoder.adopt(self._store)  # The frames lie as the stream does, so nothing need be copied.
+            decoder.use_whole_stream(
+                self._store
+            )  # The frames lie as the stream does, so nothing need be copied.
             return
         for first, stop in self._framing.batches():
             if first < self._start:
                 continue
-            rows = self._store.packets[first:stop]
-            data = squeeze(rows, self._framing.lengths(np.arange(first, stop)))
+            rows = self._rows[first:stop]
+            data = frames_end_to_end(rows, self._framing.lengths(np.arange(first, stop)))
             decoder.receive(self._framing.offset(first), data)
-            self._store.touched(1, rows.size)
+            self._store.note_use(rows.size)
             yield
 
 
 @dataclass(frozen=True)
 class Repairs:
-    """Link frames from number `first`. Row i is the XOR of `frames[starts[i] : starts[i + 1]]`."""
+    """A batch of repair frames, each of which is the XOR of some frames that users lost.
+
+    Row i is the XOR of `frames[starts[i] : starts[i + 1]]`, and is frame `first` + i on the link.
+    """
 
     first: int
     frames: Indices
@@ -109,17 +125,21 @@ class Repairs:
     rows: Bytes
 
     @classmethod
-    def combine(cls, first: int, groups: Sequence[Sequence[int]], sent: PacketStore) -> "Repairs":
+    def combine(cls, first: int, groups: Sequence[Sequence[int]], sent: ByteStore, width: int) -> "Repairs":
+        """One repair for each group of frames, from the store of those that were `sent`."""
         frames = np.array([frame for group in groups for frame in group], np.uint32)
         starts = starts_of(np.array([len(group) for group in groups]))
-        rows = np.zeros((len(groups), sent.packets.shape[1]), np.uint8)
-        xor_into(rows, sent, frames, starts)
+        rows = np.zeros((len(groups), width), np.uint8)
+        _xor_frames(rows, sent, frames, starts)
         return cls(first, frames, starts, rows)
 
     def publish(self, framing: Framing) -> Publish:
+        """The REPAIR message that carries these."""
         lengths = np.maximum.reduceat(framing.lengths(self.frames), self.starts[:-1])
         contents = pack_arrays([np.diff(self.starts).astype(np.uint8), self.frames])
-        body = contents + squeeze(self.rows, lengths).tobytes() + bytes(len(lengths) * framing.header)
+        body = (
+            contents + frames_end_to_end(self.rows, lengths).tobytes() + bytes(len(lengths) * framing.header)
+        )
         start = HEADER_BYTES + len(contents)
         repairable = Repairable(start, start + int(lengths.sum()), framing.width)
         return Publish(encode(Kind.REPAIR, len(lengths), self.first, body), repairable=repairable)
@@ -136,16 +156,16 @@ class Repairs:
         size = int(lengths.sum())
         if used + size + len(lengths) * framing.header != len(message.body):
             raise ProtocolError("a REPAIR message has the wrong length for its frames")
-        rows = spread(message.data[used : used + size], lengths, framing.width)
+        rows = frames_as_rows(message.data[used : used + size], lengths, framing.width)
         return cls(message.position, frames, starts, rows), intact(lengths, HEADER_BYTES + used, holes)
 
 
 @dataclass
 class _Group:
-    """Frames to XOR. As bit sets: the users who want one of them, and those who hold them all."""
+    """Frames to XOR. As bit sets: the users who lack one of them, and those who hold them all."""
 
     frames: list[int]
-    wanters: int
+    lackers: int
     holders: int
 
 
@@ -160,23 +180,26 @@ def _interests(bitmaps: Bytes, wanted: Indices) -> Iterator[tuple[int, int, int]
 
 
 def choose_repairs(reports: Sequence[bytes], frames: int, combine: bool) -> Iterator[list[int]]:
-    """The frames of each repair: every wanted frame once, XORed only with frames that its users hold."""
+    """Group the frames that users' reports ask for into repairs, with each lost frame in one group.
+
+    With `combine`, frames are XORed together where every user who lacks one of them holds the others.
+    """
     bitmaps = np.frombuffer(b"".join(reports), np.uint8).reshape(len(reports), 2, -1)
     wanted = np.flatnonzero(np.unpackbits(np.bitwise_or.reduce(bitmaps[:, 0]), count=frames))
     if not combine:
         yield from ([frame] for frame in wanted.tolist())
         return
     groups: list[_Group] = []
-    for frame, wanters, holders in _interests(bitmaps, wanted):
+    for frame, lackers, holders in _interests(bitmaps, wanted):
         for group in groups:
-            fits = not (wanters & ~group.holders or group.wanters & ~holders)
+            fits = not (lackers & ~group.holders or group.lackers & ~holders)
             if fits and len(group.frames) < MAX_FRAMES_A_REPAIR:
                 group.frames.append(frame)
-                group.wanters |= wanters
+                group.lackers |= lackers
                 group.holders &= holders
                 break
         else:
-            groups.append(_Group([frame], wanters, holders))
+            groups.append(_Group([frame], lackers, holders))
             if len(groups) > _OPEN_REPAIRS:
                 yield groups.pop(0).frames
     yield from (group.frames for group in groups)

@@ -12,10 +12,10 @@ MAX_USERS_A_PROCESS = 100_000
 
 @dataclass(frozen=True)
 class Terms:
-    """What a host must know to tell whether its users will fit, and where the broadcast is.
+    """What the server tells a host that wants to bring users: the memory that they need, and where to listen.
 
-    Sizes are in bytes: `stored` can go to disk, and `held` (a user) and `queued` (a process) cannot.
-    A `channel` says how to hear a broadcast that is sent as datagrams.
+    Sizes are in bytes: `stored` can go to disk, and `held` (a user) and `queued` (a process) cannot. A
+    `channel` says how to hear a broadcast that is sent as datagrams.
     """
 
     users_per_process: int
@@ -39,7 +39,11 @@ class Terms:
 
 
 def seats(first: int, users: int, per_process: int, secret: str) -> list[tuple[bytes, range]]:
-    """Each process's ticket and users. A ticket is its address at the server, and cannot be guessed."""
+    """The ticket and the user numbers of each process of a host that brings `users` users, numbered from
+    `first`.
+
+    A ticket is the process's address at the server, and cannot be guessed without the secret.
+    """
     return [
         (
             b"u" + hashlib.sha256(f"{secret}/{start}".encode()).digest()[:16],

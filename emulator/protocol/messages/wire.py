@@ -13,12 +13,14 @@ from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 
 MAGIC = b"CC"
-VERSION = 2
+VERSION = 3
 # The topic comes first because ZeroMQ filters by prefix.
 _HEADER = struct.Struct(">I2sBBIIQ")
 HEADER_BYTES = _HEADER.size
 MAX_BODY_BYTES = 4 << 20
 EVERYONE = 0
+# During placement, a process acknowledges what it has taken each time that it has this much more.
+ACK_BYTES = 2000 << 10
 
 Buffer = bytes | bytearray | memoryview
 # The (start, stop) of each stretch of a message that the link lost, in order.
@@ -26,6 +28,8 @@ Holes = Sequence[tuple[int, int]]
 
 
 class Kind(IntEnum):
+    """The kinds of message, by the number that stands in the header."""
+
     # Between the server and a host that brings users.
     ENQUIRE = 1
     TERMS = 2
@@ -61,13 +65,17 @@ class Kind(IntEnum):
     REPAIR = 50
     END = 51
     SCHEDULE = 52
+    LENGTHS = 53
 
 
 _KINDS = {kind.value: kind for kind in Kind}
 
 
 class Message(NamedTuple):
-    """`subject` is usually a user and `position` an offset; each kind says."""
+    """A message that has arrived and been checked: its kind, two numbers from its header, and its body.
+
+    `subject` is usually a user and `position` an offset. The manual gives their meaning for each kind.
+    """
 
     kind: Kind
     subject: int
@@ -76,6 +84,7 @@ class Message(NamedTuple):
 
     @property
     def data(self) -> Bytes:
+        """The body as a numpy array, without a copy."""
         return np.frombuffer(self.body, np.uint8)
 
     @property
@@ -98,37 +107,43 @@ class Message(NamedTuple):
         return values
 
     def unexpected(self) -> ProtocolError:
+        """The error for a message that came at the wrong moment."""
         return ProtocolError(f"a {self.kind.name} message was not expected now")
 
 
 def encode(kind: Kind, subject: int = 0, position: int = 0, body: Buffer = b"") -> bytes:
-    return header(kind, subject, position, len(body)) + body
+    """A whole message as bytes: the header followed by the body."""
+    return header_alone(kind, subject, position, len(body)) + body
 
 
 def encode_text(kind: Kind, text: str, subject: int = 0, position: int = 0) -> bytes:
+    """A message whose body is this text, cut to 2,000 bytes."""
     return encode(kind, subject, position, text.encode("utf-8", "replace")[:2000])
 
 
 def encode_fields(kind: Kind, **fields: object) -> bytes:
+    """A message whose body is a JSON object of these fields."""
     return encode(kind, body=json.dumps(fields).encode())
 
 
 def allocate(
     kind: Kind, subject: int, position: int, size: int, topic: int = EVERYONE
 ) -> tuple[memoryview, Bytes]:
-    """A message and its body, which the caller fills in place."""
+    """A new message with an empty body of `size` bytes, and a view of that body for the caller to fill."""
     frame = np.empty(HEADER_BYTES + size, np.uint8)
     _HEADER.pack_into(frame.data, 0, topic, MAGIC, VERSION, kind, subject, size, position)
     return frame.data, frame[HEADER_BYTES:]
 
 
-def header(kind: Kind, subject: int, position: int, size: int) -> bytes:
-    """For a body that follows in a frame of its own, which saves copying it."""
+def header_alone(kind: Kind, subject: int, position: int, size: int) -> bytes:
+    """Only the header of a message whose body of `size` bytes is sent as a separate part, to save
+    copying it.
+    """
     return _HEADER.pack(EVERYONE, MAGIC, VERSION, kind, subject, size, position)
 
 
 def decode(frame: Buffer, *more: Buffer) -> Message:
-    """Check the header against the body, which is the rest of the frame or one more. It is not copied."""
+    """Read and check a message, which may have its body in a second part. The body is not copied."""
     if more and (len(more) > 1 or len(frame) != HEADER_BYTES):
         raise ProtocolError(f"a message is malformed: it has {1 + len(more)} parts")
     if len(frame) < HEADER_BYTES:
@@ -151,26 +166,33 @@ def decode(frame: Buffer, *more: Buffer) -> Message:
 
 
 def kind_of(frame: Buffer) -> Kind | None:
-    """What a frame claims to be, unchecked, for counting."""
+    """The kind that a message's header states, or None. Nothing else is checked, so this suits counting."""
     return _KINDS.get(frame[7]) if len(frame) >= HEADER_BYTES else None
 
 
 def subject_of(frame: Buffer) -> int:
+    """The subject number in a message's header, without checking the message."""
     return int.from_bytes(frame[8:12])
 
 
 def topic_prefix(topic: int) -> bytes:
-    """What to subscribe to for `EVERYONE`, or for transmission i as topic i + 1."""
+    """The bytes that a ZeroMQ socket subscribes to for a topic: `EVERYONE`, or i + 1 for transmission i."""
     return topic.to_bytes(4, "big")
 
 
 def ready_token(ticket: bytes, epoch: int) -> bytes:
-    """A subscription that matches nothing. It follows a process's real ones, and so proves their arrival."""
+    """A subscription that matches no message.
+
+    It follows a process's real ones, and so proves that they arrived.
+    """
     return b"\xff" + epoch.to_bytes(4, "big") + ticket
 
 
 def pack_arrays(arrays: Sequence[Indices]) -> bytes:
-    """Arrays of natural numbers: each has its item size and length, then its items, padded to 8 bytes."""
+    """Arrays of natural numbers as bytes.
+
+    Each has its item size and length, then its items, padded to 8 bytes.
+    """
     parts: list[Buffer] = []
     for array in arrays:
         items = np.ascontiguousarray(array.astype(f"<u{array.itemsize}", copy=False))
@@ -178,21 +200,22 @@ def pack_arrays(arrays: Sequence[Indices]) -> bytes:
     return b"".join(parts)
 
 
-def packed_bytes(count: int, largest: int) -> int:
-    """What `pack_arrays` takes for one array, in the smallest items that hold `largest`."""
-    item = 1 if largest < 1 << 8 else 2 if largest < 1 << 16 else 4 if largest < 1 << 32 else 8
-    return 8 + -(-count * item // 8) * 8
+def packed_bytes(count: Indices, largest: Indices | int) -> Indices:
+    """What `pack_arrays` takes for arrays of each `count`, in the smallest items that hold `largest`."""
+    item = 1 << np.searchsorted([1 << 8, 1 << 16, 1 << 32], largest, "right")
+    size: Indices = 8 + -(-count * item // 8) * 8
+    return size
 
 
 def narrowed(array: Indices) -> Indices:
-    """With the smallest items that hold its values."""
+    """The same natural numbers in the smallest integer type that holds them."""
     return array.astype(np.min_scalar_type(int(array.max(initial=0))))
 
 
 def in_parts(
     subject: int, sections: Sequence[tuple[Kind, bytes]], size: int = MAX_BODY_BYTES
 ) -> Iterator[bytes]:
-    """Long bodies as several messages. Each one's position is the number of bytes still to come."""
+    """Long bodies, each with its kind, cut into messages. A message's position is the bytes still to come."""
     left = sum(len(body) for _, body in sections)
     for kind, body in sections:
         for start in range(0, len(body), size):
@@ -202,7 +225,10 @@ def in_parts(
 
 
 def unpack_arrays(data: Buffer, limits: Sequence[int]) -> tuple[list[Indices], int]:
-    """One array for each of `limits`, with all its items below that limit; and the bytes that they took."""
+    """Read one array from `pack_arrays` for each of `limits`, checking that its items are below that limit.
+
+    Also returns the number of bytes that were read.
+    """
     arrays: list[Indices] = []
     offset = 0
     for limit in limits:

@@ -10,14 +10,14 @@ from emulator.caching.delivery.schedule import Schedule
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
-from emulator.coding.store import PacketStore
+from emulator.coding.store import ByteStore
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import counted, name_users
 from emulator.protocol.actions import Action, Keep, Progress, Publish, Repairable, Send
-from emulator.protocol.link.framing import Framing, spread
+from emulator.protocol.link.framing import Framing, frames_as_rows
 from emulator.protocol.link.repair import MAX_REPAIRS_A_MESSAGE, Repairs, choose_repairs
 from emulator.protocol.messages.announcement import announce
-from emulator.protocol.messages.asking import encode_ask, encode_demand
+from emulator.protocol.messages.unicast import encode_ask, encode_demand
 from emulator.protocol.messages.wire import EVERYONE, HEADER_BYTES, Kind, allocate, decode, encode
 from emulator.protocol.server.roster import Peer, Roster
 from emulator.protocol.setup import Setup
@@ -26,15 +26,21 @@ from emulator.workloads.requests import Requests
 
 @dataclass(frozen=True)
 class RepairPolicy:
-    """`combine` XORs repairs for different users together; the run fails after `max_passes`."""
+    """How lost frames are repaired: whether those of different users are XORed together, and for how many
+    passes.
+    """
 
     combine: bool = True
     max_passes: int = 200
 
 
 @dataclass
-class Delivery:
-    """A round. The fields from `demands` on are what the users said, and what its schedule came to."""
+class DeliveryRound:
+    """One round on the server: it collects the demands, broadcasts the schedule, and repairs until all
+    decode.
+
+    The fields from `demands` on record what the users said, and what the schedule came to.
+    """
 
     number: int
     requests: Requests
@@ -53,22 +59,23 @@ class Delivery:
     def actions(
         self, scheduler: Scheduler, losses: Sequence[float], policy: RepairPolicy
     ) -> Iterator[Action]:
+        """The whole round. `losses` has the loss rate of each user."""
         setup = self.setup
         yield Progress("delivery", 0, 1)
         yield from self._collect_demands()
         if self.roster.dropped:
             self.requests = self.requests.without(self.roster.dropped_users)
         schedule = yield from self._schedule(scheduler)
-        self.scheduled, self.padding = schedule.stream.total, schedule.padding
+        self.scheduled, self.padding = schedule.stream.transmissions.total, schedule.stream.padding
         *parts, last = announce(self.number, schedule)
         yield from map(Publish, parts)
         yield Publish(last, pauses=setup.mode.subscribes_each_round)
         if setup.mode.subscribes_each_round:
             yield from self.roster.expect_subscriptions(self.number + 1)
 
-        framing = setup.framing(schedule.stream)
-        sent = PacketStore(framing.frames if setup.link.repairs else 0, framing.width, self.scratch)
-        yield from self._broadcast(Encoder(self.library, schedule), framing, sent)
+        framing = setup.framing(schedule.stream.transmissions)
+        sent = ByteStore(framing.frames * framing.width if setup.link.repairs else 0, self.scratch)
+        yield from self._broadcast(schedule, framing, sent)
         link_frames = framing.frames
         while reports := (yield from self._end_pass(link_frames, framing)):
             if deaf := [user for user in reports if losses[user] == 1]:
@@ -85,28 +92,28 @@ class Delivery:
                 [reports[user] for user in sorted(reports)], framing.frames, policy.combine
             )
             while batch := list(islice(groups, min(framing.frames_a_message, MAX_REPAIRS_A_MESSAGE))):
-                yield Repairs.combine(link_frames, batch, sent).publish(framing)
+                yield Repairs.combine(link_frames, batch, sent, framing.width).publish(framing)
                 link_frames += len(batch)
 
     def _collect_demands(self) -> Iterator[Action]:
-        wishes = self.requests.by_user(self.setup.system.users)
+        wanted = self.requests.by_user(self.setup.system.users)
         for peer in self.roster.processes:
             for user in peer.users:
-                yield Send(peer.identity, encode_ask(user, wishes[user], self.library.source.sizes))
+                yield Send(peer.identity, encode_ask(user, wanted[user], self.library.source.sizes))
         waiting = {peer: len(peer.users) for peer in self.roster.processes}
         while heard := (yield from self.roster.expect(waiting, Kind.DEMAND)):
             peer, message = heard
             user = message.subject
-            if user in self.demands or message != decode(encode_demand(user, wishes[user])):
+            if user in self.demands or message != decode(encode_demand(user, wanted[user])):
                 raise ProtocolError(f"from {peer}: {message.unexpected()}")
-            self.demands[user] = wishes[user]
+            self.demands[user] = wanted[user]
             waiting[peer] -= 1
             if not waiting[peer]:
                 del waiting[peer]
 
     def _schedule(self, scheduler: Scheduler) -> Generator[Action, None, Schedule]:
         """A search may outlast the timeout, so the sockets are attended between its steps."""
-        steps = scheduler.steps(self.requests)
+        steps = scheduler.schedule_in_steps(self.requests)
         while True:
             try:
                 next(steps)
@@ -116,12 +123,14 @@ class Delivery:
             self.roster.moved()
             yield Progress("delivery", 0, 1)
 
-    def _broadcast(self, encoder: Encoder, framing: Framing, sent: PacketStore) -> Iterator[Action]:
+    def _broadcast(self, schedule: Schedule, framing: Framing, sent: ByteStore) -> Iterator[Action]:
+        """Send every frame once. Where frames may need repair, a copy of each is kept in `sent`."""
+        encoder, transmissions = Encoder(self.library, schedule), schedule.stream.transmissions
         self.roster.awaited = self.roster.processes
         for first, stop in framing.batches(one_transmission_each=self.setup.mode.multicast):
             offset = framing.offset(first)
             size = framing.offset(stop) - offset
-            topic = int(framing.stream.at(offset)) + 1 if self.setup.mode.multicast else EVERYONE
+            topic = int(transmissions.part_at(offset)) + 1 if self.setup.mode.multicast else EVERYONE
             frame, body = allocate(
                 Kind.DATA, stop - first, first, size + (stop - first) * framing.header, topic
             )
@@ -129,8 +138,9 @@ class Delivery:
             body[size:] = 0  # The frames' headers are really sent, so that the socket's count is the link's.
             if self.setup.link.repairs:
                 lengths = framing.lengths(np.arange(first, stop))
-                sent.packets[first:stop] = spread(body[:size], lengths, framing.width)
-                sent.touched(1, size)
+                rows = sent.as_matrix(framing.frames, framing.width)
+                rows[first:stop] = frames_as_rows(body[:size], lengths, framing.width)
+                sent.note_use(size)
             yield Publish(frame, repairable=Repairable(HEADER_BYTES, HEADER_BYTES + size, framing.width))
             yield Progress("delivery", stop, framing.frames)
 

@@ -23,7 +23,7 @@ from emulator.protocol.messages.wire import (
 
 @dataclass(eq=False)
 class Peer:
-    """A host, or one of its user processes. Times are on the roster's clock."""
+    """The server's record of a host, or of one of its user processes. Times are on the roster's clock."""
 
     identity: bytes
     users: range
@@ -40,6 +40,8 @@ class Peer:
 
 
 class Departure(NamedTuple):
+    """Users whom the server dropped while the others went on, with the round and the reason."""
+
     users: list[int]
     round: int
     cause: str
@@ -47,7 +49,7 @@ class Departure(NamedTuple):
 
 @dataclass
 class Roster:
-    """Sorts incoming messages: it answers hosts, refuses strangers, and queues the rest for the server.
+    """The server's list of who has joined. It answers hosts, refuses strangers, and queues members' messages.
 
     If it `continues`, a peer that is lost once `round` is set moves from `hosts` or `processes` to `dropped`.
     `reports` and `leavers` are for whatever sends the broadcast to take.

@@ -8,8 +8,8 @@ from emulator.caching.delivery.scheduler import Scheduler
 from emulator.coding.library import Library
 from emulator.protocol.actions import Action, Progress, Wait
 from emulator.protocol.messages.admission import Terms
-from emulator.protocol.server.delivery import Delivery, RepairPolicy
-from emulator.protocol.server.placement import Placement
+from emulator.protocol.server.delivery import DeliveryRound, RepairPolicy
+from emulator.protocol.server.placement import PlacementPhase
 from emulator.protocol.server.roster import Roster
 from emulator.protocol.setup import Setup
 from emulator.workloads.requests import Requests
@@ -17,7 +17,11 @@ from emulator.workloads.requests import Requests
 
 @dataclass(frozen=True)
 class Job:
-    """What to run. `choose_demands` is given a round's number, and is not called until placement is over."""
+    """Everything that the server needs for one run: the scheme's scheduler, the files, the link and the
+    demands.
+
+    `choose_demands` is given a round's number, and is not called until placement is over.
+    """
 
     scheduler: Scheduler
     library: Library
@@ -33,16 +37,20 @@ class Job:
 
 
 class Server:
-    """The caller carries out `actions` in order, and gives `roster` whatever arrives meanwhile."""
+    """The server of one run, which waits for users, fills their caches and then delivers each round.
+
+    The caller carries out `actions` in order, and gives `roster` whatever arrives meanwhile.
+    """
 
     def __init__(self, job: Job, clock: Callable[[], float]) -> None:
         self.job, self._clock = job, clock
         self.roster = Roster(job.setup.system.users, job.terms, job.continues)
-        self.placement = Placement(job.scheduler.pda, job.library, job.setup, job.losses)
-        self.rounds: list[Delivery] = []
+        self.placement = PlacementPhase(job.scheduler, job.library, job.setup, job.losses)
+        self.rounds: list[DeliveryRound] = []
         self.seconds = {"start": 0.0, "placement": 0.0, "delivery": 0.0}
 
     def actions(self) -> Generator[Action, None, None]:
+        """The whole run, from reading the library to the last round."""
         job, roster = self.job, self.roster
         with self._timing("start"):
             yield from self._start()
@@ -50,7 +58,7 @@ class Server:
             yield from self.placement.actions(roster)
         for number in range(job.rounds):
             roster.round = number
-            delivery = Delivery(
+            delivery = DeliveryRound(
                 number, job.choose_demands(number), job.library, job.setup, roster, job.scratch
             )
             self.rounds.append(delivery)

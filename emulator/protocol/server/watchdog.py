@@ -10,13 +10,17 @@ _PING = encode(Kind.PING)
 
 
 class Watchdog:
-    """Pings whoever is quiet, and gives them up after the timeout. `patience` is the wait for joiners."""
+    """Pings the users and hosts that have gone quiet, and gives them up after the timeout.
+
+    `patience` is how many seconds to wait for the next user to join.
+    """
 
     def __init__(self, roster: Roster, patience: float, now: float) -> None:
         self._roster, self._patience, self._last = roster, patience, now
         self.interval = min(0.25, roster.terms.timeout / 8)
 
     def tick(self, now: float) -> None:
+        """Look at every peer, if an interval has passed since the last look."""
         if now - self._last < self.interval:
             return
         roster, timeout = self._roster, self._roster.terms.timeout

@@ -5,20 +5,19 @@ from itertools import chain
 
 import numpy as np
 
-from emulator.caching.delivery.plan import Plan
-from emulator.caching.delivery.schedule import NO_FILES, Schedule, basis_steps
-from emulator.caching.extents import Ruler
-from emulator.caching.placement.layout import Layout
-from emulator.coding.cache import Cache
-from emulator.coding.limits import MAX_BYTES
+from emulator.caching.delivery.plan import Plan, plan_from_description
+from emulator.caching.delivery.redundancy import find_basis
+from emulator.caching.delivery.schedule import JoinedPackets, Stream, Terms
+from emulator.caching.extents import Extents
+from emulator.caching.placement.layout import CacheLayout
+from emulator.coding.decoder import Cache, Decoder
 from emulator.coding.store import Bytes
-from emulator.common.arrays import Indices, starts_of
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
-from emulator.pda.array import SymbolCells
-from emulator.protocol.messages import wire as messages
-from emulator.protocol.messages.announcement import read_announcement
-from emulator.protocol.messages.asking import decode_ask, encode_demand
+from emulator.protocol.messages import announcement, unicast
 from emulator.protocol.messages.wire import (
+    ACK_BYTES,
+    EVERYONE,
     HEADER_BYTES,
     Buffer,
     Holes,
@@ -26,16 +25,17 @@ from emulator.protocol.messages.wire import (
     Message,
     decode,
     encode,
-    unpack_arrays,
+    ready_token,
+    topic_prefix,
 )
 from emulator.protocol.setup import Setup
 from emulator.protocol.user.reception import Reception
 
-ACK_BYTES = 2000 << 10
+_ANNOUNCING = (Kind.DEMANDS, Kind.LENGTHS, Kind.SCHEDULE)
 
 
 class UserProcess:
-    """One or more users behind one pair of sockets, each with its own cache and decoder.
+    """The state of a user process: one or more users, each with its own cache, plan and decoder.
 
     The caller sends what appears in `outbox`, applies `subscriptions` as (subscribe, prefix) in order, and
     calls `work`, holding back the broadcast, while `busy`.
@@ -47,13 +47,14 @@ class UserProcess:
         self.outbox: list[bytes] = [encode(Kind.HELLO, position=pid)]
         self.subscriptions: list[tuple[bool, bytes]] = []
         self.setup: Setup | None = None
-        self.caches: dict[int, Cache] = {}
+        self._caches: dict[int, Cache] = {}
+        self._plans: dict[int, Plan] = {}
         self._losses: dict[int, float] = {}
-        self._layout: Layout | None = None
-        self._cells: SymbolCells | None = None
-        self._parts = bytearray()
+        self._layout: CacheLayout | None = None
+        self._whole_array: Terms | None = None
+        self._unfinished: dict[Kind, bytearray] = {}
         self._sealed = False
-        self._placed = self._acknowledged = self._steps = self._heard = self._round = 0
+        self._bytes_placed = self._bytes_acknowledged = self._bytes_heard = self._steps = self._round = 0
         self._topics: set[int] = set()
         self._token = b""
         self._asked: dict[int, dict[int, int]] = {}
@@ -63,6 +64,7 @@ class UserProcess:
 
     @property
     def busy(self) -> bool:
+        """Whether there is decoding or other work to do before the next broadcast message."""
         return self._work is not None
 
     def work(self) -> None:
@@ -75,6 +77,7 @@ class UserProcess:
         self._work = None
 
     def receive_control(self, *parts: Buffer) -> None:
+        """Take a message that the server sent to this process alone."""
         message = decode(*parts)
         if message.kind is Kind.PING:
             self.outbox.append(encode(Kind.PONG, position=self._steps))
@@ -87,10 +90,8 @@ class UserProcess:
                 raise message.unexpected()
             self.setup, self._losses = Setup.decode(message)
             _, files, rows, _, packet = self.setup.system
-            if packet:  # Users learn the true sizes of only the files that they ask for.
-                self._layout = Layout(
-                    rows, Ruler(files, packet), NO_FILES, np.zeros(files, bool), padded=True
-                )
+            if packet:  # All files are padded alike, so no LAYOUT will come.
+                self._layout = CacheLayout.padded_to(packet, rows, np.broadcast_to(rows * packet, files))
             return
         handler = (_AFTER_PLACEMENT if self._sealed else _DURING_PLACEMENT).get(message.kind)
         if handler is None:
@@ -101,130 +102,139 @@ class UserProcess:
             )
         handler(self, message, self.setup)
         if not self._sealed:
-            self._placed += HEADER_BYTES + len(message.body)
-            if self._placed - self._acknowledged >= ACK_BYTES:
-                self._acknowledged = self._placed
-                self.outbox.append(encode(Kind.ACK, position=self._placed))
+            self._bytes_placed += HEADER_BYTES + len(message.body)
+            if self._bytes_placed - self._bytes_acknowledged >= ACK_BYTES:
+                self._bytes_acknowledged = self._bytes_placed
+                self.outbox.append(encode(Kind.ACK, position=self._bytes_placed))
 
     def receive_broadcast(self, *parts: Buffer, holes: Holes = ()) -> None:
+        """Take a message from the shared link, which may have lost the `holes` in it."""
         message = decode(*parts)
         self._steps += 1
-        self._heard += HEADER_BYTES + len(message.body)
+        self._bytes_heard += HEADER_BYTES + len(message.body)
         if self.setup is None or self.busy or len(self._asked) != len(self._losses):
             raise message.unexpected()
-        if message.kind in (Kind.DEMANDS, Kind.SCHEDULE) and self._layout:
+        if message.kind in _ANNOUNCING and self._layout:
             if self._reception or message.subject != self._round:
                 raise message.unexpected()
-            if (announcement := self._assemble(message)) is not None:
-                self._work = self._begin_round(announcement, self.setup, self._layout)
+            if bodies := self._assemble(message):
+                self._work = self._begin_round(bodies, self.setup, self._layout)
         elif self._reception and message.kind is Kind.DATA:
             self._reception.receive_data(message, holes)
         elif self._reception and message.kind is Kind.REPAIR:
             self._reception.receive_repairs(message, holes)
         elif self._reception and message.kind is Kind.END:
-            tally = encode(Kind.TALLY, position=self._heard)
-            self._work = chain(self._reception.conclude(message), [tally])
+            tally = encode(Kind.TALLY, position=self._bytes_heard)
+            self._work = chain(self._reception.end_pass(message, self._asked), [tally])
         else:
             raise message.unexpected()
 
-    def _assemble(self, message: Message) -> bytearray | None:
-        """Long lists come in parts, each with the number of bytes still to come."""
-        self._parts += message.body
-        if message.position:
-            return None
-        whole, self._parts = self._parts, bytearray()
-        return whole
+    def _assemble(self, message: Message) -> dict[Kind, bytearray]:
+        """The bodies by kind once their last part has come, and nothing before.
 
-    def _lists(self, message: Message, limits: list[int]) -> list[Indices] | None:
-        whole = self._assemble(message)
-        return None if whole is None else unpack_arrays(whole, limits)[0]
+        Parts count what is to come.
+        """
+        self._unfinished.setdefault(message.kind, bytearray()).extend(message.body)
+        if message.position:
+            return {}
+        bodies, self._unfinished = self._unfinished, {}
+        return bodies
 
     def _on_layout(self, message: Message, setup: Setup) -> None:
-        if arrays := self._lists(message, [MAX_BYTES, 2, 2]):
-            sizes, whole, coded = arrays[0].astype(np.int64), arrays[1] > 0, arrays[2] > 0
-            if self._layout or not len(sizes) == len(whole) == len(coded) == setup.system.files:
-                raise ProtocolError("the layout of the files is inconsistent")
-            self._layout = Layout.in_tiers(setup.system.rows, sizes, whole, coded)
+        if self._layout:
+            raise message.unexpected()
+        if bodies := self._assemble(message):
+            self._layout = unicast.decode_layout(bodies[Kind.LAYOUT], setup.system.files, setup.system.rows)
 
     def _on_array(self, message: Message, setup: Setup) -> None:
         users, _, rows, symbols, _ = setup.system
-        if arrays := self._lists(message, [users + 1, rows, users]):
-            degrees, *cells = arrays
-            if len(degrees) != symbols or not degrees.all() or {int(degrees.sum())} != set(map(len, cells)):
-                raise ProtocolError("the array is inconsistent")
-            self._cells = SymbolCells(starts_of(degrees), *(each.astype(np.int32) for each in cells))
+        if bodies := self._assemble(message):
+            self._whole_array = unicast.decode_array(bodies[Kind.ARRAY], users, rows, symbols)
 
     def _on_plan(self, message: Message, setup: Setup) -> None:
         users, _, rows, symbols, _ = setup.system
         if self._layout is None:
             raise message.unexpected()
-        if arrays := self._lists(message, [rows, symbols, users, max(users, rows)]):
-            plan = Plan(*arrays)
-            if not (
-                len(plan.rows) == len(plan.symbols) == len(plan.degrees)
-                and 2 * int(plan.degrees.sum()) == len(plan.others)
-                and (plan.rows[:-1] < plan.rows[1:]).all()
-                and (users >= rows or (plan.others[::2] < users).all())
-                and (rows >= users or (plan.others[1::2] < rows).all())
-            ):
-                raise ProtocolError("the decoding plan is inconsistent")
-            self.caches[message.subject] = Cache(plan, self._layout, self._scratch)
+        if bodies := self._assemble(message):
+            plan = unicast.decode_plan(bodies[Kind.PLAN], users, rows, symbols)
+            has_row = np.ones(rows, dtype=bool)
+            has_row[plan.rows] = False
+            if not has_row.take(plan.others.rows).all():
+                raise ProtocolError("the decoding plan needs a packet that is not in the cache")
+            self._plans[message.subject] = plan
+            self._caches[message.subject] = Cache(self._layout, has_row, self._scratch)
 
     def _on_cache(self, message: Message, _: Setup) -> None:
-        if message.subject not in self.caches:
+        if message.subject not in self._caches:
             raise message.unexpected()
-        self.caches[message.subject].append(message.position, message.data)
+        self._caches[message.subject].append(message.position, message.data)
 
     def _on_seal(self, _: Message, setup: Setup) -> None:
-        if len(self.caches) != len(self._losses) or setup.mode.shares_array != (self._cells is not None):
+        if len(self._plans) != len(self._losses) or setup.mode.drop_redundant != bool(self._whole_array):
             raise ProtocolError("placement ended without a decoding plan")
-        for user, cache in self.caches.items():
-            if missing := len(cache.store.flat) - cache.filled:
+        for user, cache in self._caches.items():
+            if missing := len(cache.store.data) - cache.filled:
                 raise ProtocolError(f"placement ended with {missing} bytes missing from user {user}'s cache")
             self.outbox.append(encode(Kind.READY, user, cache.filled))
         self._sealed = True
-        self.subscriptions.append((True, messages.topic_prefix(messages.EVERYONE)))
+        self.subscriptions.append((True, topic_prefix(EVERYONE)))
         known_now = setup.mode.multicast and not setup.mode.subscribes_each_round
-        self._subscribe([cache.plan.symbols for cache in self.caches.values()] if known_now else [])
+        self._subscribe([plan.transmissions for plan in self._plans.values()] if known_now else [])
 
-    def _subscribe(self, wanted: list[Indices]) -> None:
-        topics = {transmission + 1 for each in wanted for transmission in each.tolist()}
-        self.subscriptions += [(False, messages.topic_prefix(topic)) for topic in self._topics - topics]
-        self.subscriptions += [(True, messages.topic_prefix(topic)) for topic in topics - self._topics]
-        self._token = messages.ready_token(self._ticket, self._round)
+    def _subscribe(self, needed: list[Indices]) -> None:
+        """Subscribe to just these transmissions, and then to a token that shows the server that it is
+        done.
+        """
+        topics = {transmission + 1 for each in needed for transmission in each.tolist()}
+        self.subscriptions += [(False, topic_prefix(topic)) for topic in self._topics - topics]
+        self.subscriptions += [(True, topic_prefix(topic)) for topic in topics - self._topics]
+        self._token = ready_token(self._ticket, self._round)
         self.subscriptions.append((True, self._token))
         self._topics = topics
 
-    def _on_ask(self, message: Message, setup: Setup) -> None:
-        files = decode_ask(message)
-        layout = self.caches[message.subject].layout
-        for file, size in files.items():
-            if file >= layout.files or (
-                size > layout.rows * setup.system.packet if layout.padded else size != layout.sizes[file]
-            ):
-                raise ProtocolError("an ASK message names a file that cannot exist")
+    def _on_ask(self, message: Message, _: Setup) -> None:
+        files, layout = unicast.decode_ask(message), self._caches[message.subject].layout
+        if any(file >= layout.files or size > layout.sizes[file] for file, size in files.items()):
+            raise ProtocolError("an ASK message names a file that cannot exist")
         self._asked[message.subject] = files
         self._reception = None
         if self._token:  # As each subscriber leaves, ZeroMQ walks everyone's subscriptions.
             self.subscriptions.append((False, self._token))
             self._token = b""
-        self.outbox.append(encode_demand(message.subject, list(files)))
+        self.outbox.append(unicast.encode_demand(message.subject, list(files)))
 
-    def _begin_round(self, announcement: bytearray, setup: Setup, layout: Layout) -> Iterator[None]:
-        misses, groups = read_announcement(announcement, layout, setup.system.users)
-        if self._cells is None and (groups or misses.counts is not None):
-            raise ProtocolError("the broadcast demands cannot be met without the whole array")
-        basis = None
-        if self._cells and setup.mode.drop_redundant and not groups:
-            basis = yield from basis_steps(layout, misses, self._cells)
-        schedule = Schedule(layout, misses, setup.system.symbols, self._cells, basis, groups)
-        self._reception = Reception(setup, self.caches, schedule, self._asked)
+    def _begin_round(
+        self, bodies: dict[Kind, bytearray], setup: Setup, layout: CacheLayout
+    ) -> Iterator[None]:
+        """Work out from the announcement where each user's transmissions lie, and make its decoder."""
+        users, plans = setup.system.users, self._plans
+        demands = announcement.decode_demands(bodies.get(Kind.DEMANDS, b""), layout, users)
+        joined = JoinedPackets(layout, demands)
+        if Kind.SCHEDULE in bodies:
+            searched = announcement.decode_description(bodies[Kind.SCHEDULE], layout, users)
+            xors, terms = Extents.of(searched.lengths), searched.terms()
+            plans = {
+                user: plan_from_description(user, terms, xors, cache.has_row, int(joined.sizes.length(user)))
+                for user, cache in self._caches.items()
+            }
+        else:
+            count = setup.system.symbols
+            if self._whole_array:
+                basis = yield from find_basis(self._whole_array, demands)
+                count, plans = len(basis.sent), {user: basis.adapt(plan) for user, plan in plans.items()}
+            xors = announcement.decode_lengths(bodies.get(Kind.LENGTHS), joined, count)
+        stream = Stream(layout, demands, joined, xors)
+        decoders = {
+            user: Decoder(user, list(self._asked[user]), cache, plans[user], stream)
+            for user, cache in self._caches.items()
+        }
+        self._reception = Reception(setup, stream.transmissions, decoders, self._scratch)
         if setup.link.lossy:
-            self._reception.suffer_loss(self._losses, self._round)
+            self._reception.model_loss(self._losses, self._round)
         self._round += 1
         self._uploads.clear()
         if setup.mode.subscribes_each_round:
-            self._subscribe([decoder.wanted for decoder in self._reception.decoders.values()])
+            self._subscribe([decoder.needed for decoder in decoders.values()])
 
     def _on_fetch(self, message: Message, _: Setup) -> None:
         user, file = message.subject, message.position
@@ -232,10 +242,10 @@ class UserProcess:
             raise message.unexpected()
         if (user, file) not in self._uploads:
             self._uploads = {
-                (user, file): self._reception.decoders[user].pieces(file, self._asked[user][file])
+                (user, file): self._reception.decoders[user].rebuild(file, self._asked[user][file])
             }
-        piece = next(self._uploads[user, file], None)
-        self.outbox.append(encode(Kind.FILE, user, body=b"" if piece is None else piece.data))
+        batch = next(self._uploads[user, file], None)
+        self.outbox.append(encode(Kind.FILE, user, body=b"" if batch is None else batch.data))
 
 
 _Handlers = dict[Kind, Callable[[UserProcess, Message, Setup], None]]

@@ -5,63 +5,62 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from emulator.caching.delivery.schedule import Schedule
-from emulator.coding.cache import Cache
+from emulator.caching.extents import Extents
 from emulator.coding.decoder import Decoder
-from emulator.coding.packet_decoder import PacketDecoder
 from emulator.common.errors import ProtocolError
-from emulator.protocol.link.framing import intact, spread
+from emulator.protocol.link.framing import frames_as_rows, intact
 from emulator.protocol.link.loss import LossPattern
 from emulator.protocol.link.repair import FrameBuffer, Repairs
-from emulator.protocol.messages.asking import joint_digest
+from emulator.protocol.messages.unicast import joint_digest
 from emulator.protocol.messages.wire import HEADER_BYTES, Holes, Kind, Message, encode
 from emulator.protocol.setup import Setup
 
 
 class Reception:
-    """Checks that frames come in order, and hands them to each user's own decoder."""
+    """Follows one round's broadcast for a process: checks the frames' order, and hands them to each decoder.
+
+    Where frames can be lost, a buffer stands before each decoder until the repairs have completed them.
+    """
 
     def __init__(
-        self,
-        setup: Setup,
-        caches: Mapping[int, Cache],
-        schedule: Schedule,
-        asked: Mapping[int, dict[int, int]],
+        self, setup: Setup, transmissions: Extents, decoders: Mapping[int, Decoder], scratch: str | None
     ) -> None:
-        """`asked` has each user's files, and their sizes."""
-        self._setup, self._caches, self._asked = setup, caches, asked
-        self._framing = setup.framing(schedule.stream)
-        kernel = PacketDecoder if schedule.packet else Decoder
-        self.decoders = {
-            user: kernel(cache, schedule, user, list(asked[user])) for user, cache in caches.items()
-        }
-        self._undecoded = list(caches)
+        self._setup, self.decoders, self._scratch = setup, decoders, scratch
+        self._framing = setup.framing(transmissions)
+        self._undecoded = list(decoders)
         self._buffers: dict[int, FrameBuffer] = {}
         self._next_frame = 0
         self._repairing = False
         if setup.mode.multicast:
-            wanted = [decoder.wanted for decoder in self.decoders.values()]
-            order = (transmissions := np.concatenate(wanted)).argsort()
-            self._subscribed = transmissions[order]
-            self._subscribers = np.repeat(list(caches), [len(each) for each in wanted])[order]
+            starts = np.concatenate([decoder.needed_starts for decoder in decoders.values()])
+            users = np.repeat(list(decoders), [len(decoder.needed) for decoder in decoders.values()])
+            order = starts.argsort()
+            self._transmissions, self._subscribed_starts, self._subscribers = (
+                transmissions,
+                starts[order],
+                users[order],
+            )
 
     def _audience(self, offset: int) -> Iterable[int]:
-        """In multicast a user hears only its own subscriptions, whoever shares its socket."""
+        """Who hears the message that begins here. In multicast a user hears only what it subscribed to."""
         if not self._setup.mode.multicast:
             return self.decoders
-        transmission = self._framing.stream.at(offset)
-        first, stop = self._subscribed.searchsorted((transmission, transmission + 1))
+        start = self._transmissions.start(self._transmissions.part_at(offset))
+        first, stop = self._subscribed_starts.searchsorted((start, start + 1))
         return list(self._subscribers[first:stop].tolist())
 
-    def suffer_loss(self, rates: Mapping[int, float], round_number: int) -> None:
+    def model_loss(self, rates: Mapping[int, float], round_number: int) -> None:
         """Put a lossy link between the socket and each decoder."""
         link = self._setup.link
         for user in self.decoders:
-            self._buffer(user, 0, LossPattern(rates[user], link.burst, (link.loss_seed, user, round_number)))
+            self._add_buffer(
+                user, 0, LossPattern(rates[user], link.burst, (link.loss_seed, user, round_number))
+            )
 
-    def _buffer(self, user: int, start: int, loss: LossPattern | None = None) -> None:
-        wanted, scratch = self.decoders[user].wanted, self._caches[user].scratch
-        self._buffers[user] = FrameBuffer(self._framing, wanted, start, loss, scratch)
+    def _add_buffer(self, user: int, first_frame: int, loss: LossPattern | None = None) -> None:
+        decoder = self.decoders[user]
+        needed = self._framing.carrying(decoder.needed_starts, decoder.needed_lengths)
+        self._buffers[user] = FrameBuffer(self._framing, needed, first_frame, loss, self._scratch)
 
     def _advance(self, first: int, count: int) -> None:
         if first < self._next_frame:
@@ -71,6 +70,7 @@ class Reception:
         self._next_frame = first + count
 
     def receive_data(self, message: Message, holes: Holes) -> None:
+        """Take a DATA message, of which the link may have lost the `holes`."""
         framing, first, count = self._framing, message.position, message.subject
         self._advance(first, count)
         start, stop = framing.offset(first), framing.offset(first + count)
@@ -82,10 +82,10 @@ class Reception:
         data = message.data[: stop - start]
         if holes and not self._buffers:  # Only now, so that a clean network costs no memory.
             for user in self.decoders:
-                self._buffer(user, first)
+                self._add_buffer(user, first)
         if self._buffers:
             lengths = framing.lengths(np.arange(first, first + count))
-            rows, arrived = spread(data, lengths, framing.width), intact(lengths, HEADER_BYTES, holes)
+            rows, arrived = frames_as_rows(data, lengths, framing.width), intact(lengths, HEADER_BYTES, holes)
             for user in self._audience(start):
                 self._buffers[user].receive(first, rows, arrived)
         else:
@@ -93,6 +93,7 @@ class Reception:
                 self.decoders[user].receive(start, data)
 
     def receive_repairs(self, message: Message, holes: Holes) -> None:
+        """Take a REPAIR message, of which the link may have lost the `holes`."""
         if not (self._setup.link.repairs and self._repairing):
             raise message.unexpected()
         repairs, arrived = Repairs.decode(message, self._framing, holes)
@@ -100,8 +101,11 @@ class Reception:
         for buffer in self._buffers.values():
             buffer.receive_repairs(repairs, arrived)
 
-    def conclude(self, end: Message) -> Iterator[bytes | None]:
-        """After a pass, each user's report or digest. None marks a step of work with nothing to send."""
+    def end_pass(self, end: Message, asked: Mapping[int, Mapping[int, int]]) -> Iterator[bytes | None]:
+        """Each user's answer to an END message: the frames that it lacks, or the digest of what it rebuilt.
+
+        `asked` has each user's files and their sizes. None marks a step of work with nothing to send.
+        """
         if not self._repairing and end.position != self._framing.frames:
             raise ProtocolError(f"the broadcast ended at frame {end.position} of {self._framing.frames}")
         self._advance(end.position, 0)
@@ -115,12 +119,11 @@ class Reception:
                 yield from self._buffers.pop(user).hand_over(decoder)
             if decoder.bytes_missing:
                 raise ProtocolError(f"{decoder.bytes_missing} bytes that user {user} needs were dropped")
-            yield from decoder.solve()
             digests = []
-            for file, size in self._asked[user].items():
+            for file, size in asked[user].items():
                 digest = hashlib.sha256()
-                for piece in decoder.pieces(file, size):
-                    digest.update(piece.data)
+                for batch in decoder.rebuild(file, size):
+                    digest.update(batch.data)
                     yield None
                 digests.append(digest.digest())
             self._undecoded.remove(user)

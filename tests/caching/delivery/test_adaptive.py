@@ -84,7 +84,7 @@ def test_a_round_is_never_longer_than_the_arrays(scheme, packet, link, mode, dro
     }
     delivery = {"mode": mode, "drop_redundant": drop_redundant, "effort": 200_000}
     array, found = (emulator.run(config, delivery=delivery | more) for more in ({}, ADAPTIVE))
-    if found["bytes"]["schedule"]:
+    if found["bytes"]["payload"] != array["bytes"]["payload"]:
         assert sent(found) < sent(array) and found["bytes"]["wire"] < array["bytes"]["wire"]
     else:
         assert found["bytes"] == array["bytes"]
@@ -93,9 +93,10 @@ def test_a_round_is_never_longer_than_the_arrays(scheme, packet, link, mode, dro
 def test_the_array_is_kept_where_the_description_would_cost_more_than_it_saves():
     def described(packet, **more):
         config = some_ask(nhsdp(25, 2), range(5), packet)
-        return emulator.run(config, delivery=ADAPTIVE | more, engine="count")["bytes"]["schedule"] > 0
+        array, found = (emulator.run(config, delivery=each, engine="count") for each in ({}, ADAPTIVE | more))
+        return found["bytes"] != array["bytes"]
 
-    assert described(40) and not described(10) and not described(40, effort=0)
+    assert described(40) and not described(4) and not described(40, effort=0)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_long_pieces_are_split_and_still_decode(tmp_path, mode, link):
         delivery=ADAPTIVE | {"mode": mode},
         link=link,
     )
-    assert bench.server.job.scheduler.schedule(bench.experiment.workload.round(0)).skips.any()
+    assert bench.server.job.scheduler.schedule(bench.experiment.workload.round(0)).terms.offsets.any()
     assert bench.run()["ok"] and len(bench.kept) == 6
     assert all(kept == (tmp_path / name).read_bytes() for (_, name), kept in bench.kept.items())
 

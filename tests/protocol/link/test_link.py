@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.caching.extents import Ruler
+from emulator.caching.extents import Extents
 from emulator.protocol.link.framing import Framing
 from emulator.protocol.link.loss import LossPattern
 from emulator.protocol.link.repair import choose_repairs
@@ -25,7 +25,8 @@ equal_lengths = st.builds(lambda count, packet: [packet] * count, st.integers(1,
 
 @given(equal_lengths | st.lists(st.integers(0, 20), max_size=9), st.integers(1, 30), st.booleans(), st.data())
 def test_frames_tile_the_stream(lengths, capacity, packed, data):
-    framing = Framing(Ruler.of(np.array(lengths, int)), capacity, 0, packed)
+    transmissions = Extents.of(np.array(lengths, int))
+    framing = Framing(transmissions, capacity, 0, packed)
     edges = [framing.offset(frame) for frame in range(framing.frames + 1)]
     assert (edges[0], edges[-1]) == (0, sum(lengths))
     assert np.diff(edges).tolist() == framing.lengths(np.arange(framing.frames)).tolist()
@@ -33,7 +34,10 @@ def test_frames_tile_the_stream(lengths, capacity, packed, data):
     owner = np.arange(len(lengths)).repeat(lengths).tolist()
     wanted = data.draw(st.sets(st.integers(0, 8))) & set(owner)
     owners = [set(owner[edges[i] : edges[i + 1]]) for i in range(framing.frames)]
-    assert framing.carrying(np.array(sorted(wanted))).tolist() == [bool(each & wanted) for each in owners]
+    chosen = np.array(sorted(wanted), int)
+    assert framing.carrying(transmissions.start(chosen), transmissions.only(chosen)).tolist() == [
+        bool(each & wanted) for each in owners
+    ]
     assert packed or all(len(each) == 1 for each in owners)
 
 

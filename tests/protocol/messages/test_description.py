@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emulator.caching.delivery.schedule import Groups
-from emulator.caching.placement.layout import Layout
+from emulator.caching.delivery.schedule import SearchedXors
+from emulator.caching.placement.layout import CacheLayout
 from emulator.common.arrays import starts_of
 from emulator.common.errors import ProtocolError
 from emulator.pda.array import SymbolCells
-from emulator.protocol.messages.description import describe, read_description
+from emulator.protocol.messages.announcement import decode_description, encode_description
 from emulator.protocol.messages.wire import HEADER_BYTES, Kind, encode
 from tests.in_memory import Bench
 
@@ -30,7 +30,7 @@ def groups_of(transmissions):
     """From (length, [(row, user), ...]) pairs."""
     rows, columns = np.array([cell for _, cells in transmissions for cell in cells]).T
     starts = starts_of(np.array([len(cells) for _, cells in transmissions]))
-    return Groups(SymbolCells(starts, rows, columns), np.array([length for length, _ in transmissions]))
+    return SearchedXors(SymbolCells(starts, rows, columns), np.array([length for length, _ in transmissions]))
 
 
 def run_with(body):
@@ -69,18 +69,21 @@ def test_the_servers_own_description_passes_through_the_tampering():
     ],
 )
 def test_a_schedule_that_a_user_cannot_follow_is_an_error_and_not_a_wrong_file(transmissions, words):
-    result, kept = run_with(describe(groups_of(transmissions), rows=3))
+    result, kept = run_with(encode_description(groups_of(transmissions), rows=3))
     assert not result["ok"] and words in result["error"]
     assert not kept and not any(user["sha256"] for user in result["users"])
 
 
 def test_cut_lengthened_and_impossible_descriptions_are_refused():
-    layout, body = Layout.padded_to(1000, 3, np.array([3000, 3000])), describe(groups_of(SOUND), rows=3)
+    layout, body = (
+        CacheLayout.padded_to(1000, 3, np.array([3000, 3000])),
+        encode_description(groups_of(SOUND), rows=3),
+    )
     heads = [(2**32 - 1, 0, 1), (2**32 - 1, 63, 1), (1, 64, 0), (1, 1, 2**64 - 1), (0, 1, 0)]
     cut = [body[:length] for length in range(len(body))]
     for bad in [*cut, body + b"\0", *(struct.pack("<IBQ", *head) + body[13:] for head in heads)]:
         with pytest.raises(ProtocolError, match="schedule of transmissions"):
-            read_description(bad, layout, users=3)
+            decode_description(bad, layout, users=3)
 
 
 @given(st.integers(1, 70_000), st.integers(1, 2000), st.sampled_from([1, 300, 2**45]), st.data())
@@ -89,6 +92,8 @@ def test_any_description_reads_back(rows, users, longest, data):
         st.tuples(st.integers(0, rows - 1), st.integers(0, users - 1)), min_size=1, max_size=users
     )
     groups = groups_of(data.draw(st.lists(st.tuples(st.integers(1, longest), cells), min_size=1, max_size=9)))
-    read = read_description(describe(groups, rows), Layout.padded_to(longest, rows, np.array([1])), users)
+    read = decode_description(
+        encode_description(groups, rows), CacheLayout.padded_to(longest, rows, np.array([1])), users
+    )
     assert np.array_equal(read.lengths, groups.lengths)
     assert all(np.array_equal(value, vars(groups.cells)[name]) for name, value in vars(read.cells).items())

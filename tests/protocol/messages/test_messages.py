@@ -16,6 +16,7 @@ RUNS = [
     {"link": {"loss": 0.2, "frame_size": 60}},
     {"delivery": {"mode": "multicast", "drop_redundant": True}, "network": {"users_per_process": 2}},
     {"cache": {"policy": "coded"}, "demands": [[0, 1], [], 1, 1]},
+    {"demands": [[0, 1], [], [], 1], "scheme": {"name": "mn", "users": 4, "t": 1}},
     {
         "scheme": {"name": "nhsdp", "users": 5, "n": 1},
         "demands": [0, [], 1, [], [0, 1]],
@@ -38,7 +39,7 @@ def test_a_message_survives_the_trip(kind, subject, position, body):
         (GOOD + b"!", "oversized"),
         (encode(Kind.DATA, body=bytes(MAX_BODY_BYTES + 1)), "oversized"),
         (b"GET / HTTP/1.1 and more than a header", "malformed"),
-        (GOOD[:6] + b"\x01" + GOOD[7:], "protocol version 1, but version 2"),
+        (GOOD[:6] + b"\x01" + GOOD[7:], "protocol version 1, but version 3"),
         (GOOD[:7] + b"\xee" + GOOD[8:], "no kind 238"),
     ],
     ids=range(7),

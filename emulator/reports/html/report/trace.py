@@ -63,7 +63,8 @@ def trace_run(counts: Counts, configuration: Configuration | None) -> Trace | st
     literal = counts.padded and len(files) == scheme.K and not counts.bytes.schedule
     demands: Sequence[int | str] = files if literal else [f"d{user}" for user in range(scheme.K)]
     dropped = literal and _drops_redundant(configuration)
-    sent = find_basis(cells, np.unique(files, return_inverse=True)[1]).sent if dropped else range(scheme.S)
+    one_each = UncachedDemands.one_each(np.array(files))
+    sent = finish(find_basis(Terms.of_cells(cells), one_each)).sent if dropped else range(scheme.S)
     transmissions = []
     for symbol in range(scheme.S):
         span = slice(cells.starts[symbol], cells.starts[symbol + 1])
