@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from emulator.caching.delivery.schedule import JoinedPackets, Terms
 from emulator.caching.extents import Extents, Numbers
-from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore
+from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, spans
 from emulator.common.arrays import Indices, starts_of
 
 # From this length, XORing a range where it lies beats gathering equal ranges into a matrix first.
@@ -14,6 +14,7 @@ _LONG = 16 << 10
 _SHORT = 192
 # Each range needs several 8-byte indices, so a batch of tiny packets must not hold too many.
 _RANGES_AT_ONCE = 1 << 13
+_GATHERED_AT_ONCE = 64 << 10
 
 
 def xor_terms(
@@ -98,10 +99,12 @@ def copy_ranges(out: Bytes, slots: Extents, source: Bytes, starts: Indices) -> N
 
 
 def _xor_equal_ranges(out: Bytes, by_slot: Extents, source: Bytes, starts: Indices) -> None:
-    """Every slot's first range is XORed in one operation, then every slot's second, and so on."""
+    """Every slot's first range makes one layer, every slot's second the next, and layers are XORed whole."""
     if by_slot.edges is None:
-        for layer in starts.reshape(len(out), by_slot.width).T:
-            out ^= _gathered(source, layer, out.shape[1])
+        layers = starts.reshape(len(out), by_slot.width).T
+        for first, stop in spans(len(layers), max(1, _GATHERED_AT_ONCE // out.size)):
+            ranges = _gathered(source, layers[first:stop].ravel(), out.shape[1]).reshape(-1, *out.shape)
+            out ^= ranges[0] if len(ranges) == 1 else np.bitwise_xor.reduce(ranges)
         return
     counts = np.diff(by_slot.edges)
     for depth in range(int(counts.max())):

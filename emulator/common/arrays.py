@@ -12,8 +12,8 @@ Flags = NDArray[np.bool_]
 def starts_of(degrees: Indices) -> NDArray[np.int64]:
     """Where each of some lists begins when they are laid end to end, and where the last one ends."""
     starts = np.zeros(len(degrees) + 1, np.int64)
-    np.cumsum(degrees, out=starts[1:])
-    return starts
+    starts[1:] = degrees  # Adding up in place saves a widened copy.
+    return starts.cumsum(out=starts)
 
 
 def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:

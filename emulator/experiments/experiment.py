@@ -38,10 +38,10 @@ def require_within_limits(size: Parameters, delivery: DeliverySettings) -> None:
 
 
 class Experiment:
-    """Making one builds no array, and raises `InputError` for settings that do not go together.
+    """One run's settings, made concrete: its workload, the layout of its caches, and the link that it uses.
 
-    `room` is the bytes of each user's cache. A `workload` that is already loaded, and `tiers` that are
-    already chosen, must be the settings' own.
+    Making one builds no array, and raises `InputError` for settings that do not go together. A `workload`
+    that is already loaded, and `tiers` that are already chosen, must be the settings' own.
     """
 
     def __init__(
@@ -69,7 +69,10 @@ class Experiment:
 
     @property
     def _all_ask_alike(self) -> bool:
-        """With `on_failure: continue`, a round may lack some users."""
+        """Whether every round is as in the paper.
+
+        With `on_failure: continue`, a round may lack some users.
+        """
         return self.as_in_paper and self.settings.network.on_failure != "continue"
 
     @property
@@ -80,6 +83,7 @@ class Experiment:
         return delivery.schedule == "adaptive" and searchable(fewest_asking, size.F)
 
     def _place(self, tiers: Tiers | None) -> tuple[CacheLayout, int]:
+        """The layout of the caches, and the bytes that each may hold."""
         cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
         room = cache.size_in_bytes(int(sizes.sum()))
         if cache.policy == "tiered" and room is not None:
@@ -101,7 +105,10 @@ class Experiment:
         return layout, needed if room is None else room
 
     def blame_largest_file(self) -> str:
-        """The end of a refusal for size, where files have names."""
+        """A sentence to end a refusal for size with, which names the largest file.
+
+        Empty if files are alike.
+        """
         files, padded = self.workload.files, self.padded
         if files.names is None or files.sizes.min() == files.sizes.max():
             return ""
@@ -123,7 +130,7 @@ class Experiment:
         return Setup(system, mode, Link(*frame, lossy, float(link.burst or 0), loss_seed * lossy))
 
     def scheduler(self) -> Scheduler:
-        """Build and verify the array."""
+        """Build and verify the array, and give the scheduler for this run's rounds."""
         settings, delivery = self.settings, self.settings.delivery
         pda = settings.scheme.build()
         verify(pda)

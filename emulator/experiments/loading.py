@@ -17,7 +17,7 @@ DEFAULT_WINDOW = Window(60_000_000, timed=True)
 
 
 def load_workload(settings: Settings, size: Parameters) -> tuple[Workload, Settings]:
-    """The workload, and the settings with the defaults that it took written out."""
+    """The files and demands that the settings describe, and the settings with their defaults written out."""
     demands, library, users = settings.demands, settings.library, size.K
     if isinstance(demands, TraceDemands):
         return _load_trace(settings, demands, users)
@@ -58,7 +58,10 @@ def _load_trace(settings: Settings, demands: TraceDemands, users: int) -> tuple[
 
 
 def default_file_size(size: Parameters, files: int) -> int:
-    """About 64 KiB, or less if the traffic would be large; a multiple of F, so that nothing is padded."""
+    """The size of the files when none is given: about 64 KiB, or less if the traffic would be large.
+
+    It is a multiple of F, so that nothing is padded.
+    """
     packets_moved = size.K * (files * size.Z + size.S) + files * size.F
     packet = min(packet_size(DEFAULT_FILE_BYTES, size.F), DEFAULT_TRAFFIC_BYTES // packets_moved)
     return max(packet, 1) * size.F

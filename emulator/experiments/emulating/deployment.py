@@ -24,10 +24,11 @@ _OR_COUNT = "engine: count has no such limit"
 
 
 class Deployment:
-    """Making one is quick, and raises `InputError` unless the run can go ahead.
+    """An experiment fitted to this machine: its link, its memory and disk, and from those the server's job.
 
-    `local_users` is how many users this machine will hold; None is all of them. With a `medium`, the
-    broadcast is sent there as datagrams.
+    Making one is quick, and raises `InputError` unless the run can go ahead. `local_users` is how many users
+    this machine will hold, and None is all of them. With a `medium`, the broadcast is sent there as
+    datagrams.
     """
 
     def __init__(
@@ -90,7 +91,10 @@ class Deployment:
         return min(workload.rounds * workload.peaks(sizes).round_bytes, workload.users * int(sizes.sum()))
 
     def job(self, keep_files: bool) -> Job:
-        """Build and verify the array. The library is read later, while the users start."""
+        """What the server is to run.
+
+        This builds the array; the library is read later, while the users start.
+        """
         experiment, link = self.experiment, self.experiment.settings.link
         if experiment.may_search:
             compile_search()  # Now, while no user waits and no phase is timed.
@@ -109,5 +113,6 @@ class Deployment:
         )
 
     def pacer(self) -> Pacer:
+        """What holds the broadcast to the link's rate and delay."""
         link = self.experiment.settings.link
         return Pacer(link.rate, link.delay) if link else Pacer()

@@ -31,7 +31,11 @@ def measure(
     error: str | None,
     multicaster: "Multicaster | None" = None,
 ) -> Result:
-    """`error` is why the run stopped, if it did."""
+    """The result of a run over sockets, from what the server and the meter recorded.
+
+    `error` is why the run stopped, if it did. A wrong file or a count that differs from the schedule also
+    fails it.
+    """
     experiment, rounds = deployment.experiment, server.rounds[: len(meter.rounds)]
     counts = [
         RoundCount(link, each.scheduled, each.padding)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from emulator.caching.delivery.redundancy import find_basis
+from emulator.caching.delivery.schedule import Terms, UncachedDemands
 from emulator.common.errors import EmulatorError, InputError
+from emulator.common.steps import finish
 from emulator.pda.array import PDA, STAR
 from emulator.reports.html.report.counts import Counts
 from emulator.schemes.registry import parse_scheme
