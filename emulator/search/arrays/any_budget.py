@@ -15,9 +15,16 @@ import numpy as np
 from emulator.pda.array import PDA
 from emulator.pda.verify import verify
 from emulator.search.arrays.groups import Group, distinct_groups
-from emulator.search.arrays.layouts import Layout, Layouts, Orbits, points, some_orbits, within_limits
+from emulator.search.arrays.orbit_structures import (
+    Layout,
+    Layouts,
+    Orbits,
+    points,
+    some_orbits,
+    within_limits,
+)
 from emulator.search.arrays.orbits import ever_longer_walks, symbols_once_filled
-from emulator.search.arrays.polish import NoRoomError, Polisher
+from emulator.search.arrays.symbol_removal import NoRoomError, Polisher
 
 _GROUPS_DRAWN, _LEAST_ORDER = 4000, 12
 _MOST_CELL_ORBITS = 24

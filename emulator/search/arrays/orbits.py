@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from emulator.search.arrays.groups import joined
-from emulator.search.arrays.layouts import Layout, Layouts, points
+from emulator.search.arrays.orbit_structures import Layout, Layouts, points
 from emulator.search.arrays.walker import Cells, Walker
 
 _POPULATION, _FROM_ONE_GROUP = 8, 2

@@ -8,8 +8,8 @@ from fractions import Fraction
 from emulator.pda.array import PDA
 from emulator.pda.verify import verify
 from emulator.search.arrays.orbits import Evolution
-from emulator.search.arrays.polish import NoRoomError, Polisher
 from emulator.search.arrays.reshaping import Grid
+from emulator.search.arrays.symbol_removal import NoRoomError, Polisher
 
 # How near the record an array must be for one symbol to be given so many steps.
 _PATIENCE = ((math.inf, 400), (1.05, 2000), (1.02, 10_000), (1.005, 40_000))

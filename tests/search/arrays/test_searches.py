@@ -7,10 +7,10 @@ import pytest
 from emulator.pda.verify import find_violation
 from emulator.schemes.registry import parse_scheme
 from emulator.search.arrays.groups import distinct_groups, joined
-from emulator.search.arrays.layouts import Layouts
+from emulator.search.arrays.orbit_structures import Layouts
 from emulator.search.arrays.orbits import ever_longer_walks
-from emulator.search.arrays.polish import Polisher
 from emulator.search.arrays.reshaping import reshaped
+from emulator.search.arrays.symbol_removal import Polisher
 from emulator.search.arrays.within_budget import Hunt
 
 
