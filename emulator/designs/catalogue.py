@@ -14,13 +14,13 @@ from emulator.designs.nhsdp import Packing
 MAX_FILE_BYTES = 20_000_000
 
 
-class _Entry(StrictModel):
+class _CatalogueEntry(StrictModel):
     v: Positive
     blocks: tuple[tuple[Integer, ...], ...]
 
 
 class Catalogue:
-    """At most one packing for each (v, number of blocks): the one that covers most."""
+    """A collection of the best known packings: for each v and number of blocks, the one that covers most."""
 
     def __init__(self, packings: Iterable[Packing] = ()) -> None:
         self._by_modulus: dict[int, dict[int, Packing]] = {}
@@ -57,12 +57,12 @@ def _shipped_packings() -> tuple[Packing, ...]:
 
 
 def shipped_catalogue() -> Catalogue:
-    """The package's own: odd v from 3 to 201, with up to 8 blocks."""
+    """The catalogue of packings that comes with the package: odd v from 3 to 201, with up to 8 blocks."""
     return Catalogue(_shipped_packings())
 
 
 def read_catalogue(path: Path) -> Catalogue:
-    """A user's catalogue, with every entry verified."""
+    """Read a catalogue of packings from a JSON file, and verify every entry."""
     text = read_text(path, MAX_FILE_BYTES)
     try:
         entries = json.loads(text)
@@ -73,9 +73,10 @@ def read_catalogue(path: Path) -> Catalogue:
     catalogue = Catalogue()
     for number, item in enumerate(entries):
         try:
-            entry = _Entry.parse(item)
+            entry = _CatalogueEntry.parse(item)
             packing = Packing.of(entry.v, entry.blocks)
-            if fault := packing.counterexample() if packing.blocks else "it has no blocks":
+            fault = packing.counterexample() if packing.blocks else "it has no blocks"
+            if fault:
                 raise InputError(fault)
         except InputError as error:
             raise InputError(f"{path}, entry {number}: {error}") from None

@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import Self
 
 import numpy as np
 
@@ -15,7 +16,12 @@ MAX_GREEDY_MODULUS = 10**7
 
 
 class DifferencePacking(ResidueSet):
-    """A set in which no two ordered pairs have the same difference, such as {0, 1, 3} modulo 7."""
+    """Residues modulo v in which no difference occurs twice, such as {0, 1, 3} modulo 7."""
+
+    @classmethod
+    def singer(cls, q: int) -> Self:
+        """Singer's difference set of order q, with its modulus."""
+        return cls(q * q + q + 1, singer_difference_set(q))
 
     def counterexample(self) -> str | None:
         """A difference that occurs twice, or None if this is a difference packing."""
@@ -47,7 +53,7 @@ class DifferencePacking(ResidueSet):
 
 
 def greedy_difference_packing(v: int) -> DifferencePacking:
-    """Take 0, and then always the least residue that repeats no difference."""
+    """A difference packing modulo v, built from 0 by always adding the least residue that keeps it one."""
     require_modulus(v)
     if v > MAX_GREEDY_MODULUS:
         raise TooLargeError(f"the greedy packing takes v up to {MAX_GREEDY_MODULUS:,}; got v = {v}")

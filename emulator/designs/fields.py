@@ -14,7 +14,7 @@ Elements = NDArray[np.signedinteger[Any]]
 
 
 class FiniteField:
-    """GF(q) for q = p^n. Element e is the polynomial whose coefficients are the base-p digits of e.
+    """Arithmetic in GF(q), q = p^n, on numpy arrays. Element e is the polynomial with e's base-p digits.
 
     >>> int(FiniteField(4).multiply(2, 2))  # x·x = x + 1
     3
@@ -65,7 +65,7 @@ class FiniteField:
         return total
 
     def matrix_power(self, matrix: Elements, exponent: int) -> Elements:
-        """By repeated squaring."""
+        """A square matrix raised to a power, by repeated squaring."""
         result: Elements = np.eye(len(matrix), dtype=np.int32)
         for bit in f"{exponent:b}":
             result = self.matmul(result, result)

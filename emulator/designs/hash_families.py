@@ -16,7 +16,7 @@ MAX_COLLISIONS = 5 * 10**7
 
 @dataclass(frozen=True, eq=False)
 class HashFamily:
-    """A 3 x m array. It is perfect when any three columns hold three different symbols in some row."""
+    """A hash family as a 3 x m array. It is perfect if any three columns hold three symbols in some row."""
 
     rows: NDArray[np.int64]
 
@@ -54,7 +54,7 @@ class HashFamily:
 
     @property
     def columns(self) -> int:
-        """m."""
+        """m, the number of columns."""
         return int(self.rows.shape[1])
 
     @property

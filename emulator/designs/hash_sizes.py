@@ -10,7 +10,10 @@ from emulator.designs.integers import prime_power
 
 @dataclass(frozen=True)
 class TernarySizes:
-    """Columns on v = 3^n symbols. A geometric family is None unless v is a square, or a cube."""
+    """The numbers of columns of three perfect hash families on v = 3^n symbols.
+
+    The quadric family is None unless v is a square, and the Hermitian one unless v is a cube.
+    """
 
     n: int
     v: int
@@ -21,7 +24,7 @@ class TernarySizes:
 
 @dataclass(frozen=True)
 class SingerSizes:
-    """The difference-set family of order q beside the quadric one with p = q, which has fewer symbols."""
+    """The numbers of symbols and columns of two perfect hash families for q: difference-set and quadric."""
 
     q: int
     v: int
@@ -35,21 +38,17 @@ def _quadric_columns(p: int) -> int:
 
 
 def ternary_sizes(largest_n: int) -> list[TernarySizes]:
-    """One entry for each n from 1."""
-    return [
-        TernarySizes(
-            n=n,
-            v=3**n,
-            progression_free=6**n,
-            quadric=None if n % 2 else _quadric_columns(3 ** (n // 2)),
-            hermitian=None if n % 3 else 3 ** (n // 3 * 5),
-        )
-        for n in range(1, largest_n + 1)
-    ]
+    """The sizes of the perfect hash families on 3^n symbols, for each n from 1 to `largest_n`."""
+    sizes = []
+    for n in range(1, largest_n + 1):
+        quadric = None if n % 2 else _quadric_columns(3 ** (n // 2))
+        hermitian = None if n % 3 else 3 ** (n // 3 * 5)
+        sizes.append(TernarySizes(n, 3**n, 6**n, quadric, hermitian))
+    return sizes
 
 
 def singer_sizes(largest_q: int) -> list[SingerSizes]:
-    """One entry for each prime power."""
+    """The sizes of the difference-set and quadric hash families, for each prime power up to `largest_q`."""
     return [
         SingerSizes(q, q * q + q + 1, (q * q + q + 1) * (q + 1), q * q, _quadric_columns(q))
         for q in range(2, largest_q + 1)

@@ -34,7 +34,7 @@ def _is_prime(number: int) -> bool:
 
 
 def prime_power(q: int) -> tuple[int, int] | None:
-    """(p, n) with q = p^n and p prime, or None."""
+    """(p, n) if q = p^n for a prime p, and None if q is no prime power."""
     if q > MAX_PRIME_POWER:
         raise TooLargeError(f"q can be tested for a prime power only up to 10^24; got {format_count(q)}")
     for degree in range(1, max(q, 0).bit_length()):
@@ -45,24 +45,24 @@ def prime_power(q: int) -> tuple[int, int] | None:
 
 
 def require_prime_power(q: int) -> tuple[int, int]:
-    """As `prime_power`, refusing any other q."""
+    """(p, n) with q = p^n for a prime p. Raises `InputError` if q is no prime power."""
     if found := prime_power(q):
         return found
     raise InputError(f"needs q to be a prime power (2, 3, 4, 5, 7, 8, 9, 11, ...); got q = {q}")
 
 
 def prime_divisors(number: int) -> list[int]:
-    """By trial division, so for small numbers."""
+    """The primes that divide a small number, in increasing order."""
     small = [divisor for divisor in range(1, math.isqrt(number) + 1) if number % divisor == 0]
     return sorted(d for d in {*small, *(number // divisor for divisor in small)} if d > 1 and _is_prime(d))
 
 
 def all_vectors(base: int, length: int) -> NDArray[np.int32]:
-    """Row i holds the digits of i, most significant first, for every i below base^length."""
+    """All vectors of this length over 0..base-1: row i holds the digits of i, most significant first."""
     numbers = np.arange(base**length, dtype=np.int32)
     return numbers[:, None] // place_values(base, length) % np.int32(base)
 
 
 def place_values(base: int, length: int) -> NDArray[np.int32]:
-    """`digits @ place_values(base, length)` undoes `all_vectors`."""
+    """The powers base^(length-1), ..., base, 1. Multiplying digits by them undoes `all_vectors`."""
     return np.array([base**place for place in reversed(range(length))], dtype=np.int32)

@@ -17,11 +17,21 @@ MAX_EXACT_MODULUS = 10**9
 MAX_ELEMENTS = 2**20
 
 
+def require_odd_modulus(v: int) -> None:
+    """Raise `InputError` unless v is odd and positive, as half-sums modulo v need."""
+    if v < 1 or v % 2 == 0:
+        raise InputError(f"v must be odd and positive, so that 2 has an inverse; got {v}")
+
+
 @dataclass(frozen=True)
 class Packing:
-    """Blocks of residues modulo an odd v. They may differ in size.
+    """Blocks of residues modulo an odd v, meant to be a non-half-sum disjoint packing (NHSDP).
 
-    The paper's example is `Packing.of(15, [[-1, 1, -2, 2], [-4, 4, -5, 5]])`.
+    It is one if the blocks are disjoint and no half-sum (x + y)/2 of two residues of one block is in any
+    block. Blocks may differ in size. This is the paper's example:
+
+    >>> print(Packing.of(15, [[-1, 1, -2, 2], [-4, 4, -5, 5]]).to_pda().parameters)
+    (15,15,7,30)
     """
 
     v: int
@@ -30,8 +40,7 @@ class Packing:
     @classmethod
     def of(cls, v: int, blocks: Iterable[Iterable[int]]) -> "Packing":
         """Reduce the elements modulo v, keeping their order."""
-        if v < 1 or v % 2 == 0:
-            raise InputError(f"v must be odd and positive, so that 2 has an inverse; got {v}")
+        require_odd_modulus(v)
         return cls(v, tuple(tuple(int(element) % v for element in block) for block in blocks))
 
     @property
@@ -79,22 +88,22 @@ class Packing:
 
     def rows_used(self, users: int) -> int:
         """How many rows hold a symbol in the first `users` columns. Column k has them in rows k - d."""
-        return _swept([element for block in self.blocks for element in block], users, self.v)
+        return _union_size([element for block in self.blocks for element in block], users, self.v)
 
     def symbols_used(self, users: int) -> int:
         """How many symbols occur in the first `users` columns. Block i gives column k each (2k - d, i)."""
         half = (self.v + 1) // 2
-        return sum(_swept([d * half % self.v for d in block], users, self.v) for block in self.blocks)
+        return sum(_union_size([d * half % self.v for d in block], users, self.v) for block in self.blocks)
 
 
-def _swept(starts: Sequence[int], length: int, v: int) -> int:
+def _union_size(starts: Sequence[int], length: int, v: int) -> int:
     """The size of the union of the runs of `length` residues that begin at `starts`."""
     ordered = sorted(starts)
     return sum(min(after - start, length) for start, after in pairwise([*ordered, ordered[0] + v]))
 
 
 def smallest_modulus(m: Sequence[int]) -> int:
-    """2φ + 1 = ∏(2·m_i + 1), the least v for which Construction 2 is a packing."""
+    """The least v for which Construction 2 with the factors m is a packing: 2φ + 1 = ∏(2·m_i + 1)."""
     return math.prod(2 * factor + 1 for factor in m)
 
 
@@ -118,7 +127,7 @@ def construction_2(v: int, m: Sequence[int]) -> Packing:
 
 
 def closed_form_factors(v: int, n: int) -> tuple[int, ...]:
-    """The paper's solution of Problem 1: every m_i is floor((v^(1/n) - 1) / 2)."""
+    """The paper's n factors m for Construction 2 (Problem 1): every m_i is floor((v^(1/n) - 1) / 2)."""
     if n < 1:
         raise InputError(f"n must be at least 1; got {n}")
     if n > v.bit_length() or 3**n > v:
@@ -128,22 +137,22 @@ def closed_form_factors(v: int, n: int) -> tuple[int, ...]:
 
 
 def exact_factors(v: int, n: int) -> tuple[int, ...]:
-    """The exact solution of Problem 1: the greatest ∏m_i with ∏(2·m_i + 1) <= v, in increasing order."""
+    """The best n factors m for Construction 2 (Problem 1): the greatest ∏m_i with ∏(2·m_i + 1) <= v."""
     best = closed_form_factors(v, n)
     if v > MAX_EXACT_MODULUS:
         raise TooLargeError(f"the exact solver takes v up to {MAX_EXACT_MODULUS:,}; use the closed form")
 
-    def extend(chosen: tuple[int, ...], room: int) -> None:
+    def extend(chosen: tuple[int, ...], quotient: int) -> None:
         nonlocal best
         left = n - len(chosen)
         if left == 1:
-            best = max(best, (*chosen, (room - 1) // 2), key=math.prod)
+            best = max(best, (*chosen, (quotient - 1) // 2), key=math.prod)
             return
         # Equal real factors bound what is left; the margin covers rounding.
-        if math.prod(chosen) * ((room ** (1 / left) - 1) / 2) ** left * (1 + 1e-9) <= math.prod(best):
+        if math.prod(chosen) * ((quotient ** (1 / left) - 1) / 2) ** left * (1 + 1e-9) <= math.prod(best):
             return
-        for factor in range((integer_root(room, left) - 1) // 2, max(chosen, default=1) - 1, -1):
-            extend((*chosen, factor), room // (2 * factor + 1))
+        for factor in range((integer_root(quotient, left) - 1) // 2, max(chosen, default=1) - 1, -1):
+            extend((*chosen, factor), quotient // (2 * factor + 1))
 
     extend((), v)
     return best

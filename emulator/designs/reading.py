@@ -1,4 +1,4 @@
-"""Designs as people type them, or as `ccemu design --json` and `ccemu search --json` save them."""
+"""Reading designs as people type them, or as `ccemu design --json` and `ccemu search --json` save them."""
 
 import json
 import os
@@ -16,10 +16,10 @@ _AS_JSON = str.maketrans("{(})−", "[[]]-")
 
 
 def read_lists(source: str, key: str, v: int | None = None) -> tuple[list[list[int]], int | None]:
-    """The lists of integers in `source`, and the modulus, which is `v` or else the one saved with them.
+    """Read lists of integers from typed text or from a file. Return them, and the modulus if it is known.
 
-    `source` is the lists themselves or a file's path. A file holds the same text, or a JSON object with the
-    lists under `key`.
+    A file holds the same text, or a JSON object with the lists under `key`. The modulus is `v`, or else the
+    one saved in the file.
     """
     if _TYPED.fullmatch(source) or source.lstrip().startswith(("[", "{")):
         text, name = source, "the design"

@@ -16,7 +16,7 @@ MAX_MODULUS = 2**62
 
 @dataclass(frozen=True)
 class ResidueSet:
-    """Distinct residues modulo v, in increasing order."""
+    """A set of residues modulo v, held in increasing order."""
 
     v: int
     elements: tuple[int, ...]
@@ -38,7 +38,7 @@ class ResidueSet:
 
 
 def require_modulus(v: int) -> None:
-    """The sum of two residues must fit a 64-bit integer."""
+    """Raise an error unless v is positive, and small enough that a sum of two residues fits 64 bits."""
     if v < 1:
         raise InputError(f"v must be positive; got {v}")
     if v >= MAX_MODULUS:
@@ -46,7 +46,7 @@ def require_modulus(v: int) -> None:
 
 
 def find_half_sum(v: int, blocks: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:
-    """(x, y, z) with x + y = 2z (mod v), for two elements x and y of one block and z in any block."""
+    """Find (x, y, z) with x + y = 2z (mod v), x and y in one block and z in any. None if there is none."""
     require_modulus(v)
     pairs = sum(len(block) * (len(block) - 1) // 2 for block in blocks)
     if pairs > MAX_PAIRS:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 
 def subset_masks(n: int, size: int) -> NDArray[np.bool_]:
-    """A row for each subset of `size` elements of 0..n-1, true at its elements."""
+    """All subsets of 0..n-1 with `size` elements, each as a row of n flags."""
     if 2 * size > n:
         return ~subset_masks(n, n - size)[::-1]
     members = subset_members(n, size)
@@ -21,7 +21,7 @@ def subset_masks(n: int, size: int) -> NDArray[np.bool_]:
 
 
 def subset_members(n: int, size: int) -> NDArray[np.int32]:
-    """A row for each subset of `size` elements of 0..n-1, holding them in increasing order."""
+    """All subsets of 0..n-1 with `size` elements, each as a row of its elements in increasing order."""
     members = np.zeros((1, 0), dtype=np.int32)
     for held in range(size):
         # The subsets that lie below an element are the first ones in the list so far.
@@ -33,7 +33,7 @@ def subset_members(n: int, size: int) -> NDArray[np.int32]:
 
 
 def subset_numbers(members: NDArray[np.integer[Any]], n: int) -> NDArray[np.int64]:
-    """The numbers of subsets of 0..n-1, from their elements in increasing order along the last axis."""
+    """The colexicographic ranks of subsets of 0..n-1, given by their sorted elements along the last axis."""
     numbers = np.zeros(members.shape[:-1], dtype=np.int64)
     binomials = np.arange(n, dtype=np.int64)
     for position in range(members.shape[-1]):
@@ -43,5 +43,12 @@ def subset_numbers(members: NDArray[np.integer[Any]], n: int) -> NDArray[np.int6
 
 
 def subset_splits(n: int, size: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """The members of each subset of `size` elements, and those of its complement."""
+    """All subsets of 0..n-1 with `size` elements, and their complements, as two arrays of members."""
     return subset_members(n, size), subset_members(n, n - size)[::-1]
+
+
+def bit_sets(flags: NDArray[np.bool_]) -> NDArray[np.uint64]:
+    """Each row of flags as a bitset: flag i is bit i % 64 of word i // 64."""
+    padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), dtype=bool)
+    padded[:, : flags.shape[1]] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64, copy=False)

@@ -31,11 +31,10 @@ class Subspaces:
 
     @cached_property
     def bases(self) -> Elements:
-        """Listed only when asked for: numbering a subspace does not need them."""
+        """The reduced basis of every subspace. They are listed only on demand, since numbering needs none."""
         bases = np.zeros((len(self), self.dimension, self.k), dtype=np.int32)
-        for pivots, places, run in zip(
-            self._pivots, self._places, np.split(bases, self._starts[1:-1]), strict=True
-        ):
+        runs = np.split(bases, self._starts[1:-1])
+        for pivots, places, run in zip(self._pivots, self._places, runs, strict=True):
             run[:, np.arange(self.dimension), pivots] = 1
             run[:, places > 0] = all_vectors(self.field.q, int(np.count_nonzero(places)))
         return bases
@@ -69,9 +68,9 @@ class Subspaces:
 
 
 def embed(field: FiniteField, local: Elements, bases: Elements) -> Elements:
-    """Entry (i, j) is the subspace with coordinates `local[j]` in `bases[i]`. All bases are reduced.
+    """Subspaces of subspaces: entry (i, j) is the basis whose coordinates in `bases[i]` are `local[j]`.
 
-    This is the product local[j]·bases[i], in which a pivot column of local[j] merely picks a row.
+    All bases are reduced. This is the product local[j]·bases[i], in which a pivot column merely picks a row.
     """
     each, pivots = np.arange(len(local)), (local != 0).argmax(axis=-1)
     has_no_pivot = np.ones((len(local), local.shape[-1]), dtype=bool)
