@@ -17,6 +17,7 @@ FILES, PACKET_BYTES = 16, 8
 
 
 def main() -> int:
+    """Print a Markdown table of the runs, and return 1 if any failed."""
     print("| K | n | Processes | Decoded | Measured load | R | Seconds |\n|---|---|---|---|---|---|---|")
     failures = 0
     for (users, n), printed in ROWS.items():

@@ -28,7 +28,7 @@ TARGETS = {
 
 
 def measure(goal: Goal, target: int, seconds: float, seed: int) -> tuple[int, float | None]:
-    """The residues covered in the end, and the time at which the target was first met."""
+    """Search one goal. Return the residues covered in the end, and the seconds until the target was met."""
     began = time.monotonic()
     met_after: list[float] = []
 
@@ -41,6 +41,7 @@ def measure(goal: Goal, target: int, seconds: float, seed: int) -> tuple[int, fl
 
 
 def main() -> int:
+    """Print a Markdown table of the targets, and return 1 if any was missed."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=1)

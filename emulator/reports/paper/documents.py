@@ -7,25 +7,31 @@ import itertools
 from collections.abc import Iterable, Sequence
 
 from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.pda.parameters import Parameters
 from emulator.reports.latex_table import latex_table
 from emulator.reports.paper.findings import Finding
 from emulator.reports.paper.tables import QUANTITIES, NumericalTable, TableRow
 from emulator.reports.paper.tradeoffs import Tradeoff
 
-Rows = Iterable[Sequence[object]]
+_Rows = Iterable[Sequence[object]]
+_NUMBERS = ("K", "F", "Z", "S", "memory_ratio", "load")
 
 
-def _markdown(heading: Sequence[str], rows: Rows) -> str:
+def _markdown(heading: Sequence[str], rows: _Rows) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
-    return "".join(
-        f"| {' | '.join('' if cell is None else str(cell) for cell in line)} |\n" for line in lines
-    )
+    texts = (["" if cell is None else str(cell) for cell in line] for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n" for line in texts)
 
 
-def _csv(heading: Sequence[str], rows: Rows) -> str:
+def _csv(heading: Sequence[str], rows: _Rows) -> str:
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([heading, *rows])
     return stream.getvalue()
+
+
+def _numbers(parameters: Parameters) -> list[float]:
+    """The values under `_NUMBERS`. Ratios are decimals, which a spreadsheet cannot take for dates."""
+    return [*dataclasses.astuple(parameters), float(parameters.memory_ratio), float(parameters.load)]
 
 
 def _values(row: TableRow, marked: str) -> list[str]:
@@ -39,38 +45,32 @@ def _values(row: TableRow, marked: str) -> list[str]:
 
 
 def table_markdown(table: NumericalTable) -> str:
-    """A value that differs from the paper's is bold, with the printed one beside it."""
+    """A recomputed table as Markdown. A value that differs is bold, with the printed one beside it."""
     rows = [
-        [number, f"`{row.name} {row.keys}`", *_values(row, "**{value}** (printed {printed})"), _evidence(row)]
+        [number, f"`{row.name} {row.keys}`", *_values(row, "**{value}** (printed {printed})"), row.evidence]
         for number, comparison in enumerate(table, 1)
         for row in comparison
     ]
     return _markdown(["Comparison", "Scheme", *QUANTITIES, "From"], rows)
 
 
-def _evidence(row: TableRow) -> str:
-    return "verified array" if row.is_built else "closed form"
+def _differing(row: TableRow) -> str:
+    return " ".join(itertools.compress(QUANTITIES, row.differs))
 
 
 def table_csv(table: NumericalTable) -> str:
-    """K, F, Z and S are exact. The ratios are decimals, which a spreadsheet cannot take for dates."""
-    heading = ["comparison", "scheme", "keys", "K", "F", "Z", "S", "memory_ratio", "load"]
-    heading += ["printed_K", "printed_memory_ratio", "printed_load", "printed_F", "differs", "from"]
+    """A recomputed table as CSV: the exact K, F, Z and S of each row, beside what the paper prints."""
+    printed = ["printed_K", "printed_memory_ratio", "printed_load", "printed_F"]
     rows = [
-        [
-            *(number, row.name, row.keys, *dataclasses.astuple(row.parameters)),
-            *(float(row.parameters.memory_ratio), float(row.parameters.load), *row.printed),
-            " ".join(itertools.compress(QUANTITIES, row.differs)),
-            _evidence(row),
-        ]
+        [number, row.name, row.keys, *_numbers(row.parameters), *row.printed, _differing(row), row.evidence]
         for number, comparison in enumerate(table, 1)
         for row in comparison
     ]
-    return _csv(heading, rows)
+    return _csv(["comparison", "scheme", "keys", *_NUMBERS, *printed, "differs", "from"], rows)
 
 
 def table_latex(table: NumericalTable) -> str:
-    """For one column of an IEEE page."""
+    """A recomputed table as LaTeX, to fit one column of an IEEE page."""
     heading = ["Scheme", "Parameters", "$K$", "$M/N$", "$R$", "$F$"]
     return latex_table(heading, [list(map(_latex_row, comparison)) for comparison in table], "llrrrr")
 
@@ -81,40 +81,25 @@ def _latex_row(row: TableRow) -> list[str]:
 
 
 def tradeoff_csv(tradeoff: Tradeoff) -> str:
-    """The points of one figure."""
+    """The points of one figure as CSV, a row for each scheme that is plotted."""
     rows = [
-        [
-            series.label,
-            point.name,
-            point.keys,
-            *dataclasses.astuple(found),
-            float(found.memory_ratio),
-            float(found.load),
-        ]
+        [series.label, point.name, point.keys, *_numbers(point.parameters)]
         for series in tradeoff.series
         for point in series.points
-        for found in [point.parameters]
     ]
-    return _csv(["series", "scheme", "keys", "K", "F", "Z", "S", "memory_ratio", "load"], rows)
+    return _csv(["series", "scheme", "keys", *_NUMBERS], rows)
 
 
 def _findings_markdown(findings: Iterable[Finding]) -> str:
-    rows = [
-        [
-            each.place,
-            each.subject,
-            each.printed,
-            each.computed,
-            "agrees" if each.agrees else "**differs**",
-            each.note,
-        ]
-        for each in findings
-    ]
+    rows = []
+    for each in findings:
+        verdict = "agrees" if each.agrees else "**differs**"
+        rows.append([each.place, each.subject, each.printed, each.computed, verdict, each.note])
     return _markdown(["Place", "Subject", "Printed", "Recomputed", "Verdict", "Note"], rows)
 
 
-def report(findings: list[Finding], tables: dict[str, NumericalTable], figures: dict[str, Tradeoff]) -> str:
-    """The differences first, then everything else."""
+def report(findings: list[Finding], tables: dict[str, NumericalTable], figures: list[Tradeoff]) -> str:
+    """The text of report.md: where the paper differs, then the tables, the figures and every comparison."""
     differing = [each for each in findings if not each.agrees]
     parts = [
         "# arXiv:2501.11855, recomputed\n",
@@ -130,10 +115,7 @@ def report(findings: list[Finding], tables: dict[str, NumericalTable], figures: 
         "## Figures\n",
         "Each has a PDF, and a CSV file of its points. The paper does not state the WCLC parameters that it "
         "drew; the legends give those used here. Lines only join the points.\n",
-        *(
-            f"![Figure {each.number}: {each.quantity} at K = {each.users}]({stem}.png)"
-            for stem, each in figures.items()
-        ),
+        *(f"![Figure {one.number}: {one.quantity} at K = {one.users}]({one.stem}.png)" for one in figures),
         "\n## Columns of the hash families (Section VI-C)\n",
         _markdown(["n", "v", "Lemma 8", "Quadric", "Hermitian"], map(dataclasses.astuple, ternary_sizes(12))),
         _markdown(["q", "v", "Lemma 7", "Quadric v", "Quadric"], map(dataclasses.astuple, singer_sizes(16))),

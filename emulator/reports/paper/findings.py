@@ -1,4 +1,4 @@
-"""A printed value beside the recomputed one."""
+"""Findings, each a printed value beside the recomputed one, and the helpers that recompute them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from emulator.pda.array import PDA
+from emulator.pda.parameters import Parameters
 from emulator.pda.verify import verify
 from emulator.schemes.base import Scheme
 from emulator.schemes.registry import parse_scheme
@@ -13,7 +14,10 @@ from emulator.schemes.registry import parse_scheme
 
 @dataclass(frozen=True)
 class Finding:
-    """One comparison. `note` explains a difference, or qualifies an agreement."""
+    """A value or statement that the paper prints at some `place`, beside the result of recomputing it.
+
+    `note` explains a difference, or qualifies an agreement.
+    """
 
     place: str
     subject: str
@@ -24,22 +28,23 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Place:
-    """A part of the paper, which makes findings about itself."""
+class PaperPart:
+    """A section, table or lemma of the paper, with methods that turn what it prints into findings."""
 
     name: str
 
     def exact(self, subject: str, printed: object, computed: object, note: str = "") -> Finding:
-        """The two must be equal. Sets are compared as sets."""
+        """Compare two values that must be equal."""
         return Finding(self.name, subject, _show(printed), _show(computed), printed == computed, note)
 
     def rounded(self, subject: str, printed: str, computed: Fraction | float, note: str = "") -> Finding:
-        """The computed value must round to the printed digits."""
-        agrees = rounds_to(computed, printed)
-        return Finding(self.name, subject, printed, like_printed(computed, printed), agrees, note)
+        """Compare a value with the printed decimal that it must round to."""
+        decimals = -int(Decimal(printed).as_tuple().exponent)
+        shown = f"{float(computed):.{decimals}f}" if decimals > 0 else str(computed)
+        return Finding(self.name, subject, printed, shown, rounds_to(computed, printed), note)
 
     def claim(self, subject: str, printed: str, cases: Mapping[str, bool], note: str = "") -> Finding:
-        """A general statement, which must hold in each named case."""
+        """Try a general statement. `cases` says whether it holds in each named case."""
         failures = [case for case, holds in cases.items() if not holds]
         computed = f"holds in all {len(cases)} cases"
         if failures:
@@ -48,16 +53,26 @@ class Place:
         return Finding(self.name, subject, printed, computed, not failures, note)
 
 
-def scheme(name: str, **keys: object) -> Scheme:
-    """`scheme("mn", users=4, t=2)`."""
+def make_scheme(name: str, **keys: object) -> Scheme:
+    """The scheme with this name and these keys, as in `make_scheme("mn", users=4, t=2)`."""
     return parse_scheme({"name": name, **keys})
 
 
-def built(source: Scheme) -> PDA:
-    """The scheme's array, checked against C1-C3."""
-    pda = source.build()
+def by_formula(name: str, **keys: object) -> Parameters:
+    """The (K, F, Z, S) of a scheme by its closed form, without building its array."""
+    return make_scheme(name, **keys).parameters()
+
+
+def verified_array(name: str, **keys: object) -> PDA:
+    """Build the array of a scheme, and check it against C1-C3."""
+    pda = make_scheme(name, **keys).build()
     verify(pda)
     return pda
+
+
+def quantities(parameters: Parameters) -> tuple[Fraction | int, ...]:
+    """What the paper's tables give for a scheme: K, M/N, the load and F."""
+    return parameters.K, parameters.memory_ratio, parameters.load, parameters.F
 
 
 def rounds_to(value: Fraction | float, printed: str) -> bool:
@@ -67,14 +82,8 @@ def rounds_to(value: Fraction | float, printed: str) -> bool:
     return abs(Fraction(value) - Fraction(printed)) <= tolerance
 
 
-def like_printed(value: Fraction | float, printed: str) -> str:
-    """`value` with as many decimals as `printed` has; exact where that has none."""
-    decimals = -int(Decimal(printed).as_tuple().exponent)
-    return f"{float(value):.{decimals}f}" if decimals > 0 else str(value)
-
-
-def describe(keys: Mapping[str, object]) -> str:
-    """`m=5 w=2`, as `ccemu pda info` takes them."""
+def format_keys(keys: Mapping[str, object]) -> str:
+    """A scheme's keys as text, such as `m=5 w=2`, in the form that `ccemu pda info` takes."""
     return " ".join(f"{key}={value}" for key, value in keys.items())
 
 

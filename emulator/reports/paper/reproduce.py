@@ -16,7 +16,10 @@ _EXAMPLE = "example_2.tex"
 
 
 def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Finding]:
-    """Write the report, tables and figures. Table rows of up to `most_cells` cells are built and verified."""
+    """Recompute the paper, write the report, tables and figures to `folder`, and return the findings.
+
+    The arrays of the tables are built and verified if they have up to `most_cells` cells.
+    """
     if folder.is_file():
         raise InputError(f"{folder} is a file; name a folder")
     if not overwrite:
@@ -29,16 +32,16 @@ def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Fi
         *tables.findings(numerical),
         *designs.findings(),
     ]
-    figures = {f"figure_{each.number}_{each.quantity}_K{each.users}": each for each in tradeoffs.tradeoffs()}
+    figures = tradeoffs.tradeoffs()
     files: dict[str, str | bytes] = {}
     for number, table in numerical.items():
         files[f"table_{number}.md"] = documents.table_markdown(table)
         files[f"table_{number}.csv"] = documents.table_csv(table)
         files[f"table_{number}.tex"] = documents.table_latex(table)
-    for stem, tradeoff in figures.items():
+    for tradeoff in figures:
         figure = tradeoffs.draw(tradeoff)
-        files |= {f"{stem}.{kind}": render_figure(figure, kind) for kind in ("png", "pdf")}
-        files[f"{stem}.csv"] = documents.tradeoff_csv(tradeoff)
+        files |= {f"{tradeoff.stem}.{kind}": render_figure(figure, kind) for kind in ("png", "pdf")}
+        files[f"{tradeoff.stem}.csv"] = documents.tradeoff_csv(tradeoff)
     files["findings.json"] = json.dumps(findings_fields(findings), indent=2) + "\n"
     files[REPORT] = documents.report(findings, numerical, figures)
     if not overwrite:
@@ -51,7 +54,7 @@ def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Fi
 
 
 def findings_fields(findings: list[Finding]) -> dict[str, object]:
-    """The content of findings.json."""
+    """The findings and their counts, as the JSON object that findings.json holds."""
     return {
         "format": 1,
         "compared": len(findings),

@@ -2,10 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 from emulator.pda.parameters import Parameters
-from emulator.reports.paper.findings import Finding, Place, built, describe, rounds_to, scheme
+from emulator.reports.paper.findings import (
+    Finding,
+    PaperPart,
+    by_formula,
+    format_keys,
+    quantities,
+    rounds_to,
+    verified_array,
+)
 
 # Scheme, its parameters, and then K, M/N, load and F as printed. An empty line closes a comparison.
 _PRINTED = {
@@ -77,24 +84,18 @@ QUANTITIES = ("K", "M/N", "load", "F")
 
 @dataclass(frozen=True)
 class TableRow:
-    """`printed` follows `QUANTITIES`. `is_built` if the array was built and verified, not only counted."""
+    """A row of Table II or III: a scheme, the `QUANTITIES` as printed, and its true parameters."""
 
     name: str
     keys: str
     printed: tuple[str, ...]
     parameters: Parameters
-    is_built: bool
-
-    @property
-    def exact(self) -> tuple[Fraction, ...]:
-        """The true values of `QUANTITIES`."""
-        found = self.parameters
-        return Fraction(found.K), found.memory_ratio, found.load, Fraction(found.F)
+    evidence: str  # Whether `parameters` come from a "verified array" or from the "closed form".
 
     @property
     def differs(self) -> tuple[bool, ...]:
         """Which of `QUANTITIES` do not round to the printed digits."""
-        return tuple(not rounds_to(value, text) for value, text in zip(self.exact, self.printed, strict=True))
+        return tuple(not agrees for agrees in map(rounds_to, quantities(self.parameters), self.printed))
 
 
 # Comparisons, each of which ends with its NHSDP row.
@@ -102,11 +103,9 @@ NumericalTable = list[list[TableRow]]
 
 
 def numerical_tables(most_cells: int) -> dict[str, NumericalTable]:
-    """Both tables by their numbers. Arrays of up to `most_cells` cells are built and verified."""
+    """Tables II and III recomputed, by number. Arrays of up to `most_cells` cells are built and verified."""
     return {
-        number: [
-            [_row(line, most_cells) for line in lines.splitlines()] for lines in text.strip().split("\n\n")
-        ]
+        number: [[_row(line, most_cells) for line in one.splitlines()] for one in text.strip().split("\n\n")]
         for number, text in _PRINTED.items()
     }
 
@@ -114,22 +113,21 @@ def numerical_tables(most_cells: int) -> dict[str, NumericalTable]:
 def _row(line: str, most_cells: int) -> TableRow:
     name, values, *printed = line.split()
     keys = dict(zip(_KEYS[name], map(int, values.split(",")), strict=True))
-    source = scheme(name, **keys)
-    found = source.parameters()
-    is_built = most_cells >= found.K * found.F
-    return TableRow(
-        name, describe(keys), tuple(printed), built(source).parameters if is_built else found, is_built
-    )
+    found, evidence = by_formula(name, **keys), "closed form"
+    if most_cells >= found.K * found.F:
+        found, evidence = verified_array(name, **keys).parameters, "verified array"
+    return TableRow(name, format_keys(keys), tuple(printed), found, evidence)
 
 
 def findings(tables: dict[str, NumericalTable]) -> Iterator[Finding]:
-    """One for each printed number, then one for each conclusion that the text draws."""
+    """Check each number that Tables II and III print, and each conclusion that the paper draws from them."""
     pairs: dict[str, dict[str, tuple[Parameters, Parameters]]] = {}
     for number, table in tables.items():
-        place = Place(f"Table {number}")
+        place = PaperPart(f"Table {number}")
         for rows in table:
             for row in rows:
-                for quantity, printed, value in zip(QUANTITIES, row.printed, row.exact, strict=True):
+                exact = quantities(row.parameters)
+                for quantity, printed, value in zip(QUANTITIES, row.printed, exact, strict=True):
                     yield place.rounded(f"{row.name} {row.keys}: {quantity}", printed, value)
             ours = rows[-1].parameters
             for row in rows[:-1]:
@@ -144,7 +142,7 @@ def findings(tables: dict[str, NumericalTable]) -> Iterator[Finding]:
     for rival, advantages in conclusions.items():
         for advantage in advantages:
             cases = {case: _advantages(*pair)[advantage] for case, pair in pairs[rival].items()}
-            yield Place("Section V-B").claim(f"NHSDP against {rival} in the tables", advantage, cases)
+            yield PaperPart("Section V-B").claim(f"NHSDP against {rival} in the tables", advantage, cases)
 
 
 def _advantages(ours: Parameters, theirs: Parameters) -> dict[str, bool]:

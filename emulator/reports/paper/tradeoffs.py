@@ -13,16 +13,18 @@ from matplotlib.ticker import NullLocator
 from emulator.designs.integers import integer_root
 from emulator.pda.parameters import Parameters
 from emulator.reports.figures.style import COLOURS, figure_style, new_figure, power_of_ten
-from emulator.reports.paper.findings import describe, scheme
+from emulator.reports.paper.findings import by_formula, format_keys
 
 # The paper's colours: red for its scheme, blue for MN and green for the other rival.
 _BLUE, _RED, _GREEN = COLOURS[:3]
 _HOLLOW = {"linestyle": "none", "markerfacecolor": "none", "markersize": 7, "zorder": 4}
+_THEOREM_STYLE = {"color": _RED, "marker": "o", "linestyle": ":", "zorder": 5}
+_SOLVER_STYLE = {"color": _RED, "marker": "D", **_HOLLOW, "markersize": 5}
 
 
 @dataclass(frozen=True)
-class Point:
-    """A scheme as `ccemu pda info` takes it, and its parameters."""
+class PlottedScheme:
+    """One plotted scheme: its name, its keys as text, and its (K, F, Z, S)."""
 
     name: str
     keys: str
@@ -30,37 +32,42 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Series:
-    """One entry of a legend."""
+class PlotSeries:
+    """One curve of a figure: its label in the legend, its points, and its matplotlib style."""
 
     label: str
-    points: list[Point]
+    points: list[PlottedScheme]
     style: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Tradeoff:
-    """One figure; `quantity` is "subpacketization" or "load"."""
+    """The data of one of the paper's figures: `quantity`, "subpacketization" or "load", against memory."""
 
     number: int
     users: int
     quantity: str
-    series: list[Series]
+    series: list[PlotSeries]
+
+    @property
+    def stem(self) -> str:
+        """The name of its files, without a suffix."""
+        return f"figure_{self.number}_{self.quantity}_K{self.users}"
 
 
-def _point(name: str, **keys: object) -> Point:
-    return Point(name, describe(keys), scheme(name, **keys).parameters())
+def _point(name: str, **keys: object) -> PlottedScheme:
+    return PlottedScheme(name, format_keys(keys), by_formula(name, **keys))
 
 
-def nhsdp_points(users: int, **keys: object) -> list[Point]:
-    """One for each n that the users allow, by increasing memory."""
+def nhsdp_points(users: int, **keys: object) -> list[PlottedScheme]:
+    """The NHSDP schemes for this many users, one for each n that is possible, by increasing memory."""
     exponents = itertools.takewhile(lambda n: 3**n <= users, itertools.count(1))
     points = [_point("nhsdp", users=users, n=n, **keys) for n in exponents]
     return sorted(points, key=lambda point: point.parameters.Z)
 
 
 def wclc_families(users: int) -> Iterator[tuple[int, int, int]]:
-    """Every (m, z, k) with C(m, z)·k^z users."""
+    """Yield each (m, z, k) for which the WCLC scheme has this many users, that is C(m, z)·k^z."""
     for z in range(1, users.bit_length()):
         for m in range(z, users):
             k = integer_root(max(1, users // math.comb(m, z)), z)
@@ -68,46 +75,42 @@ def wclc_families(users: int) -> Iterator[tuple[int, int, int]]:
                 yield m, z, k
 
 
-def _ours(users: int) -> list[Series]:
+def _nhsdp(users: int) -> list[PlotSeries]:
     points = nhsdp_points(users)
-    series = [
-        Series("NHSDP (Theorem 3)", points, {"color": _RED, "marker": "o", "linestyle": ":", "zorder": 5})
-    ]
+    series = [PlotSeries("NHSDP (Theorem 3)", points, _THEOREM_STYLE)]
     known = {point.parameters for point in points}
     if better := [each for each in nhsdp_points(users, solver="exact") if each.parameters not in known]:
-        series.append(
-            Series("NHSDP (exact solver)", better, {"color": _RED, "marker": "D", **_HOLLOW, "markersize": 5})
-        )
+        series.append(PlotSeries("NHSDP (exact solver)", better, _SOLVER_STYLE))
     return series
 
 
-def _wcwl(users: int) -> list[Series]:
+def _wcwl(users: int) -> list[PlotSeries]:
     points = [_point("wcwl", users=users, t=t) for t in range(1, users)]
-    return [Series("WCWL", points, {"color": _GREEN, "linewidth": 1.0})]
+    return [PlotSeries("WCWL", points, {"color": _GREEN, "linewidth": 1.0})]
 
 
-def _mn_and_wclc(users: int) -> list[Series]:
+def _mn_and_wclc(users: int) -> list[PlotSeries]:
     """The paper does not say which WCLC it drew. This takes z = 1 with m nearest to k, and Section V-A's."""
     families = list(wclc_families(users))
-    m, _, k = min(
-        (each for each in families if each[1] == 1), key=lambda each: (abs(each[0] - each[2]), each)
-    )
+    _, m, k = min((abs(m - k), m, k) for m, z, k in families if z == 1)
     mn = [_point("mn", users=users, t=t) for t in range(1, users)]
     wclc = [_point("wclc", m=m, z=1, k=k, t=t) for t in range(1, k)]
     series = [
-        Series("MN", mn, {"color": _BLUE, "linestyle": "--"}),
-        Series(f"WCLC (m = {m}, z = 1, k = {k})", wclc, {"color": _GREEN, "marker": "s", "markersize": 3}),
+        PlotSeries("MN", mn, {"color": _BLUE, "linestyle": "--"}),
+        PlotSeries(
+            f"WCLC (m = {m}, z = 1, k = {k})", wclc, {"color": _GREEN, "marker": "s", "markersize": 3}
+        ),
     ]
     if matched := [_point("wclc", m=m, z=z, k=k, t=1) for m, z, k in families if m == z > 1]:
-        series.append(Series("WCLC (z = m, t = 1)", matched, {"color": _GREEN, "marker": "s", **_HOLLOW}))
+        series.append(PlotSeries("WCLC (z = m, t = 1)", matched, {"color": _GREEN, "marker": "s", **_HOLLOW}))
     return series
 
 
 def tradeoffs() -> list[Tradeoff]:
-    """All eight, numbered as in the paper."""
+    """The data of the paper's Figures 2 to 9, which compare NHSDP with WCWL, MN and WCLC."""
     figures: list[Tradeoff] = []
     for rivals, users in itertools.product((_wcwl, _mn_and_wclc), (85, 729)):
-        series = _ours(users) + rivals(users)
+        series = _nhsdp(users) + rivals(users)
         for quantity in ("subpacketization", "load"):
             figures.append(Tradeoff(len(figures) + 2, users, quantity, series))
     return figures
@@ -115,7 +118,7 @@ def tradeoffs() -> list[Tradeoff]:
 
 @figure_style()
 def draw(tradeoff: Tradeoff) -> Figure:
-    """A figure for one column of a two-column page."""
+    """Plot one of the paper's figures, sized for one column of a two-column page."""
     figure, axes = new_figure(3.6, 3.3)
     is_load = tradeoff.quantity == "load"
     largest = max(point.parameters.F for series in tradeoff.series for point in series.points)

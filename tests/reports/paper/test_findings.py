@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from emulator.reports.paper.findings import Place, rounds_to
+from emulator.reports.paper.findings import PaperPart, rounds_to
 
 
 @pytest.mark.parametrize(
@@ -20,5 +20,5 @@ def test_a_value_agrees_to_the_printed_digits(value, printed, agrees):
 
 
 def test_one_failing_case_refutes_a_claim_and_is_named():
-    finding = Place("Lemma").claim("size", "< 1", {"n=2": False, "n=4": True})
+    finding = PaperPart("Lemma").claim("size", "< 1", {"n=2": False, "n=4": True})
     assert (finding.agrees, finding.computed) == (False, "fails in 1 of 2 cases: n=2")
