@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into an event, and raise it only after the block has shown or saved its results."""
+    """Within the block, Ctrl-C only sets the yielded event. `KeyboardInterrupt` is raised once it ends."""
     stop = threading.Event()
     previous = signal.signal(signal.SIGINT, lambda _number, _frame: stop.set())
     try:

@@ -1,4 +1,4 @@
-"""What the compiled loops share."""
+"""The numba decorators and bit operations that the compiled loops share."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -11,7 +11,7 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 def compiled(function: _Function, **options: bool) -> _Function:
-    """Compile without the interpreter lock, so that threads use all cores."""
+    """Decorator: compile a function with numba, to run without the interpreter lock, and cache the code."""
     try:
         return cast(_Function, numba.njit(nogil=True, cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write its cache to.
@@ -19,12 +19,12 @@ def compiled(function: _Function, **options: bool) -> _Function:
 
 
 def compiled_in_place(function: _Function) -> _Function:
-    """For a loop that makes no array. Counting references to its arguments would take most of its time."""
+    """Decorator: compile a loop that allocates no array, without the reference counts that would slow it."""
     return compiled(function, _nrt=False, no_cfunc_wrapper=True)
 
 
 def compiled_inner(function: _Function) -> _Function:
-    """For a part of such a loop. It compiles several times faster, since Python gets no way to call it."""
+    """Decorator: compile a helper of such a loop. Python cannot call it, which makes compiling faster."""
     return cast(_Function, register_jitable(_nrt=False, no_cfunc_wrapper=True)(function))
 
 

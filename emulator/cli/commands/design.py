@@ -1,7 +1,7 @@
 """`ccemu design`: build and check packings, difference sets, progression-free sets and hash families."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -9,13 +9,9 @@ import typer
 
 from emulator.cli.options import AsJson, print_json
 from emulator.common.errors import CheckError, InputError
-from emulator.common.terminal import console
+from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_count
-from emulator.designs.difference_sets import (
-    DifferencePacking,
-    greedy_difference_packing,
-    singer_difference_set,
-)
+from emulator.designs.difference_sets import DifferencePacking, greedy_difference_packing
 from emulator.designs.hash_families import HashFamily
 from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
 from emulator.designs.nhsdp import Packing, closed_form_factors, construction_2, exact_factors
@@ -31,10 +27,11 @@ Modulus = Annotated[int, typer.Option("--v", min=1, help="The modulus.")]
 SavedModulus = Annotated[
     int | None, typer.Option("--v", min=1, help="The modulus, unless the file holds it.")
 ]
+Factors = Annotated[str | None, typer.Option("--m", help="The factors of Construction 2, such as 2,2,2.")]
 
 
-class Kind(StrEnum):
-    """What `check` can check."""
+class Design(StrEnum):
+    """The kinds of design that `ccemu design check` can check."""
 
     NHSDP = "nhsdp"
     DIFFERENCE_PACKING = "difference-packing"
@@ -43,8 +40,8 @@ class Kind(StrEnum):
     HASH_FAMILY = "hash-family"
 
 
-class Solver(StrEnum):
-    """How n chooses m."""
+class FactorSolver(StrEnum):
+    """The ways to choose Construction 2's factors m for a given n: the paper's formula, or the optimum."""
 
     CLOSED_FORM = "closed_form"
     EXACT = "exact"
@@ -54,18 +51,16 @@ class Solver(StrEnum):
 def nhsdp(
     v: Modulus,
     n: Annotated[int | None, typer.Option("--n", min=1, help="Blocks have 2^n elements.")] = None,
-    m: Annotated[
-        str | None, typer.Option("--m", help="The factors of Construction 2, such as 2,2,2.")
-    ] = None,
-    solver: Annotated[Solver, typer.Option(help="How n chooses m.")] = Solver.CLOSED_FORM,
+    m: Factors = None,
+    solver: Annotated[FactorSolver, typer.Option(help="How n chooses m.")] = FactorSolver.CLOSED_FORM,
     as_json: AsJson = False,
 ) -> None:
     """A non-half-sum disjoint packing by the paper's Construction 2, for odd v."""
     _require_one(n=n, m=m)
     require_modulus(v)
     if n is not None:
-        factors = list((exact_factors if solver is Solver.EXACT else closed_form_factors)(v, n))
-    elif solver is Solver.EXACT:
+        factors = list((exact_factors if solver is FactorSolver.EXACT else closed_form_factors)(v, n))
+    elif solver is FactorSolver.EXACT:
         raise InputError("--solver chooses m for a given --n; leave it out with --m")
     else:
         factors, _ = _read_one_list(str(m), "factors", None)
@@ -77,13 +72,13 @@ def difference_set(
     q: Annotated[int, typer.Option("--q", help="A prime power.")], as_json: AsJson = False
 ) -> None:
     """Singer's difference set: q + 1 residues modulo q² + q + 1."""
-    _show_set(Kind.DIFFERENCE_SET, _singer(q), as_json)
+    _show_set(Design.DIFFERENCE_SET, DifferencePacking.singer(q), as_json)
 
 
 @command.command()
 def difference_packing(v: Modulus, as_json: AsJson = False) -> None:
     """A cyclic difference packing for any v, chosen greedily."""
-    _show_set(Kind.DIFFERENCE_PACKING, greedy_difference_packing(v), as_json)
+    _show_set(Design.DIFFERENCE_PACKING, greedy_difference_packing(v), as_json)
 
 
 @command.command()
@@ -91,43 +86,43 @@ def progression_free(
     n: Annotated[int, typer.Option("--n", help="v = 3^n.")], as_json: AsJson = False
 ) -> None:
     """2^n residues modulo 3^n with no three-term progression."""
-    _show_set(Kind.PROGRESSION_FREE, ternary_progression_free_set(n), as_json)
+    _show_set(Design.PROGRESSION_FREE, ternary_progression_free_set(n), as_json)
 
 
 @command.command()
 def hash_family(
     q: Annotated[int | None, typer.Option("--q", help="Use the difference set of this order.")] = None,
     n: Annotated[int | None, typer.Option("--n", help="Use the progression-free set modulo 3^n.")] = None,
-    own: Annotated[str | None, typer.Option("--set", help="Use these residues, or this file's.")] = None,
+    own_set: Annotated[str | None, typer.Option("--set", help="Use these residues, or this file's.")] = None,
     v: SavedModulus = None,
     as_json: AsJson = False,
 ) -> None:
     """A (3; gv, v, 3) perfect hash family from g progression-free residues modulo v."""
-    _require_one(q=q, n=n, set=own)
-    if own is not None:
-        residues = _read_set(own, v)
+    _require_one(q=q, n=n, set=own_set)
+    if own_set is not None:
+        residues = _read_set(own_set, v)
     elif v is not None:
         raise InputError("--v goes with --set; --q and --n fix the modulus")
     else:
-        residues = _singer(q) if q is not None else ternary_progression_free_set(n or 0)
+        residues = DifferencePacking.singer(q) if q is not None else ternary_progression_free_set(n or 0)
     _show_hash_family(HashFamily.from_set(residues), as_json)
 
 
 # So that a list may begin with a minus sign.
 @command.command(context_settings={"ignore_unknown_options": True})
 def check(
-    kind: Annotated[Kind, typer.Argument(help="What the design should be.")],
+    kind: Annotated[Design, typer.Argument(help="What the design should be.")],
     source: Annotated[str, typer.Argument(help="Numbers such as '0 1 3' or '[[1,2],[4,5]]', or a file.")],
     v: SavedModulus = None,
     as_json: AsJson = False,
 ) -> None:
     """Check your own design. If it fails, show a counterexample and exit with 1."""
-    if kind is Kind.HASH_FAMILY:
+    if kind is Design.HASH_FAMILY:
         rows, v = read_lists(source, "rows", v)
         _show_hash_family(HashFamily.of(rows), as_json, alphabet=v)
-    elif kind is Kind.NHSDP:
+    elif kind is Design.NHSDP:
         blocks, v = read_lists(source, "blocks", v)
-        _show_packing(Packing.of(_known(v), blocks), as_json)
+        _show_packing(Packing.of(_require_v(v), blocks), as_json)
     else:
         _show_set(kind, _read_set(source, v), as_json)
 
@@ -141,46 +136,25 @@ def compare(
     """Columns of the paper's hash families beside those of the quadric and Hermitian ones."""
     ternary, singer = ternary_sizes(max_n), singer_sizes(max_q)
     if as_json:
-        print_json(
-            {"progression_free": list(map(asdict, ternary)), "difference_set": list(map(asdict, singer))}
-        )
+        fields = {"progression_free": list(map(asdict, ternary)), "difference_set": list(map(asdict, singer))}
+        print_json(fields)
         return
-    _print_table(
-        "Columns on v = 3^n symbols (in brackets, over the progression-free family's)",
-        ["n", "v", "progression-free", "quadric", "Hermitian"],
-        [
-            [
-                *map(format_count, (row.n, row.v, row.progression_free)),
-                *(_beside(size, row.progression_free) for size in (row.quadric, row.hermitian)),
-            ]
-            for row in ternary
-        ],
-    )
-    _print_table(
-        "\nColumns for a prime power q (in brackets, over the difference-set family's)",
-        ["q", "v", "difference set", "quadric's v", "quadric"],
-        [
-            [
-                *map(format_count, (row.q, row.v, row.difference_set, row.quadric_v)),
-                _beside(row.quadric, row.difference_set),
-            ]
-            for row in singer
-        ],
-    )
+    print("Columns on v = 3^n symbols (in brackets, over the progression-free family's)")
+    rows = [
+        [*map(format_count, (n, v, columns)), _beside(quadric, columns), _beside(hermitian, columns)]
+        for n, v, columns, quadric, hermitian in map(astuple, ternary)
+    ]
+    print(text_table(rows, ["n", "v", "progression-free", "quadric", "Hermitian"], align=">>>>>"))
+    print("\nColumns for a prime power q (in brackets, over the difference-set family's)")
+    rows = [
+        [*map(format_count, (q, v, columns, quadric_v)), _beside(quadric, columns)]
+        for q, v, columns, quadric_v, quadric in map(astuple, singer)
+    ]
+    print(text_table(rows, ["q", "v", "difference set", "quadric's v", "quadric"], align=">>>>>"))
 
 
 def _beside(size: int | None, reference: int) -> str:
     return "-" if size is None else f"{format_count(size)} ({size / reference:#.3g})"
-
-
-def _print_table(title: str, headings: list[str], rows: list[list[str]]) -> None:
-    from rich.table import Column, Table
-
-    table = Table(*(Column(heading, justify="right", overflow="fold") for heading in headings), box=None)
-    for row in rows:
-        table.add_row(*row)
-    print(title)
-    console().print(table)
 
 
 def _require_one(**options: object) -> None:
@@ -190,14 +164,10 @@ def _require_one(**options: object) -> None:
         raise InputError(f"give exactly one of {choices}; got {' and '.join(given) or 'none'}")
 
 
-def _known(v: int | None) -> int:
+def _require_v(v: int | None) -> int:
     if v is None:
         raise InputError("give the modulus with --v")
     return v
-
-
-def _singer(q: int) -> ResidueSet:
-    return ResidueSet(q * q + q + 1, singer_difference_set(q))
 
 
 def _read_one_list(source: str, key: str, v: int | None) -> tuple[list[int], int | None]:
@@ -209,7 +179,7 @@ def _read_one_list(source: str, key: str, v: int | None) -> tuple[list[int], int
 
 def _read_set(source: str, v: int | None) -> ResidueSet:
     elements, v = _read_one_list(source, "elements", v)
-    return ResidueSet.of(_known(v), elements)
+    return ResidueSet.of(_require_v(v), elements)
 
 
 def _show_packing(packing: Packing, as_json: bool, **details: object) -> None:
@@ -217,23 +187,21 @@ def _show_packing(packing: Packing, as_json: bool, **details: object) -> None:
     pda = None if fault else {"K": v, "F": v, "Z": v - packing.covered, "S": count * v}
     lines = [f"{counted(count, 'block')} modulo {v}, covering {counted(packing.covered, 'residue')}"]
     lines += [f"block {index}: {_spaced(block)}" for index, block in enumerate(packing.blocks)]
-    lines += [f"PDA: (K, F, Z, S) = {tuple(pda.values())}"] if pda else []
-    _conclude(Kind.NHSDP, fault, {"v": v, **details, "blocks": packing.blocks, "pda": pda}, lines, as_json)
+    if pda:
+        lines.append(f"PDA: (K, F, Z, S) = {tuple(pda.values())}")
+    _report(Design.NHSDP, fault, {"v": v, **details, "blocks": packing.blocks, "pda": pda}, lines, as_json)
 
 
-def _show_set(kind: Kind, residues: ResidueSet, as_json: bool) -> None:
+def _show_set(kind: Design, residues: ResidueSet, as_json: bool) -> None:
     v, elements = residues.v, residues.elements
-    if kind is Kind.PROGRESSION_FREE:
+    if kind is Design.PROGRESSION_FREE:
         fault = ProgressionFreeSet(v, elements).counterexample()
+    elif kind is Design.DIFFERENCE_SET:
+        fault = DifferencePacking(v, elements).difference_set_counterexample()
     else:
-        packing = DifferencePacking(v, elements)
-        fault = (
-            packing.difference_set_counterexample()
-            if kind is Kind.DIFFERENCE_SET
-            else packing.counterexample()
-        )
+        fault = DifferencePacking(v, elements).counterexample()
     lines = [f"{len(elements)} of {v} residues: {_spaced(elements)}"]
-    _conclude(kind, fault, {"v": v, "size": len(elements), "elements": elements}, lines, as_json)
+    _report(kind, fault, {"v": v, "size": len(elements), "elements": elements}, lines, as_json)
 
 
 def _show_hash_family(family: HashFamily, as_json: bool, alphabet: int | None = None) -> None:
@@ -241,20 +209,20 @@ def _show_hash_family(family: HashFamily, as_json: bool, alphabet: int | None = 
     if alphabet is not None and symbols > alphabet:
         fault = f"a row uses {symbols} symbols, more than v = {alphabet}"
     shown = family.rows[:, :_COLUMNS_SHOWN]
-    width = max(len(str(symbol)) for symbol in shown.flat)
+    width = max(len(str(symbol)) for symbol in shown.flat)  # One width, since this is a matrix.
     lines = [f"3 rows, {counted(family.columns, 'column')}, {counted(symbols, 'symbol')}"]
     lines += [_spaced(f"{symbol:>{width}}" for symbol in row) for row in shown.tolist()]
     if family.columns > _COLUMNS_SHOWN:
         lines.append(f"(the first {_COLUMNS_SHOWN} columns; --json gives all)")
     fields = {"v": symbols, "columns": family.columns, "rows": family.rows.tolist()}
-    _conclude(Kind.HASH_FAMILY, fault, fields, lines, as_json)
+    _report(Design.HASH_FAMILY, fault, fields, lines, as_json)
 
 
 def _spaced(values: Iterable[object]) -> str:
     return " ".join(map(str, values))
 
 
-def _conclude(kind: Kind, fault: str | None, fields: dict[str, Any], lines: list[str], as_json: bool) -> None:
+def _report(kind: Design, fault: str | None, fields: dict[str, Any], lines: list[str], as_json: bool) -> None:
     if as_json:
         print_json({"design": kind.value, "valid": fault is None, "counterexample": fault, **fields})
     else:

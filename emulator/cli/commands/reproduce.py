@@ -27,7 +27,6 @@ def command(
         return
     differing = [each for each in findings if not each.agrees]
     for each in differing:
-        print(
-            f"{each.place}: {each.subject}\n    printed     {each.printed}\n    recomputed  {each.computed}"
-        )
+        print(f"{each.place}: {each.subject}")
+        print(f"    printed     {each.printed}\n    recomputed  {each.computed}")
     print(f"\n{len(differing)} of {len(findings)} comparisons differ. See {printable(str(out / REPORT))}")

@@ -1,7 +1,6 @@
 """`ccemu search`: beat the record for a budget, find a packing, or improve a catalogue of packings."""
 
 import math
-import sys
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -13,14 +12,13 @@ from emulator.cli.interrupting import stop_on_interrupt
 from emulator.cli.options import AsJson, Force, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
-from emulator.common.terminal import console
+from emulator.common.terminal import console, notice
 from emulator.common.units import counted
 
 if TYPE_CHECKING:
     from emulator.designs.nhsdp import Packing
 
 DEFAULT_SECONDS = 10.0
-_SECONDS_BETWEEN_SAVES = 10
 _BUDGET_OPTIONS = {"max_subpacketization": "--max-subpacketization", "output": "--output"}
 _PACKING_OPTIONS = {"regular": "--regular", "workers": "--workers", "use_catalogue": "--catalogue"}
 
@@ -32,7 +30,7 @@ Workers = Annotated[
 command = typer.Typer()
 
 
-class _Progress:
+class _PackingProgress:
     """A line on standard error for each improvement, and on a terminal a status line between them."""
 
     def __init__(self) -> None:
@@ -98,9 +96,9 @@ def search(
             "needs --users and --blocks, as in `ccemu search --users 49 --blocks 4`, "
             "or else --users and --memory, as in `ccemu search --users 20 --memory 1/3`"
         )
-    other, others = ("--memory", _BUDGET_OPTIONS) if blocks else ("--blocks", _PACKING_OPTIONS)
-    for key in given & others.keys():
-        raise InputError(f"{others[key]} goes with {other}")
+    other_mode, its_options = ("--memory", _BUDGET_OPTIONS) if blocks else ("--blocks", _PACKING_OPTIONS)
+    for key in given & its_options.keys():
+        raise InputError(f"{its_options[key]} goes with {other_mode}")
     if seconds is not None and not 0 <= seconds < math.inf:
         raise InputError(f"--seconds must be a finite number, 0 or more; got {seconds}")
     if config and not force:
@@ -109,22 +107,18 @@ def search(
     if blocks is None:
         from emulator.cli.commands.search_budget import search_within
 
-        budget = {
-            "users": users,
-            "memory": memory,
-            "max_subpacketization": max_subpacketization or str(users),
-        }
+        limit = max_subpacketization or str(users)
+        budget = {"users": users, "memory": memory, "max_subpacketization": limit}
         search_within(budget, seconds, rounds, seed, output, config, force, as_json)
         return
 
     with stop_on_interrupt() as stop:
-        from emulator.common.yaml_text import dump_yaml
         from emulator.designs.catalogue import shipped_catalogue
         from emulator.search.packings.engine import Goal, search_packing
         from emulator.search.packings.starts import catalogued_packings
 
         goal = Goal(users | 1, blocks, regular)
-        progress = _Progress()
+        progress = _PackingProgress()
         with progress.status:
             best = search_packing(
                 goal,
@@ -136,28 +130,27 @@ def search(
                 stop=stop,
                 on_progress=progress,
             )
-        scheme = {"name": "nhsdp", "users": users, "blocks": [list(block) for block in best.blocks]}
-        ratio, constructed = 1 - Fraction(best.covered, best.v), goal.best_of(()).covered
-        settings = dump_yaml({"scheme": scheme})
-        if as_json:
-            print_json(
-                {
-                    "v": best.v,
-                    "blocks": scheme["blocks"],
-                    "covered": best.covered,
-                    "covered_by_construction": constructed,
-                    "memory_ratio": str(ratio),
-                    "interrupted": stop.is_set(),
-                    "scheme": scheme,
-                }
-            )
-        else:
-            # Comments, so that the whole output is a configuration.
-            print(f"# {best.covered} of {best.v} residues covered; known constructions give {constructed}")
-            print(f"# M/N = {ratio} ({float(ratio):.4f}), load {blocks}, F = {best.v}")
-            print(settings, end="")
+        settings = _print_packing(best, users, goal.best_of(()).covered, stop.is_set(), as_json)
         if config:
             write_atomically(config, settings, overwrite=force)
+
+
+def _print_packing(best: "Packing", users: int, constructed: int, interrupted: bool, as_json: bool) -> str:
+    """Print the packing beside what the constructions cover, and return a configuration that runs it."""
+    from emulator.common.yaml_text import dump_yaml
+
+    scheme = {"name": "nhsdp", "users": users, "blocks": [list(block) for block in best.blocks]}
+    ratio, settings = 1 - Fraction(best.covered, best.v), dump_yaml({"scheme": scheme})
+    if as_json:
+        packing = {"v": best.v, "blocks": scheme["blocks"], "covered": best.covered}
+        merit = {"covered_by_construction": constructed, "memory_ratio": str(ratio)}
+        print_json({**packing, **merit, "interrupted": interrupted, "scheme": scheme})
+    else:
+        # Comments, so that the whole output is a configuration.
+        print(f"# {best.covered} of {best.v} residues covered; known constructions give {constructed}")
+        print(f"# M/N = {ratio} ({float(ratio):.4f}), load {len(best.blocks)}, F = {best.v}")
+        print(settings, end="")
+    return settings
 
 
 @command.command()
@@ -175,7 +168,7 @@ def catalogue(
     from rich.progress import track
 
     from emulator.designs.catalogue import Catalogue, read_catalogue
-    from emulator.search.packings.improve import catalogue_goals, improve_catalogue
+    from emulator.search.packings.engine import catalogue_goals, improve_catalogue
 
     goals = catalogue_goals(min_users, max_users, min_blocks, max_blocks)
     if not goals:
@@ -185,16 +178,7 @@ def catalogue(
     if not file.exists():
         write_atomically(file, Catalogue().to_json())  # An unwritable place shows before the work.
     entries = read_catalogue(file)
-    improved, saved_at = 0, time.monotonic()
     with stop_on_interrupt() as stop:
-        results = improve_catalogue(entries, goals, rounds=rounds, seed=seed, workers=workers, stop=stop)
-        for _, is_new in track(results, "searching", len(goals), console=console(stderr=True)):
-            improved += is_new
-            if is_new and time.monotonic() > saved_at + _SECONDS_BETWEEN_SAVES:
-                write_atomically(file, entries.to_json(), overwrite=True)
-                saved_at = time.monotonic()
-        if improved:
-            write_atomically(file, entries.to_json(), overwrite=True)
-        print(
-            f"{file}: {improved} of {counted(len(goals), 'entry', 'entries')} new or better", file=sys.stderr
-        )
+        results = improve_catalogue(entries, file, goals, stop, rounds=rounds, seed=seed, workers=workers)
+        improved = sum(track(results, "searching", len(goals), console=console(stderr=True)))
+        notice(f"{file}: {improved} of {counted(len(goals), 'entry', 'entries')} new or better")

@@ -1,4 +1,4 @@
-"""Searching with no budget in mind: the group's own orbits choose K and F, and any record counts.
+"""The search with no budget: a random group's orbits decide K and F, and any record counts.
 
 Most good arrays with a symmetry have one orbit of columns and very few of rows. Few groups offer that at a
 given K and F, so this finds many times more records in a second than the search of one budget does.
@@ -7,140 +7,129 @@ given K and F, so this finds many times more records in a second than the search
 import math
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from emulator.pda.array import PDA
-from emulator.pda.verify import verify
-from emulator.search.arrays.groups import Group, distinct_groups
+from emulator.search.arrays.groups import FiniteGroup, Orbits, distinct_groups, points
 from emulator.search.arrays.orbit_structures import (
-    Layout,
-    Layouts,
-    Orbits,
-    points,
-    some_orbits,
-    within_limits,
+    OrbitStructure,
+    StructureSampler,
+    Trial,
+    symbols_once_filled,
 )
-from emulator.search.arrays.orbits import ever_longer_walks, symbols_once_filled
-from emulator.search.arrays.symbol_removal import NoRoomError, Polisher
+from emulator.search.arrays.symbol_removal import SymbolRemoval, UnfilledError
+from emulator.search.arrays.walker import Cells
 
 _GROUPS_DRAWN, _LEAST_ORDER = 4000, 12
 _MOST_CELL_ORBITS = 24
-# A walk is made three times as long for each of these multiples of the record that it is within.
+# A tabu search gets one more stage for each of these multiples of the record that it is within.
 _NEAR = (1.5, 1.15, 1.05, 0)
-# How many changes to a layout may fail in a row, if it is within this multiple of the record.
+# Pairs of a multiple of the record and how many mutations may fail in a row within that multiple.
 _PATIENCE = ((1.0, 30), (1.06, 14), (1.15, 4))
-_PROMISING, _REVISITS = 1.2, 0.4
-_WORTH_POLISHING, _POLISH_STEPS = 1.035, 2000
+_PROMISING, _WORTH_REMOVAL = 1.2, 1.035  # Multiples of the record.
+_CHANCE_TO_REVISIT, _REMOVAL_STEPS = 0.4, 2000
 
 
-@dataclass(frozen=True)
-class _Find:
-    layout: Layout
-    needed: int
-    share_of_record: float
+def _shape(cells: Cells) -> tuple[int, int, int]:
+    """K, F and F - Z of a partial array. F - Z is that of its median column, whatever was aimed at."""
+    rows, users = cells.shape
+    return users, rows, int(np.sort((cells >= 0).sum(axis=0))[users // 2])
 
 
 class Roamer:
-    """`to_beat(K, F, F - Z)` is the S below which an array sets a record. F stays within `most_rows(K)`."""
+    """A search for symmetric PDAs that set a record at any K in `user_counts`, and at any F and Z.
+
+    An array sets a record if its S is below `to_beat(K, F, F - Z)`. F stays within `row_limit(K)`, and M/N
+    is usually near one of `memories`.
+    """
 
     def __init__(
         self,
-        sizes: range,
-        most_rows: Callable[[int], int],
+        user_counts: range,
+        row_limit: Callable[[int], int],
         memories: Sequence[Fraction],
         to_beat: Callable[[int, int, int], float],
-        draw: random.Random,
+        rng: random.Random,
     ) -> None:
-        self._sizes, self._most_rows, self._memories = sizes, most_rows, memories
-        self._to_beat, self._draw = to_beat, draw
+        self._user_counts, self._row_limit, self._memories = user_counts, row_limit, memories
+        self._to_beat, self._rng = to_beat, rng
         # Few users need few groups, and drawing them all takes seconds.
-        groups = distinct_groups(_GROUPS_DRAWN * sizes[-1] ** 2 // 64**2 + 100)
+        groups = distinct_groups(_GROUPS_DRAWN * user_counts[-1] ** 2 // 64**2 + 100)
         self._groups = [group for group in groups if group.order >= _LEAST_ORDER]
-        self._promising: list[tuple[Group, Orbits]] = []
+        self._promising: list[tuple[FiniteGroup, Orbits]] = []
 
-    def step(self, interrupted: Callable[[], bool]) -> PDA | None:
-        """Try one layout, and change it while that helps. What is returned is verified and sets a record."""
+    def step(self, stop: Callable[[], bool]) -> PDA | None:
+        """Try one orbit structure, and mutate it while that helps. Return a verified record, or None."""
         group, columns = action = self._columns()
         best = self._fresh(group, columns) if columns else None
-        if best and best.share_of_record < _PROMISING and action not in self._promising:
+        if best and best.score < _PROMISING and action not in self._promising:
             self._promising.append(action)
         failures = 0
-        while best and any(best.share_of_record < near and failures < most for near, most in _PATIENCE):
-            changed = self._changed(best)
-            improved = changed and changed.share_of_record < best.share_of_record
-            best, failures = (changed, 0) if improved else (best, failures + 1)
-        return self._polished(best, interrupted) if best and best.share_of_record < _WORTH_POLISHING else None
+        while best and any(best.score < near and failures < most for near, most in _PATIENCE):
+            mutant = self._mutated(best)
+            improved = mutant and mutant.score < best.score
+            best, failures = (mutant, 0) if improved else (best, failures + 1)
+        if best is None or best.score >= _WORTH_REMOVAL:
+            return None
+        users, rows, needed = _shape(best.cells)
+        try:
+            removal = SymbolRemoval(best.cells, needed, self._rng, 0.2, stop)
+        except UnfilledError:
+            return None
+        removal.remove_symbols(_REMOVAL_STEPS)
+        return removal.array() if removal.symbols < self._to_beat(users, rows, needed) else None
 
-    def _few_orbits(self, group: Group, least: int, most: int, count: int) -> Orbits:
+    def _few_orbits(self, group: FiniteGroup, least: int, most: int, count: int) -> Orbits:
+        """Up to `count` random orbits with `least` to `most` points in all, or none if they have too few."""
         chosen: Orbits = ()
         for _ in range(count):
             if sizes := [size for size in group.orbits if size <= most - points(chosen)]:
                 weights = [size**2 * len(group.orbits[size]) ** 0.5 for size in sizes]
-                chosen += (self._draw.choice(group.orbits[self._draw.choices(sizes, weights)[0]]),)
+                chosen += (self._rng.choice(group.orbits[self._rng.choices(sizes, weights)[0]]),)
         return chosen if points(chosen) >= least else ()
 
-    def _columns(self) -> tuple[Group, Orbits]:
+    def _columns(self) -> tuple[FiniteGroup, Orbits]:
         """An action on the users: a new one, or one that has come near a record before."""
-        draw, sizes = self._draw, self._sizes
-        if draw.random() < min(_REVISITS, len(self._promising) / 200):
-            return draw.choice(self._promising)
-        group = draw.choice(self._groups)
-        most_users = max(draw.choice(sizes), draw.choice(sizes), draw.choice((0, sizes[-1])))
-        return group, self._few_orbits(group, sizes[0], most_users, draw.choice((1, 1, 1, 2, 2, 3)))
+        rng, counts = self._rng, self._user_counts
+        if rng.random() < min(_CHANCE_TO_REVISIT, len(self._promising) / 200):
+            return rng.choice(self._promising)
+        group = rng.choice(self._groups)
+        most_users = max(rng.choice(counts), rng.choice(counts), rng.choice((0, counts[-1])))
+        return group, self._few_orbits(group, counts[0], most_users, rng.choice((1, 1, 1, 2, 2, 3)))
 
-    def _fresh(self, group: Group, columns: Orbits) -> _Find | None:
-        draw = self._draw
-        users = points(columns)
-        limit = draw.choice((users, self._most_rows(users)))
-        if not (rows := self._few_orbits(group, limit // 3, limit, draw.choice((1, 1, 2, 2, 3, 4)))):
+    def _fresh(self, group: FiniteGroup, columns: Orbits) -> Trial | None:
+        rng, users = self._rng, points(columns)
+        max_rows = rng.choice((users, self._row_limit(users)))
+        rows = self._few_orbits(group, max_rows // 3, max_rows, rng.choice((1, 1, 2, 2, 3, 4)))
+        if not rows:
             return None
-        memory = (
-            draw.choice(self._memories) + draw.gauss(0, 0.02)
-            if draw.random() < 0.7
-            else draw.uniform(0.15, 0.85)
-        )
+        if rng.random() < 0.7:
+            memory = rng.choice(self._memories) + rng.gauss(0, 0.02)
+        else:
+            memory = rng.uniform(0.15, 0.85)
         needed = round(points(rows) * (1 - memory))
         if not 0 < needed < points(rows) or users * needed > _MOST_CELL_ORBITS * group.order:
             return None
-        symbols = some_orbits(group, int(1.02 * self._to_beat(users, points(rows), needed)), 0.85, draw)
-        return self._walked(within_limits(Layout(group, columns, rows, symbols)), needed)
+        symbols = group.random_orbits(int(1.02 * self._to_beat(users, points(rows), needed)), 0.85, rng)
+        structure = OrbitStructure(group, columns, rows, symbols).if_searchable()
+        return structure.search(needed, rng, self._share_of_record, _NEAR) if structure else None
 
-    def _changed(self, find: _Find) -> _Find | None:
-        users, rows = points(find.layout.columns), points(find.layout.rows)
-        needed = min(rows - 1, max(1, find.needed + self._draw.choice((0, 0, 0, 1, 1, -1))))
-        limit = users if rows <= users else self._most_rows(users)
-        layouts = Layouts(users, Fraction(rows - needed, rows), limit, self._draw)
-        load = self._to_beat(users, rows, needed) / rows * min(1, find.share_of_record)
-        layout = layouts.mutated(find.layout, load)
-        return self._walked(layout, layouts.needed(points(layout.rows))) if layout else None
+    def _mutated(self, parent: Trial) -> Trial | None:
+        users, rows, needed = _shape(parent.cells)
+        needed = min(rows - 1, max(1, needed + self._rng.choice((0, 0, 0, 1, 1, -1))))
+        max_rows = users if rows <= users else self._row_limit(users)
+        sampler = StructureSampler(users, Fraction(rows - needed, rows), max_rows, self._rng)
+        structure = sampler.mutated(parent, self._to_beat(users, rows, needed) / rows * min(1, parent.score))
+        if structure is None:
+            return None
+        needed = sampler.needed(points(structure.rows))
+        return structure.search(needed, self._rng, self._share_of_record, _NEAR)
 
-    def _walked(self, layout: Layout | None, needed: int) -> _Find | None:
-        if layout is None:
-            return None
-        for near, walker in zip(_NEAR, ever_longer_walks(layout, needed, self._draw), strict=False):
-            # The array is judged by the memory that it has come to, whatever was aimed at.
-            rows, users = walker.best_cells.shape
-            reached, share = int(np.sort((walker.best_cells >= 0).sum(axis=0))[users // 2]), math.inf
-            if 0.1 * rows < reached < 0.9 * rows:
-                share = symbols_once_filled(walker.best_cells, reached) / self._to_beat(users, rows, reached)
-            if share > near:
-                break
-        return _Find(replace(layout, cells=walker.best_cells), reached, share)
-
-    def _polished(self, find: _Find, interrupted: Callable[[], bool]) -> PDA | None:
-        assert find.layout.cells is not None
-        try:
-            polisher = Polisher(find.layout.cells, find.needed, self._draw, 0.2, interrupted)
-        except NoRoomError:
-            return None
-        polisher.polish(_POLISH_STEPS)
-        if polisher.symbols >= self._to_beat(
-            points(find.layout.columns), points(find.layout.rows), find.needed
-        ):
-            return None
-        found = polisher.array()
-        verify(found)
-        return found
+    def _share_of_record(self, cells: Cells) -> float:
+        """The score of a partial array: its estimated S over the S to beat."""
+        users, rows, needed = _shape(cells)
+        if not 0.1 * rows < needed < 0.9 * rows:
+            return math.inf
+        return symbols_once_filled(cells, needed) / self._to_beat(users, rows, needed)

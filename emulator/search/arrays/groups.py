@@ -7,28 +7,16 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-LARGEST_ORDER = 400
-_GROUPS_DRAWN = 1000
+from emulator.designs.subsets import bit_sets
+
+_LARGEST_ORDER = 400
 _SUBGROUPS_TRIED = 70
 
-# Each is q and k of Z_q^k.
-_VECTOR_SPACES = (
-    (2, 2),
-    (2, 3),
-    (2, 4),
-    (2, 5),
-    (2, 6),
-    (3, 2),
-    (3, 3),
-    (4, 2),
-    (4, 3),
-    (5, 2),
-    (6, 2),
-    (7, 2),
-    (8, 2),
-)
+# The greatest k for each q of the groups Z_q^k with k >= 2.
+_MOST_DIMENSIONS = {2: 6, 3: 3, 4: 3, 5: 2, 6: 2, 7: 2, 8: 2}
+_VECTOR_SPACES = [(q, k) for q, most in _MOST_DIMENSIONS.items() for k in range(2, most + 1)]
 
-Table = NDArray[np.int16]
+_Table = NDArray[np.int16]
 
 # Groups that no cyclic extension of a vector space gives: S4, A5, S5, PSL(2,7), S3 wr C2, AΓL(1,8), SL(2,3).
 _PERMUTATION_GROUPS = (
@@ -43,32 +31,33 @@ _PERMUTATION_GROUPS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Orbit:
-    """`images[point, element]`, and each point's stabiliser as a bitset."""
+class GroupAction:
+    """The action of a finite group on some points: the columns, the rows or the symbols of an array."""
 
-    images: Table
-    stabilisers: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, images: Table) -> "Orbit":
-        """From the images alone."""
-        fixes = np.zeros((len(images), -(-images.shape[1] // 64) * 64), dtype=bool)
-        fixes[:, : images.shape[1]] = images == np.arange(len(images))[:, None]
-        return cls(images, np.packbits(fixes, axis=1, bitorder="little").view("<i8"))
+    images: _Table  # [point, element]: where the element sends the point.
+    stabilisers: NDArray[np.int64]  # [point]: a bitset of the elements that fix it.
 
     def __len__(self) -> int:
         return len(self.images)
 
 
-class Group:
-    """A multiplication table in which 0 is the identity."""
+Orbits = tuple[GroupAction, ...]
 
-    def __init__(self, table: Table) -> None:
+
+def points(orbits: Orbits) -> int:
+    """The total number of points (columns, rows or symbols) in these orbits."""
+    return sum(map(len, orbits))
+
+
+class FiniteGroup:
+    """A finite group, given by its multiplication table. Element 0 is the identity."""
+
+    def __init__(self, table: _Table) -> None:
         self.table = table
         self.order = len(table)
 
-    def _generated(self, elements: list[int]) -> NDArray[np.intp]:
-        members = np.array(sorted({0, *elements}))
+    def _subgroup(self, generators: list[int]) -> NDArray[np.intp]:
+        members = np.array(sorted({0, *generators}))
         while True:
             present = np.zeros(self.order, dtype=bool)
             present[self.table[members[:, None], members]] = True
@@ -77,34 +66,48 @@ class Group:
             members = np.flatnonzero(present)
 
     @cached_property
-    def orbits(self) -> dict[int, list[Orbit]]:
-        """Coset spaces by size, for the whole group, the identity and a sample of the subgroups between."""
-        draw = random.Random(self.order)
+    def orbits(self) -> dict[int, list[GroupAction]]:
+        """Transitive actions by their number of points: on the cosets of a sample of the subgroups."""
+        rng = random.Random(self.order)
         inverse = self.table.argmin(axis=1)
         squares = self.table.diagonal()
         small = np.flatnonzero((squares == 0) | (squares == inverse))  # Orders 1 to 3.
         subgroups = [np.arange(self.order), np.arange(1)]
         for _ in range(min(_SUBGROUPS_TRIED, 3 * self.order)):
-            pool = small if draw.random() < 0.6 else range(self.order)
-            subgroups.append(
-                self._generated([draw.choice(pool) for _ in range(draw.choice((1, 1, 2, 2, 3)))])
-            )
-        found: dict[int, list[Orbit]] = {}
+            pool = small if rng.random() < 0.6 else range(self.order)
+            generators = [rng.choice(pool) for _ in range(rng.choice((1, 1, 2, 2, 3)))]
+            subgroups.append(self._subgroup(generators))
+        found: dict[int, list[GroupAction]] = {}
         seen: set[bytes] = set()
         for members in subgroups:
             # Conjugate subgroups give the same action.
             conjugates = np.sort(self.table[self.table[:, members], inverse[:, None]], axis=1)
             if conjugates[0].tobytes() not in seen:
                 seen.update(conjugate.tobytes() for conjugate in conjugates)
-                firsts, coset_of = np.unique(self.table[:, members].min(axis=1), return_inverse=True)
-                images = np.ascontiguousarray(coset_of[self.table[:, firsts]].T, dtype=np.int16)
-                found.setdefault(len(firsts), []).append(Orbit.of(images))
+                least, coset_of = np.unique(self.table[:, members].min(axis=1), return_inverse=True)
+                images = np.ascontiguousarray(coset_of[self.table[:, least]].T, dtype=np.int16)
+                stabilisers = bit_sets(images == np.arange(len(images))[:, None]).view(np.int64)
+                found.setdefault(len(least), []).append(GroupAction(images, stabilisers))
         return found
 
+    def random_orbits(self, total: int, enough: float, rng: random.Random) -> Orbits:
+        """Random orbits, mostly long ones, with at most `total` points and at least `enough * total`."""
+        chosen: list[GroupAction] = []
+        left, greed = total, rng.choice((1, 2, 3))
+        while left > total * (1 - enough):
+            if chosen and len(chosen[-1]) <= left and rng.random() < 0.5:
+                chosen.append(chosen[-1])
+            else:
+                sizes = [size for size in self.orbits if size <= left]
+                size = rng.choices(sizes, [size**greed for size in sizes])[0]
+                chosen.append(rng.choice(self.orbits[size]))
+            left -= len(chosen[-1])
+        return tuple(chosen)
 
-def _generated_permutations(generators: list[NDArray[np.intp]], points: int) -> NDArray[np.intp]:
+
+def _generated_permutations(generators: list[NDArray[np.intp]]) -> NDArray[np.intp]:
     """Every product of the generators, the identity first."""
-    elements = [np.arange(points)]
+    elements = [np.arange(len(generators[0]))]
     seen = {elements[0].tobytes()}
     for element in elements:
         for generator in generators:
@@ -115,55 +118,51 @@ def _generated_permutations(generators: list[NDArray[np.intp]], points: int) -> 
 
 
 @cache
-def _permutation_table(generators: tuple[tuple[int, ...], ...]) -> Table:
-    points = len(generators[0])
-    elements = _generated_permutations([np.array(one) for one in generators], points)
-    digits = points ** np.arange(points)
-    order = np.argsort(elements @ digits)
-    return order[np.searchsorted(elements @ digits, elements[:, elements] @ digits, sorter=order)].astype(
-        np.int16
-    )
+def _permutation_table(generators: tuple[tuple[int, ...], ...]) -> _Table:
+    elements = _generated_permutations([np.array(one) for one in generators])
+    digits = len(generators[0]) ** np.arange(len(generators[0]))  # To read each permutation as a number.
+    codes, product_codes = elements @ digits, elements[:, elements] @ digits
+    order = np.argsort(codes)
+    return np.asarray(order[np.searchsorted(codes, product_codes, sorter=order)], dtype=np.int16)
 
 
-def _affine_table(draw: random.Random, most: int) -> Table | None:
-    """Z_q^k extended by a cyclic group that acts as a random matrix, if that is invertible and fits."""
-    modulus, dimension = draw.choice(_VECTOR_SPACES)
-    if draw.random() < 0.55:
-        modulus, dimension = round(2 * 32 ** draw.random() ** 0.8), 1
+def _random_table(rng: random.Random, max_order: int) -> _Table | None:
+    """Mostly Z_q^k, extended by a cyclic group that acts as a random matrix. None if that fails to fit."""
+    if rng.random() < 0.05:
+        return _permutation_table(rng.choice(_PERMUTATION_GROUPS))
+    modulus, dimension = rng.choice(_VECTOR_SPACES)
+    if rng.random() < 0.55:
+        modulus, dimension = round(2 * 32 ** rng.random() ** 0.8), 1
     size = modulus**dimension
-    if size > most:
+    if size > max_order:
         return None
     digits = modulus ** np.arange(dimension)
     vectors = np.arange(size)[:, None] // digits % modulus
-    matrix = np.array(draw.choices(range(modulus), k=dimension**2)).reshape(dimension, -1)
+    matrix = np.array(rng.choices(range(modulus), k=dimension**2)).reshape(dimension, -1)
     action = vectors @ matrix % modulus @ digits
-    if np.count_nonzero(action == 0) > 1:
+    if np.count_nonzero(action == 0) > 1:  # The matrix is singular.
         return None
-    powers = _generated_permutations([action], size)
-    periods = [one for one in range(1, most // size + 1) if len(powers) % one == 0]
-    period = draw.choice(periods)
+    powers = _generated_permutations([action])
+    period = rng.choice([one for one in range(1, max_order // size + 1) if len(powers) % one == 0])
     powers = powers[:: len(powers) // period]
-    turns = period * (2 if period > 1 and draw.random() < 0.15 else 1)
-    if size * turns > most:
+    cyclic_order = period * (2 if period > 1 and rng.random() < 0.15 else 1)
+    if size * cyclic_order > max_order:
         return None
     sums = (vectors[:, None] + vectors) % modulus @ digits
-    turn, vector = np.divmod(np.arange(size * turns), size)
-    moved = sums[vector[:, None], powers[turn[:, None] % period, vector]]
-    return np.asarray((turn[:, None] + turn) % turns * size + moved, dtype=np.int16)
+    power, vector = np.divmod(np.arange(size * cyclic_order), size)
+    moved = sums[vector[:, None], powers[power[:, None] % period, vector]]
+    return np.asarray((power[:, None] + power) % cyclic_order * size + moved, dtype=np.int16)
 
 
-def _numbered_table(number: int) -> Table:
-    """The group of this number: a direct product of up to three random factors."""
-    draw = random.Random(number)
+def _numbered_table(number: int) -> _Table:
+    """The table of a direct product of up to three random groups, with `number` as the seed."""
+    rng = random.Random(number)
     table = np.zeros((1, 1), dtype=np.int16)
-    for _ in range(draw.choice((1, 1, 1, 2, 2, 3))):
-        most = LARGEST_ORDER // len(table)
-        for _attempt in range(20 if most > 1 else 0):
-            named = draw.random() < 0.05
-            factor = (
-                _permutation_table(draw.choice(_PERMUTATION_GROUPS)) if named else _affine_table(draw, most)
-            )
-            if factor is not None and len(factor) <= most:
+    for _ in range(rng.choice((1, 1, 1, 2, 2, 3))):
+        max_order = _LARGEST_ORDER // len(table)
+        for _attempt in range(20 if max_order > 1 else 0):
+            factor = _random_table(rng, max_order)
+            if factor is not None and len(factor) <= max_order:
                 pairs = table[:, None, :, None] * np.int16(len(factor)) + factor[None, :, None, :]
                 table = pairs.reshape(len(table) * len(factor), -1)
                 break
@@ -171,29 +170,31 @@ def _numbered_table(number: int) -> Table:
 
 
 @cache
-def distinct_groups(drawn: int = _GROUPS_DRAWN) -> list[Group]:
-    """About half of those drawn. Counts of commuting pairs and of roots tell them apart."""
-    found: dict[bytes, Group] = {}
-    for table in map(_numbered_table, range(drawn)):
+def distinct_groups(samples: int = 1000) -> list[FiniteGroup]:
+    """A fixed list of small groups, no two isomorphic: about half of `samples` random ones.
+
+    Groups are told apart by how many elements commute with each element, and by its square and cube roots.
+    """
+    found: dict[bytes, FiniteGroup] = {}
+    for table in map(_numbered_table, range(samples)):
         order, squares = len(table), table.diagonal()
-        roots = (
-            np.bincount(powers, minlength=order) for powers in (squares, table[squares, np.arange(order)])
-        )
-        marks = np.stack([(table == table.T).sum(axis=1), *roots, squares == 0, squares[squares] == 0])
-        found.setdefault(marks[:, np.lexsort(marks)].tobytes(), Group(table))
+        cubes = table[squares, np.arange(order)]
+        roots = [np.bincount(powers, minlength=order) for powers in (squares, cubes)]
+        invariants = np.stack([(table == table.T).sum(axis=1), *roots, squares == 0, squares[squares] == 0])
+        found.setdefault(invariants[:, np.lexsort(invariants)].tobytes(), FiniteGroup(table))
     return list(found.values())
 
 
-def fixed_points(count: int) -> Orbit:
-    """Points under the trivial group."""
-    return Orbit(np.arange(count, dtype=np.int16)[:, None], np.zeros((count, 0), dtype=np.int64))
+def fixed_points(count: int) -> GroupAction:
+    """The action of the trivial group on `count` points, for a search with no symmetry."""
+    return GroupAction(np.arange(count, dtype=np.int16)[:, None], np.zeros((count, 0), dtype=np.int64))
 
 
-def joined(orbits: tuple[Orbit, ...]) -> Orbit:
-    """Several orbits as one action, their points numbered in turn."""
+def disjoint_union(orbits: Orbits) -> GroupAction:
+    """The action on the disjoint union of several orbits of one group, with their points numbered in turn."""
     if len(orbits) == 1:
         return orbits[0]
-    sizes = np.array([len(orbit.images) for orbit in orbits], dtype=np.int16)
+    sizes = np.array([len(orbit) for orbit in orbits], dtype=np.int16)
     images = np.concatenate([orbit.images for orbit in orbits])
     images += np.repeat(np.cumsum(sizes, dtype=np.int16) - sizes, sizes)[:, None]
-    return Orbit(images, np.concatenate([orbit.stabilisers for orbit in orbits]))
+    return GroupAction(images, np.concatenate([orbit.stabilisers for orbit in orbits]))

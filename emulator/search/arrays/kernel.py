@@ -1,9 +1,9 @@
-"""The compiled inner loop: a tabu walk over partial arrays that a group maps to themselves.
+"""The compiled tabu search over partial arrays that a group maps to themselves.
 
 Join the column, row and symbol of every triple by three edges. The triples satisfy C3 exactly when each edge
 lies in one triangle. So the conflicts of a new triple are three counts: the paths of two edges that already
 join its column to its row, its column to its symbol, and its row to its symbol. The first two are kept in
-tables, for one leading column of each orbit, and the third is the overlap of two bitsets.
+tables, for one column of each orbit (its leader), and the third is the overlap of two bitsets.
 """
 
 from typing import NamedTuple
@@ -14,71 +14,71 @@ from numpy.typing import NDArray
 
 from emulator.search.compiled import compiled_in_place, compiled_inner, count_bits, wide
 
-Small = NDArray[np.int16]
-Bits = NDArray[np.int64]
+_Shorts = NDArray[np.int16]
+_Words = NDArray[np.int64]
 
-TABU_PLACES = 1 << 15
+TABU_SLOTS = 1 << 15
 MOST_EVICTED = 64
-# Added to a symbol's conflicts to keep it out of use.
-CLOSED = 8192
-# The places of `State.tally`.
+CLOSED = 8192  # Added to a symbol's conflicts to keep it out of use.
+# The counters in `ArrayState.counters`: cells still to fill, steps taken, the state of the random generator,
+# orbits evicted in this step, cells that `best_cells` lacks, and F - Z.
 MISSING, STEP, RANDOM, EVICTED, FEWEST_MISSING, NEEDED = range(6)
 MOST_CONFLICTS = 8
-_ENOUGH_TIES, _ENOUGH_UNSOUND = 8, 1000
+_ENOUGH_TIES, _ENOUGH_INVALID = 8, 1000
 _STEPS_BANNED = 3000
 
 
-class State(NamedTuple):
-    """A partial array. Only the length of `words` matters: it makes a bitset's size a compiled constant."""
+class ArrayState(NamedTuple):
+    """A partial array under tabu search, with the tables that count its conflicts. A star is -1."""
 
-    words: tuple[int, ...]
-    # [point, element of the group], and each point's stabiliser as a bitset.
-    column_images: Small
-    row_images: Small
-    symbol_images: Small
-    column_stabilisers: Bits
-    row_stabilisers: Bits
-    symbol_stabilisers: Bits
-    leaders: Small
-    leader_bits: Bits
-    cells: Small
-    best_cells: Small
-    row_of: Small  # [symbol, column]
-    columns_of_row: Bits
-    columns_of_symbol: Bits
-    paths_to_row: Small  # [column, row]
-    paths_to_symbol: Small  # [column, symbol]
-    filled: Small
-    placed_at: NDArray[np.int32]  # [row, column]: the step that put the cell there
-    tabu_until: NDArray[np.int32]  # By a hash of the triple. A collision only forbids a move for a while.
-    evicted: Small
-    open_rows: Small  # [paths, place]
-    open_row_counts: Bits
-    open_symbols: Small
-    tally: Bits
-
-
-@compiled_inner
-def _random(state: State, below: int) -> int:
-    state.tally[RANDOM] = state.tally[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return int(((state.tally[RANDOM] >> 33) & 0x7FFFFFFF) * below >> 31)
+    words: tuple[int, ...]  # Only its length matters: it makes the size of a bitset a compiled constant.
+    # The `images` and `stabilisers` of the three group actions.
+    column_images: _Shorts
+    row_images: _Shorts
+    symbol_images: _Shorts
+    column_stabilisers: _Words
+    row_stabilisers: _Words
+    symbol_stabilisers: _Words
+    leaders: _Shorts  # The least column of each orbit.
+    leader_bits: _Words  # The same, as a bitset.
+    cells: _Shorts  # [row, column]: the symbol there.
+    best_cells: _Shorts  # The fullest `cells` so far.
+    row_of: _Shorts  # [symbol, column]: the row in which the column holds the symbol, or -1.
+    columns_of_row: _Words  # [row]: a bitset of the columns that hold a symbol there.
+    columns_of_symbol: _Words  # [symbol]: a bitset of the columns that hold it.
+    paths_to_row: _Shorts  # [leader, row]: the paths that join them through a symbol.
+    paths_to_symbol: _Shorts  # [leader, symbol]: the paths that join them through a row.
+    filled: _Shorts  # [column]: how many symbols it holds.
+    placed_at: NDArray[np.int32]  # [row, column]: the step that put the symbol there.
+    tabu_until: NDArray[np.int32]  # [hash of a triple]: a step. A collision only forbids a move for a while.
+    evicted: _Shorts  # [i]: the column, row and symbol of the i-th orbit that this step removed.
+    open_rows: _Shorts  # [paths, i]: scratch space for the rows with that many paths to the chosen column.
+    open_row_counts: _Words  # [paths]: how many such rows there are.
+    open_symbols: _Shorts  # Scratch space for the symbols, or the leaders, to choose among.
+    counters: _Words  # The counters that are named above.
 
 
 @compiled_inner
-def _tabu_place(column: int, row: int, symbol: int) -> int:
-    return (((column << 40) + (row << 20) + symbol) * 0x1E3779B97F4A7C15 >> 44) & (TABU_PLACES - 1)
+def _random(state: ArrayState, below: int) -> int:
+    state.counters[RANDOM] = state.counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return int(((state.counters[RANDOM] >> 33) & 0x7FFFFFFF) * below >> 31)
 
 
 @compiled_inner
-def _leads(state: State, column: int) -> bool:
+def _tabu_slot(column: int, row: int, symbol: int) -> int:
+    return (((column << 40) + (row << 20) + symbol) * 0x1E3779B97F4A7C15 >> 44) & (TABU_SLOTS - 1)
+
+
+@compiled_inner
+def _is_leader(state: ArrayState, column: int) -> bool:
     return bool(state.leader_bits[column >> 6] >> (column & 63) & 1)
 
 
 @compiled_inner
 def _toggle_orbit(
-    state: State, first_column: int, first_row: int, first_symbol: int, tabu_until: int
+    state: ArrayState, first_column: int, first_row: int, first_symbol: int, until: int
 ) -> None:
-    """Add a triple's orbit if its cell is a star, or else remove it."""
+    """Add a triple's orbit if its cell is a star, or else remove it and make it tabu `until` a step."""
     adding = state.cells[first_row, first_column] < 0
     change = 1 if adding else -1
     for element in range(state.column_images.shape[1]):
@@ -87,7 +87,7 @@ def _toggle_orbit(
         if (state.cells[row, column] < 0) != adding:
             continue  # A short orbit meets each of its triples several times.
         symbol = wide(state.symbol_images[first_symbol, element])
-        leads = _leads(state, column)
+        leads = _is_leader(state, column)
         own_word, own_bit = column >> 6, 1 << (column & 63)
         state.columns_of_row[row, own_word] &= ~own_bit
         state.columns_of_symbol[symbol, own_word] &= ~own_bit
@@ -111,21 +111,21 @@ def _toggle_orbit(
             state.paths_to_row[column, row] += change
             state.paths_to_symbol[column, symbol] += change
             if not adding:
-                state.tabu_until[_tabu_place(column, row, symbol)] = tabu_until
-        if state.filled[column] + adding <= state.tally[NEEDED]:
-            state.tally[MISSING] -= change
+                state.tabu_until[_tabu_slot(column, row, symbol)] = until
+        if state.filled[column] + adding <= state.counters[NEEDED]:
+            state.counters[MISSING] -= change
         state.filled[column] += change
         state.cells[row, column] = symbol if adding else -1
         state.row_of[symbol, column] = row if adding else -1
         if adding:
             state.columns_of_row[row, own_word] |= own_bit
             state.columns_of_symbol[symbol, own_word] |= own_bit
-            state.placed_at[row, column] = state.tally[STEP]
+            state.placed_at[row, column] = state.counters[STEP]
 
 
 @compiled_in_place
-def set_cells(state: State, columns: Bits, rows: Bits, symbols: Bits) -> None:
-    """Put symbols, or with -1 stars, into cells and their orbits. The caller knows that nothing conflicts."""
+def write_cells(state: ArrayState, columns: _Words, rows: _Words, symbols: _Words) -> None:
+    """Write symbols, or -1 for stars, into the given cells and their orbits, without checking C3."""
     for index in range(len(columns)):
         column, row, symbol = columns[index], rows[index], symbols[index]
         held = state.cells[row, column]
@@ -134,7 +134,8 @@ def set_cells(state: State, columns: Bits, rows: Bits, symbols: Bits) -> None:
 
 
 @compiled_inner
-def _overlap(state: State, row: int, symbol: int) -> int:
+def _overlap(state: ArrayState, row: int, symbol: int) -> int:
+    """The paths that join a row to a symbol through a column."""
     count = 0
     for word in range(len(state.words)):
         count += count_bits(state.columns_of_row[row, word] & state.columns_of_symbol[symbol, word])
@@ -142,8 +143,8 @@ def _overlap(state: State, row: int, symbol: int) -> int:
 
 
 @compiled_inner
-def _reached_columns(state: State, column: int, stabiliser: Bits, wanted_word: int) -> int:
-    """One word of the bitset of where these elements take a column."""
+def _reached_columns(state: ArrayState, column: int, stabiliser: _Words, wanted_word: int) -> int:
+    """One word of the bitset of the other columns to which the elements of `stabiliser` send a column."""
     reached = 0
     for word in range(len(stabiliser)):
         elements = stabiliser[word]
@@ -155,7 +156,7 @@ def _reached_columns(state: State, column: int, stabiliser: Bits, wanted_word: i
 
 
 @compiled_inner
-def _orbit_is_sound(state: State, column: int, row: int, symbol: int) -> bool:
+def _orbit_is_valid(state: ArrayState, column: int, row: int, symbol: int) -> bool:
     """Whether the images of a triple satisfy C3 among themselves."""
     if state.column_stabilisers.shape[1] == 0:
         return True
@@ -171,7 +172,7 @@ def _orbit_is_sound(state: State, column: int, row: int, symbol: int) -> bool:
 
 
 @compiled_inner
-def _least_conflicting(state: State, column: int, bound: int) -> tuple[int, int]:
+def _least_conflicting(state: ArrayState, column: int, bound: int) -> tuple[int, int]:
     """A random (row, symbol) among those with the fewest conflicts, if that is at most `bound`."""
     to_row, to_symbol = state.paths_to_row[column], state.paths_to_symbol[column]
     rows, counts, symbols = state.open_rows, state.open_row_counts, 0
@@ -185,7 +186,7 @@ def _least_conflicting(state: State, column: int, bound: int) -> tuple[int, int]
     for symbol in range(len(to_symbol)):
         state.open_symbols[symbols] = symbol
         symbols += to_symbol[symbol] <= most
-    ties, unsound, best_row, best_symbol = 0, 0, -1, -1
+    ties, invalid, best_row, best_symbol = 0, 0, -1, -1
     index = _random(state, symbols)
     for _ in range(symbols):
         index = index + 1 if index + 1 < symbols else 0
@@ -196,25 +197,25 @@ def _least_conflicting(state: State, column: int, bound: int) -> tuple[int, int]
                 conflicts = paths + to_symbol[symbol] + _overlap(state, row, symbol)
                 if conflicts > bound:
                     continue
-                if not _orbit_is_sound(state, column, row, symbol):
-                    unsound += 1
+                if not _orbit_is_valid(state, column, row, symbol):
+                    invalid += 1
                 elif (
-                    state.tabu_until[_tabu_place(column, row, symbol)] <= state.tally[STEP]
+                    state.tabu_until[_tabu_slot(column, row, symbol)] <= state.counters[STEP]
                     and state.cells[row, column] != symbol
                 ):
                     ties = ties + 1 if conflicts == bound else 1
                     bound = conflicts
                     if _random(state, ties) == 0:
                         best_row, best_symbol = row, symbol
-        if (ties > _ENOUGH_TIES and bound == 0) or unsound > _ENOUGH_UNSOUND:
+        if (ties > _ENOUGH_TIES and bound == 0) or invalid > _ENOUGH_INVALID:
             break
     return best_row, best_symbol
 
 
 @compiled_inner
-def _evict_either(state: State, column: int, row: int, other_column: int, other_row: int) -> bool:
+def _evict_either(state: ArrayState, column: int, row: int, other_column: int, other_row: int) -> bool:
     """Remove the orbit of one of two cells, but not of one that this step placed. False if both are such."""
-    step, count = state.tally[STEP], state.tally[EVICTED]
+    step, count = state.counters[STEP], state.counters[EVICTED]
     if state.placed_at[row, column] == step or (
         state.placed_at[other_row, other_column] != step and _random(state, 2)
     ):
@@ -223,18 +224,18 @@ def _evict_either(state: State, column: int, row: int, other_column: int, other_
         return False
     symbol = wide(state.cells[row, column])
     state.evicted[count, 0], state.evicted[count, 1], state.evicted[count, 2] = column, row, symbol
-    state.tally[EVICTED] += 1
+    state.counters[EVICTED] += 1
     _toggle_orbit(state, column, row, symbol, step + 2 + _random(state, 8))
     return True
 
 
 @compiled_inner
-def _break_triangles(state: State, column: int, row: int, symbol: int) -> bool:
+def _break_triangles(state: ArrayState, column: int, row: int, symbol: int) -> bool:
     """Evict until no other triangle has an edge of this triple. False if its own orbit makes one."""
     cells, row_of = state.cells, state.row_of
-    twin = wide(row_of[symbol, column])
-    if twin >= 0 and twin != row:
-        _evict_either(state, column, twin, column, twin)
+    old_row = wide(row_of[symbol, column])
+    if old_row >= 0 and old_row != row:
+        _evict_either(state, column, old_row, column, old_row)
     if cells[row, column] >= 0 and cells[row, column] != symbol:
         _evict_either(state, column, row, column, row)
     for word in range(len(state.words)):
@@ -260,60 +261,61 @@ def _break_triangles(state: State, column: int, row: int, symbol: int) -> bool:
 
 
 @compiled_inner
-def _try_triple(state: State, column: int, row: int, symbol: int, allowed_loss: float) -> None:
+def _try_triple(state: ArrayState, column: int, row: int, symbol: int, allowed_loss: float) -> None:
     """Insert an orbit and evict what conflicts with it, but undo all if that loses too many cells."""
-    tally = state.tally
-    most_missing, tally[EVICTED] = tally[MISSING] + allowed_loss, 0
-    sound = _break_triangles(state, column, row, symbol)
-    if sound and tally[MISSING] - state.column_images.shape[1] <= most_missing:
+    counters = state.counters
+    most_missing, counters[EVICTED] = counters[MISSING] + allowed_loss, 0
+    valid = _break_triangles(state, column, row, symbol)
+    if valid and counters[MISSING] - state.column_images.shape[1] <= most_missing:
         _toggle_orbit(state, column, row, symbol, 0)
         paths = state.paths_to_row[column, row] + state.paths_to_symbol[column, symbol]
-        sound = paths + _overlap(state, row, symbol) == 3 or _break_triangles(state, column, row, symbol)
-        if sound and tally[MISSING] <= most_missing:
+        valid = paths + _overlap(state, row, symbol) == 3 or _break_triangles(state, column, row, symbol)
+        if valid and counters[MISSING] <= most_missing:
             return
         _toggle_orbit(state, column, row, symbol, 0)
-    tally[STEP] += 1
-    for index in range(tally[EVICTED]):
+    counters[STEP] += 1
+    for index in range(counters[EVICTED]):
         triple = state.evicted[index]
         _toggle_orbit(state, wide(triple[0]), wide(triple[1]), wide(triple[2]), 0)
-    until = tally[STEP] + (4 + _random(state, 16) if sound else _STEPS_BANNED)
+    until = counters[STEP] + (4 + _random(state, 16) if valid else _STEPS_BANNED)
     for element in range(state.column_images.shape[1]):
         if state.column_images[column, element] == column:
             image = wide(state.row_images[row, element]), wide(state.symbol_images[symbol, element])
-            state.tabu_until[_tabu_place(column, image[0], image[1])] = until
+            state.tabu_until[_tabu_slot(column, image[0], image[1])] = until
 
 
 @compiled_in_place
-def walk(state: State, steps: int, temperature: float, most_conflicts: int) -> None:
-    """Fill the columns that lack symbols, until none does or the steps run out. `best_cells` is the fullest.
+def run(state: ArrayState, steps: int, temperature: float, most_conflicts: int) -> None:
+    """Take up to `steps` steps of tabu search, to give every column F - Z symbols.
 
-    A move that loses n whole orbits stands with probability exp(-n / temperature).
+    A step adds the triple with the fewest conflicts to a column that lacks symbols, and evicts the conflicts.
+    If that loses n whole orbits, it is accepted with probability exp(-n / temperature), or else undone.
     """
-    tally, order = state.tally, state.column_images.shape[1]
+    counters, order = state.counters, state.column_images.shape[1]
     stuck = 0
     for step in range(steps + 1):
-        if tally[MISSING] < tally[FEWEST_MISSING]:
-            tally[FEWEST_MISSING] = tally[MISSING]
+        if counters[MISSING] < counters[FEWEST_MISSING]:
+            counters[FEWEST_MISSING] = counters[MISSING]
             for row in range(state.cells.shape[0]):
                 for column in range(state.cells.shape[1]):
                     state.best_cells[row, column] = state.cells[row, column]
-        if tally[MISSING] == 0 or step == steps or stuck > 6:
+        if counters[MISSING] == 0 or step == steps or stuck > 6:
             return
-        tally[STEP] += 1
+        counters[STEP] += 1
         lacking = 0
         for leader in state.leaders:
             state.open_symbols[lacking] = leader
-            lacking += state.filled[leader] < tally[NEEDED]
+            lacking += state.filled[leader] < counters[NEEDED]
         column = wide(state.open_symbols[_random(state, lacking)])
         row, symbol, bound = -1, -1, 1
         while row < 0 and bound <= most_conflicts:
             row, symbol = _least_conflicting(state, column, bound)
             bound += 1
         stuck = stuck + 1 if row < 0 else 0
-        if row < 0:  # Every move is bad or forbidden: make room anywhere.
+        if row < 0:  # Every move is bad or forbidden: remove any orbit.
             row, column = _random(state, state.cells.shape[0]), _random(state, state.cells.shape[1])
             if state.cells[row, column] >= 0:
-                _toggle_orbit(state, column, row, wide(state.cells[row, column]), tally[STEP] + 10)
+                _toggle_orbit(state, column, row, wide(state.cells[row, column]), counters[STEP] + 10)
         else:
             chance = (1 + _random(state, 1 << 30)) / (1 << 30)
             _try_triple(state, column, row, symbol, -np.log(chance) * temperature * order)

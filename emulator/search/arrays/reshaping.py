@@ -1,4 +1,4 @@
-"""Changing an array's shape at the least cost."""
+"""Cutting or padding an array to another number of columns and rows, as a start for a search."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -13,14 +13,17 @@ Grid = NDArray[np.integer[Any]]
 
 
 def lightest_user(cells: Grid) -> int:
-    """The column whose loss removes most symbols, or brings most of them near to that."""
+    """The index of the column that is best deleted: it holds the most symbols that occur rarely elsewhere."""
     weights = 0.25 ** np.bincount(cells.ravel() + 1).clip(max=30)
     weights[0] = 0
     return int(weights[cells + 1].sum(axis=0).argmax())
 
 
 def lightest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
-    """Rows in an order that spreads their loss over the columns, each with the greatest loss so far."""
+    """Yield rows in the order in which to delete them, so that the columns lose symbols evenly.
+
+    With each row comes the most symbols that any column has lost by then.
+    """
     filled = (cells != STAR).astype(float)
     lost, gone = np.zeros(cells.shape[1]), np.zeros(len(cells))
     for _ in range(len(cells) - 1):
@@ -31,7 +34,7 @@ def lightest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
 
 
 def reshaped(cells: Grid, users: int, rows: int) -> Grid:
-    """With the lightest columns and rows deleted, or with more of stars alone."""
+    """The array with `users` columns and `rows` rows: the cheapest are deleted, or stars are added."""
     while cells.shape[1] > users:
         cells = np.delete(cells, lightest_user(cells), axis=1)
     if len(cells) > rows:

@@ -1,4 +1,4 @@
-"""Taking symbols out of an array, one at a time, with no symmetry."""
+"""Lowering S with no symmetry: delete the rarest symbol, fill the columns again, and repeat."""
 
 import random
 from collections.abc import Callable
@@ -7,81 +7,79 @@ import numpy as np
 
 from emulator.pda.array import PDA, STAR
 from emulator.pda.trimming import level
+from emulator.pda.verify import verify
 from emulator.search.arrays.groups import fixed_points
 from emulator.search.arrays.reshaping import Grid
-from emulator.search.arrays.walker import MOST_SYMBOLS, Walker
+from emulator.search.arrays.walker import MOST_SYMBOLS, TabuSearch
 
 _MOST_CONFLICTS = 2
 _STEPS_TO_FILL = 600
-_STEPS_AT_ONCE = 2000
+_STEPS_AT_ONCE = 2000  # Between two calls of `stop`.
 
 
-class NoRoomError(Exception):
-    """The columns were not filled, for want of symbols or of time."""
+class UnfilledError(Exception):
+    """The search ran out of symbols or of time before every column of the array had F - Z symbols."""
 
 
-class Polisher:
-    """Starts from any cells that satisfy C3. `symbols` is S of its best array, with F - Z = `needed`."""
+class SymbolRemoval:
+    """A search that completes a partial array to a PDA, and then removes its symbols one at a time.
+
+    `cells` must satisfy C3, and F - Z is `needed`. `symbols` is the S of the best array so far.
+    """
 
     def __init__(
-        self,
-        cells: Grid,
-        needed: int,
-        draw: random.Random,
-        temperature: float,
-        should_stop: Callable[[], bool],
+        self, cells: Grid, needed: int, rng: random.Random, temperature: float, stop: Callable[[], bool]
     ) -> None:
         self._rows, users = cells.shape
-        self._needed, self._temperature, self._should_stop = needed, temperature, should_stop
-        self._noise = np.random.default_rng(draw.getrandbits(62))
+        self._needed, self._temperature, self._stop = needed, temperature, stop
+        self._tie_breaker = np.random.default_rng(rng.getrandbits(62))
         given = PDA.from_codes(cells)
         used = given.parameters.S
         if used > MOST_SYMBOLS:
-            raise NoRoomError
+            raise UnfilledError
         missing = int((needed - np.count_nonzero(cells != STAR, axis=0)).clip(min=0).sum())
         most = min(used + 3 * missing + 8, MOST_SYMBOLS)
-        self._walker = Walker(fixed_points(users), fixed_points(self._rows), fixed_points(most), needed, draw)
-        self._walker.place(given.cells.astype(np.int16))
-        self._open = np.arange(most) < used
-        self._walker.keep_only(self._open)
-        while missing := self._walk(_STEPS_TO_FILL + 10 * missing, temperature / 2):
-            if used >= most or should_stop():
-                raise NoRoomError
+        columns, rows, symbols = map(fixed_points, (users, self._rows, most))
+        self.search = TabuSearch(columns, rows, symbols, needed, rng)
+        self.search.place(given.cells.astype(np.int16))
+        self._in_use = np.arange(most) < used
+        self.search.keep_only(self._in_use)
+        # Allow more and more symbols, until the columns can be filled.
+        while missing := self._refill(_STEPS_TO_FILL + 10 * missing, temperature / 2):
+            if used >= most or stop():
+                raise UnfilledError
             used += 1 + missing * used // (users * needed)
-            self._open[:used] = True
-            self._walker.keep_only(self._open)
+            self._in_use[:used] = True
+            self.search.keep_only(self._in_use)
         self._drop_rarest()
 
-    @property
-    def steps(self) -> int:
-        """How far it has walked."""
-        return self._walker.steps
-
-    def _walk(self, steps: int, temperature: float) -> int:
-        """How many cells are missing after at most this many steps."""
+    def _refill(self, steps: int, temperature: float) -> int:
+        """Search for at most this many steps, and return how many cells are still missing."""
         while True:
-            missing = self._walker.walk(min(steps, _STEPS_AT_ONCE), temperature, _MOST_CONFLICTS)
-            if not missing or (steps := steps - _STEPS_AT_ONCE) <= 0 or self._should_stop():
+            missing = self.search.run(min(steps, _STEPS_AT_ONCE), temperature, _MOST_CONFLICTS)
+            steps -= _STEPS_AT_ONCE
+            if not missing or steps <= 0 or self._stop():
                 return missing
 
     def _drop_rarest(self) -> None:
-        self._best = self._walker.cells.copy()
-        degrees = self._walker.degrees()
-        self._open &= degrees > 0
-        self.symbols = int(np.count_nonzero(self._open))
-        rarest = int(np.where(self._open, degrees + self._noise.random(len(degrees)), np.inf).argmin())
-        self._open[rarest] = False
-        self._walker.keep_only(self._open)
+        """Save the array, which is full, and then take out the symbol that occurs least."""
+        self._best = self.search.cells.copy()
+        degrees = self.search.degrees()
+        self._in_use &= degrees > 0
+        self.symbols = int(np.count_nonzero(self._in_use))
+        noisy = degrees + self._tie_breaker.random(len(degrees))
+        self._in_use[np.where(self._in_use, noisy, np.inf).argmin()] = False
+        self.search.keep_only(self._in_use)
 
-    def polish(self, patience: int) -> None:
-        """Go on until one symbol resists this many steps."""
-        while (
-            self.symbols > self._needed
-            and not self._should_stop()
-            and not self._walk(patience, self._temperature)
-        ):
+    def remove_symbols(self, patience: int) -> None:
+        """Remove symbols until the columns cannot be filled again within `patience` steps."""
+        while self.symbols > self._needed and not self._stop():
+            if self._refill(patience, self._temperature):
+                return
             self._drop_rarest()
 
     def array(self) -> PDA:
-        """The best so far."""
-        return level(self._best, self._rows - self._needed)
+        """The best array so far, verified."""
+        found = level(self._best, self._rows - self._needed)
+        verify(found)
+        return found

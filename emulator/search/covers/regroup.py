@@ -1,21 +1,23 @@
 """One greedy pass: send a cover's transmissions in a new order, and fill each with unsent cells.
 
 Every old member still gets its bytes. The payload shrinks when a transmission's turn comes and its members
-have already left with others.
+have already been sent with others.
 
 The scheme `random` is built by these passes, so what they do with equal cells must never change. Tune the
 search in `search`.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.designs.subsets import bit_sets
 from emulator.search.compiled import compiled, count_bits
-from emulator.search.covers.problem import Cover, Problem, bit_sets
+from emulator.search.covers.problem import Cover, CoverProblem
 
 _Words = NDArray[np.uint64]
 _Long = NDArray[np.int64]
-_Short = NDArray[np.int32]
 _ONE = np.uint64(1)
 _ROWS_COMPARED = 16
 # A transmission may grow by this many least pieces to finish a member, which saves describing it again.
@@ -24,38 +26,40 @@ _STRETCH = 8
 _BLOCK_WORDS = 128
 
 
+class _Scratch(NamedTuple):
+    left: _Long  # [column, row]: the bytes of the cell that are still unsent.
+    unsent: _Words  # [column]: a bitset of the rows in which it has such bytes.
+    open_rows: _Words  # A bitset of the rows that every member of the current transmission has cached.
+    open_columns: _Words  # A bitset of the columns that have cached every member's row.
+
+
 @compiled
 def _pass(
-    problem: Problem,
-    unsent: _Words,
-    left: _Long,
-    old_starts: _Long,
-    old_rows: _Short,
-    old_columns: _Short,
-    old_lengths: _Long,
+    problem: CoverProblem,
+    old: Cover,
+    new: Cover,
+    scratch: _Scratch,
     order: _Long,
     turns: _Long,
     least_piece: int,
-    starts: _Long,
-    rows: _Short,
-    columns: _Short,
-    lengths: _Long,
-    open_rows: _Words,
-    open_columns: _Words,
 ) -> tuple[int, int]:
+    """Fill `new`. Return its number of transmissions, or -1 if they do not fit, and the steps taken."""
+    old_starts, old_rows, old_columns, old_lengths = old
+    starts, rows, columns, lengths = new
+    left, unsent, open_rows, open_columns = scratch
     held_rows, holders = problem.held_rows, problem.holders
     users, all_words = held_rows.shape
     blocks = (all_words + _BLOCK_WORDS - 1) // _BLOCK_WORDS
-    groups = end = steps = 0
-    for old in order:
-        owed = old_lengths[old]
-        base = old % blocks * all_words // blocks
-        row_words = (old % blocks + 1) * all_words // blocks - base
+    count = end = steps = 0
+    for source in order:
+        owed = old_lengths[source]
+        base = source % blocks * all_words // blocks
+        row_words = (source % blocks + 1) * all_words // blocks - base
         while owed > 0:
             if end + users > len(rows):
                 return -1, steps
-            first, longest = end, 0
-            for index in range(old_starts[old], old_starts[old + 1]):
+            first, longest = end, 0  # Begin with the old members that still lack bytes.
+            for index in range(old_starts[source], old_starts[source + 1]):
                 row, column = old_rows[index], old_columns[index]
                 if left[column, row]:
                     rows[end], columns[end] = row, column
@@ -69,7 +73,7 @@ def _pass(
             for word in range(len(open_columns)):
                 open_columns[word] = ~np.uint64(0)
             closed = first
-            for column in turns:
+            for column in turns:  # Each column may add one cell.
                 while closed < end:
                     for word in range(row_words):
                         open_rows[word] &= held_rows[columns[closed], np.uint64(base + word)]
@@ -80,7 +84,7 @@ def _pass(
                 if not open_columns[column >> 6] >> np.uint64(column & 63) & _ONE:
                     continue
                 best, best_score, compared = -1, -1, 0
-                word = (old + column) % row_words
+                word = (source + column) % row_words
                 for _ in range(row_words):
                     word = word + 1 if word + 1 < row_words else 0
                     bits = unsent[column, np.uint64(base + word)] & open_rows[word]
@@ -91,6 +95,7 @@ def _pass(
                         carried = min(left[column, row], owed)
                         if carried < left[column, row] and carried <= least_piece:
                             continue
+                        # Prefer the cell that carries most bytes, and then the one that shuts out fewest.
                         score = users
                         for part in range(len(open_columns)):
                             score += 2 * count_bits(holders[row, part] & open_columns[part])
@@ -102,7 +107,7 @@ def _pass(
                 if best >= 0:
                     rows[end], columns[end] = best, column
                     end += 1
-            length, shortest = owed, longest
+            length, shortest = owed, longest  # End where a member ends, unless that leaves a sliver.
             for index in range(first, end):
                 rest = left[columns[index], rows[index]]
                 shortest = min(shortest, rest)
@@ -115,45 +120,32 @@ def _pass(
                 left[column, row] = max(0, left[column, row] - length)
                 if not left[column, row]:
                     unsent[column, row >> 6] &= ~(_ONE << np.uint64(row & 63))
-            lengths[groups] = length
-            groups += 1
-            starts[groups] = end
+            lengths[count] = length
+            count += 1
+            starts[count] = end
             owed -= length
             steps += users + 16
-    return groups, steps
+    return count, steps
 
 
 def regroup(
-    problem: Problem, cover: Cover, order: _Long, turns: _Long, least_piece: int
+    problem: CoverProblem, cover: Cover, order: _Long, turns: _Long, least_piece: int
 ) -> tuple[Cover, int]:
-    """The new cover, and the steps that it took. Columns are offered a place in the order of `turns`.
+    """Rebuild a cover by one greedy pass over its transmissions in `order`. Return it, and the steps taken.
 
-    It avoids cutting off `least_piece` bytes or fewer, which would not repay their description.
+    Columns may join a transmission in the order of `turns`. The pass avoids cutting off `least_piece` bytes
+    or fewer, which would not repay their description.
     """
-    room = 4 * len(cover.rows) + len(turns)
+    capacity = 4 * len(cover.rows) + len(turns)
     while True:
-        starts, lengths = np.zeros(room + 1, dtype=np.int64), np.empty(room, dtype=np.int64)
-        rows, columns = np.empty(room, dtype=np.int32), np.empty(room, dtype=np.int32)
-        groups, steps = _pass(
-            problem,
-            bit_sets(problem.lacks),
-            problem.lacks * problem.lengths[:, None],
-            cover.starts,
-            cover.rows,
-            cover.columns,
-            cover.lengths,
-            order,
-            turns,
-            least_piece,
-            starts,
-            rows,
-            columns,
-            lengths,
-            problem.held_rows[0].copy(),
-            problem.holders[0].copy(),
-        )
-        if groups >= 0:
-            end = starts[groups]
-            found = Cover(starts[: groups + 1], rows[:end], columns[:end], lengths[:groups])
+        starts, lengths = np.zeros(capacity + 1, dtype=np.int64), np.empty(capacity, dtype=np.int64)
+        rows, columns = np.empty(capacity, dtype=np.int32), np.empty(capacity, dtype=np.int32)
+        left, unsent = problem.lacks * problem.lengths[:, None], bit_sets(problem.lacks)
+        scratch = _Scratch(left, unsent, problem.held_rows[0].copy(), problem.holders[0].copy())
+        new = Cover(starts, rows, columns, lengths)
+        count, steps = _pass(problem, cover, new, scratch, order, turns, least_piece)
+        if count >= 0:
+            end = starts[count]
+            found = Cover(starts[: count + 1], rows[:end], columns[:end], lengths[:count])
             return found, steps + problem.lacks.size
-        room *= 2
+        capacity *= 2

@@ -10,7 +10,7 @@ from emulator.designs.nhsdp import Packing, construction_2, exact_factors
 
 
 def constructed_packings(v: int) -> Iterator[Packing]:
-    """Construction 2 for every n, a Singer difference set if v has one, and v blocks of one residue."""
+    """Yield the packings modulo v that need no search: single residues, Construction 2 and Singer's sets."""
     yield Packing.of(v, ([residue] for residue in range(v)))
     n = 1
     while 3**n <= v:
@@ -22,7 +22,7 @@ def constructed_packings(v: int) -> Iterator[Packing]:
 
 
 def catalogued_packings(v: int, catalogue: Catalogue) -> Iterator[Packing]:
-    """The entries for v, and the products of entries for two factors of v."""
+    """Yield the catalogue's packings modulo v, and the products of its packings for two factors of v."""
     yield from catalogue.at(v)
     for factor in range(3, math.isqrt(v) + 1, 2):
         if v % factor == 0:
@@ -31,7 +31,7 @@ def catalogued_packings(v: int, catalogue: Catalogue) -> Iterator[Packing]:
 
 
 def product(low: Packing, high: Packing) -> Packing:
-    """Residues x + v₁·y modulo v₁·v₂, with a block for each pair of blocks.
+    """The product of two packings: residues x + v₁·y modulo v₁·v₂, with a block for each pair of blocks.
 
     A half-sum that is covered forces equal x modulo v₁, and then equal y modulo v₂.
     """
@@ -40,7 +40,7 @@ def product(low: Packing, high: Packing) -> Packing:
 
 
 def reshape(packing: Packing, blocks: int, regular: bool) -> Packing | None:
-    """The most that dropping and splitting leave in exactly `blocks` blocks; None with too few residues.
+    """Drop and split blocks until the packing has exactly `blocks`. None if it has too few residues.
 
     Both keep the half-sum property. With `regular`, the blocks are cut to one size.
     """

@@ -17,9 +17,9 @@ MAX_ORDER = 40
 
 @dataclass(frozen=True)
 class Symmetry:
-    """The group made by x -> multiplier·x + shift, which moves the blocks round cycles of given lengths.
+    """A symmetry for a packing to have: x -> multiplier·x + shift permutes its blocks, in these `cycles`.
 
-    If `mirrored`, every block also equals its own negative.
+    `order` is the order of that map. If `mirrored`, every block also equals its own negative.
     """
 
     multiplier: int
@@ -30,11 +30,11 @@ class Symmetry:
 
     @classmethod
     def trivial(cls, blocks: int) -> "Symmetry":
-        """No demand at all."""
+        """The identity, which every packing has."""
         return cls(multiplier=1, shift=0, order=1, cycles=(1,) * blocks)
 
     def images(self, v: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Where each member of the group, one to a row, sends each residue and each block."""
+        """Where each element of the group, one to a row, sends each residue and each block."""
         ends = np.cumsum(self.cycles)
         next_block = np.arange(1, ends[-1] + 1)
         next_block[ends - 1] = ends - self.cycles
@@ -48,7 +48,7 @@ class Symmetry:
 
 
 def symmetries(v: int, blocks: int) -> list[Symmetry]:
-    """The trivial group, negation, multipliers and translations; small groups first."""
+    """The symmetries to try for packings modulo v: negation, multipliers and translations, smallest first."""
     found = [Symmetry.trivial(blocks)]
     for multiplier, powers in _cyclic_unit_groups(v):
         order = len(powers)

@@ -1,53 +1,40 @@
-"""The compiled inner loop: a tabu search over packings with a given symmetry.
+"""The compiled tabu search over packings with a given symmetry.
 
 A step puts a residue, with its whole orbit, into the block where it has the fewest conflicts, evicts what
-it conflicts with, and forbids the evicted to return for a few steps. Every state is a valid packing.
+it conflicts with, and forbids the evicted residues to return for a few steps. Every state is a valid packing.
 """
 
 import contextlib
 import threading
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
 from emulator.designs.nhsdp import Packing
+from emulator.search.compiled import compiled_in_place, compiled_inner
 from emulator.search.packings.symmetry import Symmetry
 
 _Integers = NDArray[np.int32]
-_Function = TypeVar("_Function", bound=Callable[..., object])
 _FREE = -1
-_STEPS_BETWEEN_KICKS = 200
+_STEPS_A_RANDOM_MOVE = 200
 
 
-def _compiled(function: _Function) -> _Function:
-    """Compile without the interpreter lock, so that threads use all cores."""
-    try:
-        return cast(_Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:  # numba found no folder that it may write its cache to.
-        return cast(_Function, numba.njit(nogil=True)(function))
+class _PackingState(NamedTuple):
+    residue_images: _Integers  # [g, x]: where element g of the group sends residue x.
+    block_images: _Integers  # [g, b]: where it sends block b.
+    block_of: _Integers  # [x]: the block that holds x, or `_FREE`.
+    members: _Integers  # The covered residues, in the first `sizes[-1]` places.
+    sizes: _Integers  # The size of each block, then their sum.
+    as_end: _Integers  # [b, x]: how many y in block b have a covered half-sum with x.
+    as_middle: _Integers  # [x]: how many pairs within one block have the half-sum x.
+    tabu_until: _Integers  # [b, x]: the step from which x may enter block b again; never, while it is there.
+    orbit_of: _Integers  # [x]: the least residue in the orbit of x.
+    ties: _Integers  # Scratch space for the moves that are equally good.
 
 
-class _State(NamedTuple):
-    residue_images: _Integers
-    block_images: _Integers
-    block_of: _Integers
-    # The covered residues, in the first `sizes[-1]` places.
-    members: _Integers
-    # The size of each block, then their sum.
-    sizes: _Integers
-    # [b, x]: how many y in block b have a covered half-sum with x.
-    as_end: _Integers
-    # [x]: how many pairs within one block have the half-sum x.
-    as_middle: _Integers
-    # [b, x]: the step from which x may enter block b again; never, while it is there.
-    tabu_until: _Integers
-
-
-@_compiled
+@compiled_inner
 def _reflect(point: int, centre: int, v: int) -> int:
     """2·centre - point (mod v), without a division."""
     image = 2 * centre - point
@@ -55,14 +42,14 @@ def _reflect(point: int, centre: int, v: int) -> int:
     return image - v * (image >= v)
 
 
-@_compiled
+@compiled_inner
 def _half_sum(x: int, y: int, v: int) -> int:
     half = (x + y + v * ((x + y) & 1)) >> 1
     return half - v * (half >= v)
 
 
-@_compiled
-def _toggle_orbit(state: _State, residue: int, block: int, tabu_until: int) -> None:
+@compiled_inner
+def _toggle_orbit(state: _PackingState, residue: int, block: int, tabu_until: int) -> None:
     """Add the orbit of a free residue or remove that of a covered one, keeping the counts current."""
     block_of, members, sizes = state.block_of, state.members, state.sizes
     as_end, as_middle, v = state.as_end, state.as_middle, len(block_of)
@@ -87,15 +74,15 @@ def _toggle_orbit(state: _State, residue: int, block: int, tabu_until: int) -> N
         state.tabu_until[home, x] = tabu_until
 
 
-@_compiled
-def _rival(state: _State, x: int, orbit_of: _Integers) -> int:
+@compiled_inner
+def _find_conflict(state: _PackingState, x: int) -> int:
     """The place in `members` of a residue of another orbit that is in a forbidden triple with x."""
     block_of, v, count = state.block_of, len(state.block_of), state.sizes[-1]
     index: int = np.random.randint(0, count)
     for _ in range(count):
         index = index + 1 if index + 1 < count else 0
         y = state.members[index]
-        if orbit_of[y] != orbit_of[x] and (
+        if state.orbit_of[y] != state.orbit_of[x] and (
             block_of[_reflect(y, x, v)] == block_of[y]
             or block_of[_reflect(x, y, v)] == block_of[x]
             or (block_of[y] == block_of[x] and block_of[_half_sum(x, y, v)] != _FREE)
@@ -104,8 +91,8 @@ def _rival(state: _State, x: int, orbit_of: _Integers) -> int:
     return index
 
 
-@_compiled
-def _usable_moves(state: _State, moves: _Integers, scratch: _Integers) -> int:
+@compiled_in_place
+def _usable_moves(state: _PackingState, moves: _Integers, scratch: _Integers) -> int:
     """Write one (residue, block) row for each orbit that is a packing by itself, and count the rows."""
     residue_images, block_images = state.residue_images, state.block_images
     order, v = residue_images.shape
@@ -130,16 +117,16 @@ def _usable_moves(state: _State, moves: _Integers, scratch: _Integers) -> int:
     return count
 
 
-@_compiled
-def _choose_move(state: _State, moves: _Integers, ties: _Integers, step: int, full: int) -> int:
+@compiled_inner
+def _choose_move(state: _PackingState, moves: _Integers, step: int, size_limit: int) -> int:
     """A row of `moves` with the fewest conflicts, or now and then any row; -1 if all are forbidden."""
-    block_of, as_end, as_middle = state.block_of, state.as_end, state.as_middle
-    weight = np.random.randint(0, _STEPS_BETWEEN_KICKS) > 0
+    block_of, as_end, as_middle, ties = state.block_of, state.as_end, state.as_middle, state.ties
+    weight = np.random.randint(0, _STEPS_A_RANDOM_MOVE) > 0
     least, count = 1 << 30, 0
     for move in range(len(moves)):
         x, block = moves[move, 0], moves[move, 1]
         conflicts = weight * (as_end[block, x] + as_middle[x] + (block_of[x] != _FREE))
-        if conflicts <= least and state.tabu_until[block, x] <= step and state.sizes[block] < full:
+        if conflicts <= least and state.tabu_until[block, x] <= step and state.sizes[block] < size_limit:
             if conflicts < least:
                 least, count = conflicts, 0
             ties[count] = move
@@ -147,22 +134,14 @@ def _choose_move(state: _State, moves: _Integers, ties: _Integers, step: int, fu
     return ties[np.random.randint(0, count)] if count else -1
 
 
-@_compiled
-def _walk(
-    state: _State,
-    moves: _Integers,
-    ties: _Integers,
-    orbit_of: _Integers,
-    best: _Integers,
-    regular: bool,
-    steps: int,
-    tenure: int,
-    seed: int,
+@compiled_in_place
+def _search(
+    state: _PackingState, moves: _Integers, best: _Integers, regular: bool, steps: int, tenure: int, seed: int
 ) -> None:
-    """Walk from the packing in `best`, and leave there the last of the best ones met."""
+    """Search from the packing in `best`, the block of each residue. Leave there the last best one met."""
     np.random.seed(seed)
     block_of, sizes, v = state.block_of, state.sizes, len(best)
-    record = 0
+    best_score = 0
     # Every call has the same argument types, since each further set would be compiled again.
     for move in range(len(moves)):
         x, block = moves[move, 0], moves[move, 1]
@@ -173,12 +152,12 @@ def _walk(
         if regular:
             for block in range(len(sizes) - 1):
                 score = min(score, sizes[block])
-        if score >= record:
-            record = score
+        if score >= best_score:
+            best_score = score
             for x in range(v):
                 best[x] = block_of[x]
         # Equal blocks gain nothing from one that runs ahead.
-        move = _choose_move(state, moves, ties, step, record + 1 if regular else v)
+        move = _choose_move(state, moves, step, best_score + 1 if regular else v)
         if move < 0:
             continue
         x, block = moves[move, 0], moves[move, 1]
@@ -187,21 +166,24 @@ def _walk(
         _toggle_orbit(state, x, block, steps)
         # By symmetry, the orbit is free of conflicts once x is.
         while state.as_end[block, x] + state.as_middle[x]:
-            rival = state.members[_rival(state, x, orbit_of)]
-            _toggle_orbit(state, rival, block_of[rival], step + 2 + np.random.randint(0, tenure))
+            evicted = state.members[_find_conflict(state, x)]
+            _toggle_orbit(state, evicted, block_of[evicted], step + 2 + np.random.randint(0, tenure))
 
 
 def tabu_search(
     start: Packing, symmetry: Symmetry, *, regular: bool, work: int, tenure: int, seed: int
 ) -> Packing:
-    """The best packing met on a walk from `start`, which must have the symmetry. Blocks may be empty.
+    """Run one tabu search from `start`, which must have the symmetry, and return the best packing met.
 
-    `work` counts table look-ups, so that a walk takes about the same time at any size. An evicted residue
+    `work` counts table look-ups, so that a run takes about the same time at any size. An evicted residue
     stays out for up to `tenure` steps. With `regular`, best means the largest smallest block.
+
+    >>> tabu_search(Packing(7, ((),)), Symmetry.trivial(1), regular=False, work=999, tenure=2, seed=1).covered
+    3
     """
     v, blocks = start.v, len(start.blocks)
     residue_images, block_images = symmetry.images(v)
-    state = _State(
+    state = _PackingState(
         residue_images,
         block_images,
         block_of=np.full(v, _FREE, dtype=np.int32),
@@ -210,6 +192,8 @@ def tabu_search(
         as_end=np.zeros((blocks, v), dtype=np.int32),
         as_middle=np.zeros(v, dtype=np.int32),
         tabu_until=np.zeros((blocks, v), dtype=np.int32),
+        orbit_of=residue_images.min(axis=0),
+        ties=np.empty(v * blocks, dtype=np.int32),
     )
     best = np.full(v, _FREE, dtype=np.int32)
     moves = np.empty((v * blocks, 2), dtype=np.int32)
@@ -218,8 +202,7 @@ def tabu_search(
         best[list(block)] = index
     likely_covered = max(start.covered, min(v, int(v**0.63 * blocks**0.5)))
     steps = 2 + work // (100 + count + 8 * len(residue_images) * likely_covered) if count else 0
-    ties, orbit_of = np.empty(count, dtype=np.int32), residue_images.min(axis=0)
-    _walk(state, moves[:count], ties, orbit_of, best, regular, steps, tenure, seed)
+    _search(state, moves[:count], best, regular, steps, tenure, seed)
     return Packing(v, tuple(tuple(np.flatnonzero(best == index).tolist()) for index in range(blocks)))
 
 
@@ -240,6 +223,6 @@ class _StopListener(event.Listener):  # type: ignore[misc]
 
 
 def compile_search(stop: threading.Event) -> None:
-    """Load or compile the walk. Compiling takes seconds, so it is given up between passes on `stop`."""
+    """Compile the tabu search or load it from the cache, giving up as soon as `stop` is set."""
     with contextlib.suppress(_Abandoned), event.install_listener("numba:run_pass", _StopListener(stop)):
         tabu_search(Packing(3, ((),)), Symmetry.trivial(1), regular=False, work=0, tenure=1, seed=0)

@@ -109,7 +109,7 @@ from emulator.search.packings import tabu
 stop = threading.Event()
 stop.set()
 tabu.compile_search(stop)
-print(tabu._walk.signatures)
+print(tabu._search.signatures)
 """
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", script], env=cold, capture_output=True, text=True)

@@ -101,11 +101,11 @@ def test_rounds_with_silent_users_are_as_short_as_a_simple_search_makes_them(use
     assert len(cover.lengths) <= simple_search
 
 
-def test_the_walk_shortens_what_passes_leave(monkeypatch):
+def test_the_local_search_shortens_what_passes_leave(monkeypatch):
     cells, lengths = array_of(name="nhsdp", users=25, n=2), np.random.default_rng(0).poisson(3, 25) * 2000
     cover = find_cover(cells, lengths, member_cost=2, group_cost=2)
     assert_delivers(cover, cells, lengths)
-    monkeypatch.setattr("emulator.search.covers.evict.Walk.suits", lambda *_: False)
+    monkeypatch.setattr("emulator.search.covers.evict.EvictionSearch.applies_to", lambda *_: False)
     assert cover.lengths.sum() < 0.98 * find_cover(cells, lengths, member_cost=2, group_cost=2).lengths.sum()
 
 
