@@ -9,12 +9,14 @@ from pathlib import Path
 from emulator.common.errors import InputError
 from emulator.common.files import decode_text, read_bytes, user_path, without_fences
 from emulator.pda.array import PDA
-from emulator.pda.formats import archive, delimited, json_file, latex, literal, npy
-from emulator.pda.formats.headings import array_within
+from emulator.pda.formats import latex, npy
+from emulator.pda.formats.containers import archive
+from emulator.pda.formats.containers.parts import Part, chosen_array
+from emulator.pda.formats.extraction.headings import array_within
+from emulator.pda.formats.extraction.symbols import find_star, holds_star
 from emulator.pda.formats.hints import Hints
-from emulator.pda.formats.parts import Part, chosen_array
 from emulator.pda.formats.sets import with_equal_sets_joined
-from emulator.pda.formats.stars import find_star, holds_star
+from emulator.pda.formats.syntaxes import delimited, json_file, literal
 from emulator.pda.formats.table import Table, clean_cell
 from emulator.pda.verify import find_violation
 
@@ -91,12 +93,12 @@ def _under_foreign_headings(data: bytes, hints: Hints) -> PDA | None:
 def _parts(data: bytes) -> tuple[dict[str, Part], str]:
     """The sheets or variables by name, and which of the two they are. SciPy and calamine load only here."""
     if data.startswith(_MATLAB):
-        from emulator.pda.formats import matlab
+        from emulator.pda.formats.containers import matlab
 
         return matlab.variables(data), "variable"
     zipped = archive.Archive(data)
     if "xl/workbook.xml" in zipped.names or "content.xml" in zipped.names:
-        from emulator.pda.formats import spreadsheet
+        from emulator.pda.formats.containers import spreadsheet
 
         return spreadsheet.sheets(zipped), "sheet"
     if not all(name.endswith(".npy") for name in zipped.names):

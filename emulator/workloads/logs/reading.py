@@ -7,10 +7,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from emulator.common.errors import InputError
+from emulator.workloads.logs.collector import NO_SIZE, NOT_200, NOT_GET, Gatherer
 from emulator.workloads.logs.columns import BLANKS, UNUSED
 from emulator.workloads.logs.detection import detect
 from emulator.workloads.logs.format import Format, Skipped
-from emulator.workloads.logs.gathering import NO_SIZE, NOT_200, NOT_GET, Gatherer
 from emulator.workloads.logs.log import RequestLog
 from emulator.workloads.logs.text import LogText
 

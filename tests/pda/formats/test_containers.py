@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator import InputError, TooLargeError, read_pda
-from emulator.pda.formats import matlab, read, spreadsheet
+from emulator.pda.formats import read
+from emulator.pda.formats.containers import matlab, spreadsheet
 
 WIDE = [[-1, 0, -1, 1], [0, -1, 1, -1]]
 ROWS = [["*", 1, "*", 2], [1, "*", 2, "*"]]

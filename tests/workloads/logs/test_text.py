@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.workloads.logs import gathering, limits, read_log
+from emulator.workloads.logs import collector as gathering
+from emulator.workloads.logs import limits, read_log
 from tests.workloads.logs.samples import LINES, common, expected, found, table
 
 CLEAN = table(LINES)

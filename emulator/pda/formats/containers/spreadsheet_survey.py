@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.pda.formats.parts import NO_VALUE
+from emulator.pda.formats.containers.parts import NO_VALUE
 
 Attributes = dict[str, str]
 

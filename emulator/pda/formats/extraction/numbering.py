@@ -5,8 +5,8 @@ from itertools import product
 
 from emulator.common.errors import InputError, InputWarning
 from emulator.pda.array import PDA, STAR
+from emulator.pda.formats.extraction.symbols import Star, to_pda
 from emulator.pda.formats.hints import Hints
-from emulator.pda.formats.stars import Star, to_pda
 from emulator.pda.formats.table import BLANK, Table
 from emulator.pda.verify import find_violation
 

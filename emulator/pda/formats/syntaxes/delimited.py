@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from emulator.common.errors import InputError
-from emulator.pda.formats.literal import split_cells
-from emulator.pda.formats.stars import looks_like_star
+from emulator.pda.formats.extraction.symbols import looks_like_star
+from emulator.pda.formats.syntaxes.literal import split_cells
 from emulator.pda.formats.table import Table, clean_cell
 from emulator.pda.parameters import require_buildable
 

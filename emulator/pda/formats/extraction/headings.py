@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from emulator.common.errors import InputError, Option
 from emulator.pda.array import PDA, STAR
+from emulator.pda.formats.extraction.numbering import counts_up, heading_or_row, without_numbering
+from emulator.pda.formats.extraction.symbols import Star, marks_a_gap, to_pda
 from emulator.pda.formats.hints import Hints
-from emulator.pda.formats.numbering import counts_up, heading_or_row, without_numbering
-from emulator.pda.formats.stars import Star, marks_a_gap, to_pda
 from emulator.pda.formats.table import BLANK, MISSING, Table
 from emulator.pda.verify import find_violation
 

@@ -11,8 +11,8 @@ import scipy.io
 import scipy.sparse
 
 from emulator.common.errors import InputError
-from emulator.pda.formats.matlab_layout import unpacked
-from emulator.pda.formats.parts import Part
+from emulator.pda.formats.containers.matlab_layout import unpacked
+from emulator.pda.formats.containers.parts import Part
 from emulator.pda.formats.table import Table, require_grid
 from emulator.pda.labels import label_text
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from emulator.common.errors import InputError, TooLargeError
 from emulator.pda.array import PDA
-from emulator.pda.formats.headings import array_within
+from emulator.pda.formats.extraction.headings import array_within
+from emulator.pda.formats.extraction.symbols import find_star, to_pda
 from emulator.pda.formats.hints import Hints
-from emulator.pda.formats.stars import find_star, to_pda
 from emulator.pda.formats.table import BLANK, NoGridError, Table
 
 # Stands in a cell whose formula was never worked out.

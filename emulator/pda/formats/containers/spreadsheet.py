@@ -6,9 +6,9 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from emulator.common.errors import InputError
-from emulator.pda.formats.archive import Archive, packed
-from emulator.pda.formats.parts import Part
-from emulator.pda.formats.sheet_survey import Survey, survey_sheets
+from emulator.pda.formats.containers.archive import Archive, packed
+from emulator.pda.formats.containers.parts import Part
+from emulator.pda.formats.containers.spreadsheet_survey import Survey, survey_sheets
 from emulator.pda.formats.table import Table
 
 MAX_UNPACKED_BYTES = 300_000_000
