@@ -1,1 +1,4 @@
-"""Errors, units and file handling that every other folder may use."""
+"""Helpers for every other folder, which know nothing of coded caching. Start at `errors.py`.
+
+The others parse and print quantities, YAML and settings, handle files safely, and write to the terminal.
+"""

@@ -8,19 +8,23 @@ from numpy.typing import NDArray
 Indices = NDArray[np.integer[Any]]
 
 
-def starts_of(degrees: Indices) -> NDArray[np.int64]:
-    """Where each of some lists begins when they are laid end to end, and where the last one ends."""
-    starts = np.zeros(len(degrees) + 1, np.int64)
-    np.cumsum(degrees, out=starts[1:])
+def starts_of(lengths: Indices) -> NDArray[np.int64]:
+    """The offset of each list, given their lengths, when lists are laid end to end; then the total."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
     return starts
 
 
 def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
-    """The positions of the entries of the `chosen` lists, and those lists' new `starts`."""
+    """Pick some of the lists that lie end to end: the positions of their entries, and their new starts.
+
+    >>> select_lists(starts_of(np.array([2, 1, 3])), np.array([2, 0]))
+    (array([3, 4, 5, 0, 1]), array([0, 3, 5]))
+    """
     first = starts[chosen]
-    degrees = starts[chosen + 1] - first
-    new_starts = starts_of(degrees)
-    return (first - new_starts[:-1]).repeat(degrees) + np.arange(new_starts[-1]), new_starts
+    lengths = starts[chosen + 1] - first
+    new_starts = starts_of(lengths)
+    return (first - new_starts[:-1]).repeat(lengths) + np.arange(new_starts[-1]), new_starts
 
 
 def stable_order(keys: Indices) -> NDArray[np.int64]:

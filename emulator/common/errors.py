@@ -5,15 +5,20 @@ line can spell one as `--force` and the Python API as `force=True`.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, Self
 
 
 class Option(NamedTuple):
-    """An option that a message advises, by its Python name. `value` is True for a switch, or text to give."""
+    """An option that an error advises. `value` is True for a switch, or the text to give.
+
+    `name` serves both the command line and Python, unless `keyword` gives Python's own name for it.
+    """
 
     name: str
     value: str | bool | None = None
+    keyword: str = ""
 
     @property
     def value_as_code(self) -> str:
@@ -21,11 +26,12 @@ class Option(NamedTuple):
         return str(self.value) if re.fullmatch(r"0|-?[1-9]\d*", str(self.value)) else repr(self.value)
 
     def __str__(self) -> str:
-        return f"`{self.name}`" if self.value is None else f"{self.name}={self.value_as_code}"
+        name = self.keyword or self.name
+        return f"`{name}`" if self.value is None else f"{name}={self.value_as_code}"
 
 
 class Unset(NamedTuple):
-    """The advice to remove a top-level key from the settings."""
+    """Advice, carried by an error, to remove a top-level key from the settings."""
 
     key: str
 
@@ -34,7 +40,7 @@ class Unset(NamedTuple):
 
 
 class Command(NamedTuple):
-    """A command that a message advises, which is also a function of the Python API."""
+    """A command that an error advises, such as `run`. It is also a function of the Python API."""
 
     name: str
 
@@ -67,7 +73,7 @@ class EmulatorError(Exception):
 
 
 class InputError(EmulatorError, ValueError):
-    """The caller erred: a bad setting, argument or file."""
+    """A bad setting, argument or file from the caller."""
 
     exit_status = 2
 
@@ -85,8 +91,17 @@ class RunError(EmulatorError):
 
 
 class ProtocolError(RunError):
-    """The peer erred: a message is malformed, or wrong for this moment."""
+    """A message from the peer is malformed, or is not allowed at this moment."""
 
 
 class InputWarning(UserWarning):
     """The input was read, but by a guess that the caller should know of."""
+
+
+@contextmanager
+def errors_about(subject: object) -> Iterator[None]:
+    """Begin the message of any `InputError` raised in the block with `subject`, such as a file's path."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{subject}: ", error) from None

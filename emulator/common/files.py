@@ -14,7 +14,7 @@ from emulator.common.errors import InputError, InputWarning, Option, TooLargeErr
 from emulator.common.units import format_size
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -39,7 +39,7 @@ def user_path(path: str | os.PathLike[str]) -> Path:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The file's content, refused if it is longer than `limit` bytes."""
+    """A file's bytes. Raises `InputError` if it cannot be read or is longer than `limit` bytes."""
     try:
         with path.open("rb") as stream:
             status = os.fstat(stream.fileno())
@@ -53,22 +53,22 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def guess_encoding(data: bytes) -> str:
-    """UTF-8, unless a byte-order mark or the places of the NULs say UTF-16 or UTF-32."""
+    """The encoding of text: UTF-8, unless a byte-order mark or its NUL bytes show UTF-16 or UTF-32."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     unmarked_utf16 = max(even, odd) > len(data[:400]) // 4
     unmarked = ("utf-16-be" if even > odd else "utf-16-le") if unmarked_utf16 else "utf-8"
-    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    return next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), unmarked)
 
 
 def decode_text(data: bytes, source: str) -> str:
-    """UTF-8, UTF-16 or UTF-32 text with any line ends, or else Windows-1252 with a warning."""
+    """Decode UTF-8, UTF-16, UTF-32 or, with a warning, Windows-1252. Every line end becomes a newline."""
     encoding = guess_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line, byte = data.count(b"\n", 0, error.start) + 1, data[error.start]
         problem = f"{source}, line {line}: byte 0x{byte:02x} is not {encoding.upper()} text"
-        if encoding != "utf-8" or not could_be_windows_1252(data):
+        if encoding != "utf-8" or not _could_be_windows_1252(data):
             raise InputError(f"{problem}; save the file as UTF-8") from None
         text = data.decode("cp1252")
         guess = f"the file is read as Windows-1252, where that is {text[error.start]!r}"
@@ -78,7 +78,7 @@ def decode_text(data: bytes, source: str) -> str:
     return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
-def could_be_windows_1252(data: bytes) -> bool:
+def _could_be_windows_1252(data: bytes) -> bool:
     """For bytes that are not UTF-8: false for damaged UTF-8, for other alphabets and for what is not text."""
     return data.decode("utf-8", "ignore").isascii() and not _NOT_WESTERN.search(data)
 
@@ -89,7 +89,7 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def without_fences(text: str, languages: tuple[str, ...] = ()) -> str:
-    """What stands inside Markdown code fences, on the same line numbers.
+    """The text inside any Markdown code fences, with the rest blanked so that line numbers stay true.
 
     If some fences are marked with one of `languages`, the others are left out.
     """
@@ -105,7 +105,7 @@ def without_fences(text: str, languages: tuple[str, ...] = ()) -> str:
 
 
 def refuse_existing(path: Path) -> None:
-    """Raise if writing `path` would replace something."""
+    """Raise `InputError`, advising the option to overwrite, if anything exists at `path`."""
     if os.path.lexists(path):
         raise InputError(
             f"{path} already exists; choose another name, or pass ", Option("force", True), " to replace it"
@@ -117,7 +117,7 @@ def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = Fals
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     draft = path.parent / f".{secrets.token_hex(8)}.part"
     try:
-        make_folder(path.parent)
+        _make_folder(path.parent)
         try:
             with draft.open("xb") as stream:
                 stream.write(data)
@@ -135,7 +135,7 @@ def write_atomically(path: Path, content: str | bytes, *, overwrite: bool = Fals
 
 
 def publish_new(draft: Path, path: Path) -> None:
-    """Give the file `draft` the name `path`, which must be free."""
+    """Give the finished file `draft` the name `path`, and raise if that name is taken."""
     try:
         os.link(draft, path)  # Unlike a rename, this fails if another writer came first.
     except OSError:
@@ -143,7 +143,7 @@ def publish_new(draft: Path, path: Path) -> None:
         draft.replace(path)  # The file system has no hard links.
 
 
-def make_folder(folder: Path) -> None:
+def _make_folder(folder: Path) -> None:
     """Make `folder` and its parents, so that they outlast a power cut."""
     missing = [each for each in (folder, *folder.parents) if not each.is_dir()]
     folder.mkdir(parents=True, exist_ok=True)
@@ -152,7 +152,7 @@ def make_folder(folder: Path) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Put the folder's names on the disk. Windows and some file systems have no way to."""
+    """Flush a folder's list of names to the disk, on systems that have a way to."""
     try:
         _sync(folder, os.O_RDONLY)
     except OSError as error:
@@ -161,7 +161,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def sync_tree(folder: Path) -> None:
-    """Put every file and folder under `folder` on the disk."""
+    """Flush every file and folder under `folder` to the disk."""
     for parent, _, names in os.walk(folder, topdown=False):
         for name in names:
             _sync(Path(parent, name), os.O_RDWR)
@@ -177,7 +177,7 @@ def _sync(path: Path, mode: int) -> None:
 
 
 def lock_file(descriptor: int) -> bool:
-    """Hold an open file's lock until it is closed. False if another holds it."""
+    """Try to lock an open file until it is closed. Returns False if someone else holds the lock."""
     try:
         if sys.platform == "win32":
             import msvcrt

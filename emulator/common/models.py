@@ -2,13 +2,12 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -25,12 +24,19 @@ from emulator.common.units import parse_ratio, parse_size
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest valid one, or else all of them."""
+    """Advice on an unknown word, to end a message: "did you mean" the nearest choice, or all choices."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(word).lower(), by_lower_case, n=1)
     if nearest:
         return f"did you mean {by_lower_case[nearest[0]]!r}?"
     return f"choose from {', '.join(by_lower_case.values())}"
+
+
+def refuse_unknown_keys(keys: Iterable[object], known: Collection[str]) -> None:
+    """Raise `InputError` for the first key that is not known, suggesting the nearest one that is."""
+    for key in keys:
+        if key not in known:
+            raise InputError(f"unknown key {key!r}; {suggest(key, known)}")
 
 
 def _whole_number(value: Any) -> Any:
@@ -43,14 +49,10 @@ def _lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _path_text(value: Any) -> Any:
+def _local_path(value: Any, info: ValidationInfo) -> Path:
     if value == "" or not isinstance(value, str | os.PathLike):
         raise InputError(f"must be a path, in quotes if it looks like a number or a list; got {value!r}")
-    return value
-
-
-def _beside_settings(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder") or Path()
+    path, folder = Path(os.fsdecode(value)), Path((info.context or {}).get("folder") or "")
     if "\0" in str(path):
         raise InputError("a path cannot hold a NUL character")
     try:
@@ -71,22 +73,19 @@ Size = Annotated[int, BeforeValidator(parse_size)]
 PositiveSize = Annotated[int, Field(ge=1), BeforeValidator(parse_size)]
 Ratio = Annotated[Fraction, PlainValidator(parse_ratio), PlainSerializer(lambda ratio: str(ratio))]
 # Relative to the settings file that names it.
-LocalPath = Annotated[Path, BeforeValidator(_path_text), AfterValidator(_beside_settings)]
+LocalPath = Annotated[Path, BeforeValidator(_local_path)]
 
 
 class StrictModel(BaseModel):
-    """Immutable, and refuses an unknown key with the nearest valid one."""
+    """The base of all settings: an immutable model that refuses an unknown key and suggests the nearest."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
+    def _check_keys(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
-            known = cls.model_fields  # Slow to look up, and the planner makes some 10^5 models.
-            for key in data:
-                if key not in known:
-                    raise InputError(f"unknown key {key!r}; {suggest(key, known)}")
+            refuse_unknown_keys(data, cls.model_fields)
         return data
 
     @classmethod

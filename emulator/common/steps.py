@@ -9,7 +9,7 @@ Steps = Generator[None, None, _Value]
 
 
 def finish(steps: Steps[_Value]) -> _Value:
-    """Take all the steps at once."""
+    """Run a generator to its end without pausing, and return its return value."""
     while True:
         try:
             next(steps)

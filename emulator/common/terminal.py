@@ -1,4 +1,4 @@
-"""Writing to a terminal: users' text stays text, and a reader that has gone ends no work."""
+"""Writing to a terminal safely: control characters are escaped, and a closed pipe does not stop a run."""
 
 import errno
 import io
@@ -12,36 +12,36 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 # Control characters, line separators, and the marks that reverse the direction of what follows.
-_COMMANDS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_CONTROL_CHARACTERS = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _LAYOUT = re.compile(r"(\r?\n|\t)")
 # A closed pipe, socket or terminal. Windows reports a closed pipe as EINVAL.
 _READER_GONE = (errno.EPIPE, errno.ECONNRESET, errno.EIO, errno.EINVAL)
 
 
 def printable(text: object) -> str:
-    r"""One line, with whatever a terminal would obey spelled out, as in `\x1b[31m` and `\n`."""
-    return _COMMANDS.sub(lambda match: ascii(match[0])[1:-1], str(text))
+    r"""Text as one line that is safe to print, with control characters escaped, as in `\x1b[31m` and `\n`."""
+    return _CONTROL_CHARACTERS.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def printable_lines(text: object) -> str:
-    """`printable`, keeping the line ends."""
+    """Text that is safe to print, with every control character escaped except the line ends."""
     return "\n".join(map(printable, str(text).split("\n")))
 
 
 def notice(text: object) -> None:
-    """Say something on standard error."""
+    """Print a message on standard error, with its control characters escaped."""
     sys.stderr.write(printable_lines(text) + "\n")  # One write, so that the lines of MPI ranks stay whole.
     sys.stderr.flush()
 
 
-class _PlainStream:
-    """Spells out commands in whatever is printed, so that no command has to remember to."""
+class _EscapingStream:
+    """Escapes the control characters in all that is printed, so that no caller has to remember to."""
 
     def __init__(self, stream: TextIO) -> None:
         self.rich_proxied_file = stream  # By this name Rich finds where to draw its own colours and bars.
 
     def write(self, text: str) -> int:
-        if _COMMANDS.search(text):
+        if _CONTROL_CHARACTERS.search(text):
             pieces = _LAYOUT.split(text)
             pieces[::2] = map(printable, pieces[::2])
             self.rich_proxied_file.write("".join(pieces))
@@ -54,15 +54,15 @@ class _PlainStream:
 
 @contextmanager
 def plain_streams() -> Iterator[None]:
-    """Within the block, only a `console` can send the terminal a command."""
-    out: Any = _PlainStream(sys.stdout)
-    err: Any = _PlainStream(sys.stderr)
+    """Within the block, escape control characters on standard output and error, except for a `console`."""
+    out: Any = _EscapingStream(sys.stdout)
+    err: Any = _EscapingStream(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):
         yield
 
 
 def console(stderr: bool = False, **options: Any) -> "Console":
-    """For tables and bars. It reads no markup, but users' text must go through `printable` first."""
+    """A Rich console for colours and progress bars. Users' text must go through `printable` first."""
     from rich.console import Console
 
     stream: Any = sys.stderr if stderr else sys.stdout
@@ -71,7 +71,7 @@ def console(stderr: bool = False, **options: Any) -> "Console":
 
 
 def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), align: str = "") -> str:
-    """Rows in columns, as plain text that is never wrapped or cut off.
+    """Lay out rows as a table with aligned columns, in plain text that is never wrapped or cut off.
 
     `align` has "<" or ">" for each of the first columns. Any further ones are aligned to the left.
     """
@@ -83,15 +83,13 @@ def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), a
         table.add_row(*map(printable, row))
     for column, side in zip(table.columns, align, strict=False):
         column.justify = "right" if side == ">" else "left"
-    screen = Console(
-        file=io.StringIO(), width=1_000_000, color_system=None, markup=False, emoji=False, force_jupyter=False
-    )
-    with screen.capture() as captured:
-        screen.print(table)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+    text = io.StringIO()
+    plain = Console(file=text, width=10**6, color_system=None, markup=False, emoji=False, force_jupyter=False)
+    plain.print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-class _Outlet(io.RawIOBase):
+class _TolerantOutput(io.RawIOBase):
     """Drops what nobody is left to read and, unless it is `essential`, whatever else cannot be written."""
 
     def __init__(self, raw: io.RawIOBase, essential: bool) -> None:
@@ -121,11 +119,11 @@ def _guarded(stream: TextIO | None, essential: bool) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper):
         return stream or io.StringIO()  # None if the shell closed it.
     raw: Any = getattr(stream.buffer, "raw", stream.buffer)
-    outlet = _Outlet(raw, essential)
-    prompt = stream.line_buffering or stream.write_through
-    return io.TextIOWrapper(io.BufferedWriter(outlet), stream.encoding, "backslashreplace", None, prompt)
+    output = _TolerantOutput(raw, essential)
+    unbuffered = stream.line_buffering or stream.write_through
+    return io.TextIOWrapper(io.BufferedWriter(output), stream.encoding, "backslashreplace", None, unbuffered)
 
 
 def guard_streams() -> None:
-    """From now on, only a result that cannot be stored, as on a full disk, makes printing fail."""
+    """Make printing ignore a closed pipe or terminal. A full disk under standard output still raises."""
     sys.stdout, sys.stderr = _guarded(sys.stdout, essential=True), _guarded(sys.stderr, essential=False)

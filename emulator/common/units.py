@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -49,7 +49,7 @@ def _quantity(value: object, units: Mapping[str, int | Fraction], accepted: str)
 
 
 def parse_size(value: object) -> int:
-    """Bytes, from `1e6`, `1_000_000`, `1 MB` or `1 MiB`. `1 Mb` could be bits, and is refused."""
+    """Parse a number of bytes, such as `1e6`, `1 MB` or `1 MiB`. `1 Mb` could be bits, and is refused."""
     size = _quantity(
         value, _SIZES, "a number of bytes, alone or with B, kB, MB, GB, TB, KiB, MiB, GiB or TiB"
     )
@@ -59,18 +59,18 @@ def parse_size(value: object) -> int:
 
 
 def parse_rate(value: object) -> float:
-    """Bits a second, from `100 Mbit/s`, `100 Mbps` or `12.5 MB/s`."""
+    """Parse a data rate, such as `100 Mbit/s`, `100 Mbps` or `12.5 MB/s`, into bits a second."""
     accepted = "a rate with bit/s, kbit/s, Mbit/s, Gbit/s (or Mbps), B/s, kB/s, MB/s or MiB/s"
     return float(_quantity(value, _BITS_A_SECOND, accepted))
 
 
 def parse_duration(value: object) -> float:
-    """Seconds, from `30 s`, `5 ms` or `2 min`."""
+    """Parse a time, such as `30 s`, `5 ms` or `2 min`, into seconds."""
     return float(_quantity(value, _SECONDS, "a time with us, ms, s, min, h or d, such as 30 s"))
 
 
 def parse_ratio(value: object) -> Fraction:
-    """An exact ratio from 0 to 1, from `1/2`, `0.5` or `50%`. The float `2/6` is 1/3."""
+    """Parse a ratio from 0 to 1, such as `1/2`, `0.5` or `50%`, exactly. The float `2/6` is 1/3."""
     accepted = "a ratio from 0 to 1 such as 1/2, 0.5 or 50%"
     parts = re.fullmatch(r"\s*(\d{1,2000})\s*/\s*(0*[1-9]\d{0,2000})\s*", str(value))
     if parts:
@@ -96,7 +96,7 @@ def _simple_fraction(value: Any, decimal: Fraction) -> Fraction:
 
 
 def format_count(count: int) -> str:
-    """`12,345`, or `1.01e+29` for a count too long to read."""
+    """A count as text: `12,345`, or `1.01e+29` if it is too long to read."""
     if count < 10**15:
         return f"{count:,}"
     exponent, fraction = divmod(math.log10(count), 1)
@@ -105,7 +105,7 @@ def format_count(count: int) -> str:
 
 
 def format_size(size: int) -> str:
-    """`512 B` or `1.84 GB`, in decimal units."""
+    """A number of bytes as text in decimal units, such as `512 B` or `1.84 GB`."""
     if size >= 10**15:
         return f"{format_count(size)} B"
     for unit, scale in (("TB", 10**12), ("GB", 10**9), ("MB", 10**6), ("kB", 10**3)):
@@ -115,7 +115,7 @@ def format_size(size: int) -> str:
 
 
 def format_duration(seconds: float) -> str:
-    """`250 ms`, `42 s` or `1.5 min`."""
+    """A time as text in a fitting unit, such as `250 ms`, `42 s` or `1.5 min`."""
     for unit, scale in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
         if seconds >= scale:
             return f"{seconds / scale:.3g} {unit}"
@@ -127,8 +127,14 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{format_count(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def list_names(names: Sequence[str], most: int) -> str:
+    """The first `most` names in quotes, and a count of the others: `'a', 'b' and 3 more`."""
+    listed = ", ".join(map(repr, names[:most]))
+    return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
+
+
 def name_users(users: Iterable[int]) -> str:
-    """`user 3`, or `users 0-4, 7`."""
+    """User numbers as text for a message, such as `user 3` or `users 0-4, 7`."""
     numbers = sorted(set(users))
     runs: list[list[int]] = []
     for number in numbers:

@@ -26,7 +26,7 @@ _Constructor.add_constructor("tag:yaml.org,2002:timestamp", SafeConstructor.cons
 
 
 def load_yaml(text: str, source: str) -> Any:
-    """Plain Python values. Errors name `source` and the line."""
+    """Parse YAML text into plain Python values. Errors name `source` and the line."""
     yaml = YAML(typ="safe", pure=True)
     yaml.Constructor = _Constructor
     text = without_fences(text, ("yaml", "yml"))
@@ -41,7 +41,7 @@ def load_yaml(text: str, source: str) -> Any:
         raise InputError(_explain(error, text, source)) from None
     except (YAMLError, ValueError, TypeError, RecursionError) as error:
         raise InputError(f"{source} is not valid YAML: {str(error).splitlines()[0]}") from None
-    _refuse_explosive(value, source)
+    _refuse_too_large(value, source)
     return value
 
 
@@ -57,7 +57,7 @@ def _explain(error: MarkedYAMLError, text: str, source: str) -> str:
     return f"{source}, line {mark.line + 1}: {problem}"
 
 
-def _refuse_explosive(value: Any, source: str) -> None:
+def _refuse_too_large(value: Any, source: str) -> None:
     """Aliases can make a short text into a huge or endless value."""
     pending, seen = [(value, 0)], 0
     while pending:
@@ -70,7 +70,7 @@ def _refuse_explosive(value: Any, source: str) -> None:
 
 
 def dump_yaml(value: Any) -> str:
-    """Block style in the given key order, with innermost lists and mappings on one line."""
+    """Plain values as YAML text, keeping the order of keys, with innermost lists on one line."""
     yaml = YAML(typ="safe", pure=True)
     yaml.default_flow_style = None
     yaml.width = 110
@@ -81,7 +81,7 @@ def dump_yaml(value: Any) -> str:
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`["users=25", "m=[2, 2]"]` as a mapping; what follows each `=` is YAML, or text as typed."""
+    """Parse `key=value` arguments, such as `m=[2, 2]`, into a mapping. Values are YAML, or text as typed."""
     values: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = assignment.partition("=")
@@ -94,17 +94,17 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         text = text.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
         if not text.strip():  # Most likely an unset shell variable.
             raise InputError(f"{key} has no value; to remove it, write {key}=null")
-        values[key] = _assigned(key, text)
+        values[key] = _parse_value(key, text)
     return values
 
 
-def _assigned(key: str, text: str) -> Any:
+def _parse_value(key: str, text: str) -> Any:
     """YAML would cut `run #3` short and read `007` as 7, so what is text stays as it was typed."""
-    last, bare = "" if key.startswith("sweep.") else key.rpartition(".")[2], text.strip()
-    if bare == "null" or (bare in ("~", "Null", "NULL") and last not in _PATH_KEYS):
+    last_key, bare = "" if key.startswith("sweep.") else key.rpartition(".")[2], text.strip()
+    if bare == "null" or (bare in ("~", "Null", "NULL") and last_key not in _PATH_KEYS):
         return None
     is_quoted = len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "'\""
-    if last in _TEXT_KEYS and not is_quoted:
-        return text if last in _PATH_KEYS else bare
+    if last_key in _TEXT_KEYS and not is_quoted:
+        return text if last_key in _PATH_KEYS else bare
     value = load_yaml(text, f"the value of {key}")
     return bare if isinstance(value, str | None) and not is_quoted else value
