@@ -1,1 +1,5 @@
-"""The placement delivery array, its verifier, transforms, bounds and file formats."""
+"""The placement delivery array. Start at `array.py`, and at `verify.py` for the conditions C1-C3.
+
+`transforms.py` and `trimming.py` make new arrays from old, `bounds.py` has the lower bounds on the load, and
+`formats/` reads and writes files. The published constructions are in `schemes/`.
+"""

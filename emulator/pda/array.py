@@ -1,4 +1,4 @@
-"""The placement delivery array."""
+"""The placement delivery array, and how one is made from integers or from any labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,11 +16,12 @@ from emulator.pda.labels import label_text, number_labels
 from emulator.pda.parameters import Parameters, require_buildable
 
 STAR = -1
+_PREVIEW_ROWS, _PREVIEW_COLUMNS, _LONGEST_PREVIEW_LABEL = 40, 32, 24
 
 
 @dataclass(frozen=True)
 class SymbolCells:
-    """Where each symbol stands: symbol s has `rows[i]`, `columns[i]` for `starts[s] <= i < starts[s + 1]`."""
+    """The cells of each symbol: s is at (`rows[i]`, `columns[i]`) for `starts[s] <= i < starts[s + 1]`."""
 
     starts: NDArray[np.int64]
     rows: NDArray[np.int32]
@@ -28,10 +29,10 @@ class SymbolCells:
 
 
 class PDA:
-    """An F x K array: a row for each packet of a file, and a column for each user.
+    """A placement delivery array: F x K, with a row for each packet of a file and a column for each user.
 
-    `cells` holds -1 for a star and numbers the symbols from 0. `labels`, if given, are the symbols as
-    their author wrote them. Making a PDA does not check C1-C3; `verify` does.
+    `cells` holds -1 for a star and numbers the symbols from 0. `labels`, if given, are the symbols as their
+    author wrote them. Making a PDA does not check C1-C3; `verify` does.
 
     >>> PDA.from_array([["*", "a"], ["a", "*"]]).parameters
     Parameters(K=2, F=2, Z=1, S=1)
@@ -60,7 +61,8 @@ class PDA:
         """
         grid = _as_labels(array)
         if grid.dtype.kind in "iuf" and isinstance(star, Real | None):
-            is_star = (grid == STAR) | np.isnan(grid) if star is None or star != star else grid == star
+            is_default = star is None or star != star  # Only NaN differs from itself.
+            is_star = (grid == STAR) | np.isnan(grid) if is_default else grid == star
             cells, numbers = _renumber(grid, ~is_star)
             labels = list(map(label_text, numbers.tolist()))
         else:
@@ -97,6 +99,11 @@ class PDA:
         """The symbol as its author wrote it, or else counted from 1 as in the literature."""
         return str(symbol + 1) if self.labels is None else self.labels[symbol]
 
+    def cell_texts(self, rows: int | None = None, columns: int | None = None) -> list[list[str]]:
+        """Each cell as `*` or its symbol's label, for all or only the first `rows` and `columns`."""
+        cells = self.cells[:rows, :columns].tolist()
+        return [["*" if cell == STAR else self.label(cell) for cell in row] for row in cells]
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PDA) and np.array_equal(self.cells, other.cells)
 
@@ -106,20 +113,31 @@ class PDA:
     def _repr_html_(self) -> str:
         from emulator.pda.grid import html_grid
 
-        return html_grid(self)
+        return html_grid(*self._preview())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         from emulator.pda.grid import text_grid
 
-        printer.text(text_grid(self))
+        caption, rows = self._preview()
+        printer.text(f"{caption}\n{text_grid(rows)}")
+
+    def _preview(self) -> tuple[str, list[list[str]]]:
+        """The caption and the cells that a notebook shows: only the top left corner of a large array."""
+        rows, longest = self.cell_texts(_PREVIEW_ROWS, _PREVIEW_COLUMNS), _LONGEST_PREVIEW_LABEL
+        rows = [[text if len(text) <= longest else f"{text[: longest - 1]}…" for text in row] for row in rows]
+        caption = f"(K,F,Z,S) = {self.parameters}"
+        if (len(rows), len(rows[0])) != self.cells.shape:
+            caption += f", its first {counted(len(rows), 'row')} and {counted(len(rows[0]), 'column')}"
+        return caption, rows
 
 
 def as_pda(array: PDA | ArrayLike) -> PDA:
+    """A PDA unchanged, or any other two-dimensional array of labels made into one by `PDA.from_array`."""
     return array if isinstance(array, PDA) else PDA.from_array(array)
 
 
 def is_array(value: object) -> TypeGuard[PDA | ArrayLike]:
-    """Whether a setting is an array in memory, and not a mapping or a list of them."""
+    """Whether a value is an array in memory (a PDA, a matrix or a list of rows), and not a mapping."""
     if isinstance(value, list | tuple):
         return bool(value) and all(map(_is_row, value))
     return isinstance(value, PDA) or len(getattr(value, "shape", ())) == 2
@@ -130,7 +148,7 @@ def _is_row(value: object) -> bool:
 
 
 def _as_labels(array: Any) -> NDArray[Any]:
-    """NumPy would spell mixed cells as text, and take a tuple for a third dimension."""
+    """The cells as a NumPy grid. `np.array` would turn mixed cells into text, and tuples into an axis."""
     if isinstance(array, PDA):
         return array.cells
     if isinstance(array, np.ma.MaskedArray):

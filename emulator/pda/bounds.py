@@ -6,13 +6,13 @@ from fractions import Fraction
 
 from emulator.common.errors import InputError
 
-# Enough to round every term for K up to 10^8; numbers of many words get fewer runs.
+# Enough to round every term for K up to 10^8; very long integers get fewer runs.
 _MAX_RUNS = 100_000
 _MAX_SPLITS = 1000
 
 
 def pda_load_bound(K: int, F: int, Z: int) -> Fraction:
-    """No (K, F, Z, S) PDA has a smaller load S/F.
+    """A lower bound on the load S/F of every PDA with these K, F and Z.
 
     Some row holds a_0 = ceil(K(F-Z)/F) symbols. Their columns, without that row, are a PDA in which none
     of them occurs again, so S >= a_0 + ... + a_(F-Z-1) with a_i = ceil(a_(i-1)(F-Z-i)/(F-i)).
@@ -63,7 +63,7 @@ def uncoded_placement_bound(K: int, memory_ratio: Fraction) -> Fraction:
 
 
 def budget_bound(K: int, memory_ratio: Fraction, max_subpacketization: int) -> Fraction:
-    """No PDA for K users, with no more memory and no larger F, has a smaller load.
+    """A lower bound on the load of every PDA for K users with at most this memory ratio and this F.
 
     It is the least `pda_load_bound` over the budget, or `uncoded_placement_bound` if that is higher. Ranges
     of F are split, the lowest first. If that takes too long, the lowest range's bound is used: it holds too.
@@ -75,17 +75,17 @@ def budget_bound(K: int, memory_ratio: Fraction, max_subpacketization: int) -> F
     if max_subpacketization < 1:
         raise InputError("the bound needs a limit on F of 1 or more")
 
-    def bounded(low: int, high: int) -> tuple[Fraction, int, int]:
+    def bound_over_range(low: int, high: int) -> tuple[Fraction, int, int]:
         # The count of symbols grows with F - Z and falls with Z, and neither of those falls as F grows.
         lacking, stars = low - math.floor(low * memory_ratio), math.floor(high * memory_ratio)
         load = Fraction(_fewest_symbols(K, lacking + stars, stars), high)
         return max(load, least_possible), high - low, low  # Of equals, the narrowest is split first.
 
-    ranges = [bounded(1, max_subpacketization)]
+    ranges = [bound_over_range(1, max_subpacketization)]
     for _ in range(_MAX_SPLITS):
         _, width, low = ranges[0]
         if width == 0:
             break
-        heapq.heapreplace(ranges, bounded(low, low + width // 2))
-        heapq.heappush(ranges, bounded(low + width // 2 + 1, low + width))
+        heapq.heapreplace(ranges, bound_over_range(low, low + width // 2))
+        heapq.heappush(ranges, bound_over_range(low + width // 2 + 1, low + width))
     return ranges[0][0]

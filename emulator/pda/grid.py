@@ -1,43 +1,27 @@
-"""An array as a notebook shows it: its grid, or the top left corner of a large one."""
+"""The cells of an array made ready to show: as aligned text, as HTML, or in tiles if they are too many."""
 
 from html import escape
 
-from emulator.common.units import counted
-from emulator.pda.array import PDA, STAR
-
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_LABEL = 40, 32, 24
-
-
-def _corner(pda: PDA) -> list[list[str]]:
-    cells = pda.cells[:_MOST_ROWS, :_MOST_COLUMNS].tolist()
-    return [["*" if cell == STAR else _short(pda.label(cell)) for cell in row] for row in cells]
+import numpy as np
+from numpy.typing import NDArray
+from rich.cells import cell_len
 
 
-def _short(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
-
-
-def _caption(pda: PDA, rows: list[list[str]]) -> str:
-    is_whole = (len(rows), len(rows[0])) == pda.cells.shape
-    part = (
-        "" if is_whole else f", its first {counted(len(rows), 'row')} and {counted(len(rows[0]), 'column')}"
+def text_grid(rows: list[list[str]]) -> str:
+    """Rows of cells as lines of text in right-aligned columns, which `read_pda` can read back."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        " ".join(" " * (width - cell_len(text)) + text for text, width in zip(row, widths, strict=True))
+        for row in rows
     )
-    return f"(K,F,Z,S) = {pda.parameters}{part}"
 
 
-def text_grid(pda: PDA) -> str:
-    rows = _corner(pda)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join([_caption(pda, rows), *(" ".join(map(str.rjust, row, widths)) for row in rows)])
-
-
-def html_grid(pda: PDA) -> str:
-    """The classes keep MathJax from typesetting a label that has dollar signs."""
-    rows = _corner(pda)
+def html_grid(caption: str, rows: list[list[str]]) -> str:
+    """Rows of cells as an HTML table under a caption, with numbered rows and columns, and shaded stars."""
     head = "".join(f"<th>{user}</th>" for user in range(len(rows[0])))
     body = "".join(f"<tr><th>{place}</th>{''.join(map(_cell, row))}</tr>" for place, row in enumerate(rows))
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><p>{_caption(pda, rows)}</p>'
+    return (  # The classes keep MathJax from typesetting a label that has dollar signs.
+        f'<div class="tex2jax_ignore mathjax_ignore"><p>{caption}</p>'
         f"<table><thead><tr><th></th>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
 
@@ -45,3 +29,13 @@ def html_grid(pda: PDA) -> str:
 def _cell(text: str) -> str:
     shade = ";background:#8884" if text == "*" else ""
     return f'<td style="text-align:center{shade}">{escape(text)}</td>'
+
+
+def symbol_density(cells: NDArray[np.int32], height: int, width: int) -> NDArray[np.float64]:
+    """Cut an array into at most `height` x `width` tiles, and give the share of symbols in each tile."""
+    rows, columns = cells.shape
+    tops = np.linspace(0, rows, min(height, rows) + 1).astype(int)
+    lefts = np.linspace(0, columns, min(width, columns) + 1).astype(int)
+    by_column = np.array([(band >= 0).mean(axis=0) for band in np.split(cells, tops[1:-1])])
+    density: NDArray[np.float64] = np.add.reduceat(by_column, lefts[:-1], axis=1) / np.diff(lefts)
+    return density

@@ -15,7 +15,7 @@ _STAR_TEXTS = {"*", "None", "nan", "<NA>"}
 
 
 def number_labels(grid: NDArray[Any], star: object) -> tuple[NDArray[np.int32], list[str]]:
-    """The cells with -1 for a star and symbols from 0, and a different text for each symbol."""
+    """Turn a grid of any labels into cells (-1 for a star, symbols from 0) and a text for each symbol."""
     codes, values = _distinct(grid)
     keys = list(map(_key, values))
     texts = {key: label_text(key) for key in keys}
@@ -26,11 +26,11 @@ def number_labels(grid: NDArray[Any], star: object) -> tuple[NDArray[np.int32], 
     symbols = sorted((key for key in texts if key not in stars), key=texts.__getitem__)
     numbers = {key: number for number, key in enumerate(symbols)}
     recode = np.array([numbers.get(key, -1) for key in keys], dtype=np.int32)
-    return recode[codes].reshape(grid.shape), _told_apart([texts[key] for key in symbols])
+    return recode[codes].reshape(grid.shape), _made_unique([texts[key] for key in symbols])
 
 
 def label_text(label: object) -> str:
-    """`3` for 3.0, `(0,1)` for a tuple, and `{1,2}` for a set in whatever order it was made."""
+    """A label as text: `3` for 3.0, `(0,1)` for a tuple, and `{1,2}` for a set in any order."""
     if isinstance(label, tuple):
         return f"({','.join(map(label_text, label))})"
     if isinstance(label, frozenset):
@@ -40,7 +40,7 @@ def label_text(label: object) -> str:
 
 
 def natural_order(text: str) -> str:
-    """A sort key that puts s2 before s10."""
+    """A sort key that compares the numbers within texts by value, so that s2 comes before s10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text)
 
 
@@ -49,28 +49,28 @@ def _distinct(grid: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
         values, codes = np.unique(grid, return_inverse=True)
         return codes, values.tolist()
     cells = grid.ravel().tolist()
-    for spelling in (cells, map(_frozen, cells)):  # Most arrays hold nothing that needs freezing.
+    for attempt in (cells, map(_hashable, cells)):  # Most arrays hold nothing that must be made hashable.
         seen: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
         try:
-            return np.fromiter(map(seen.__getitem__, spelling), np.int32, grid.size), list(seen)
+            return np.fromiter(map(seen.__getitem__, attempt), np.int32, grid.size), list(seen)
         except TypeError as error:
             problem = error
     raise InputError(f"labels are numbers, text, tuples, lists, sets or anything hashable; {problem}")
 
 
-def _frozen(value: Any) -> Any:
+def _hashable(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
-        return tuple(map(_frozen, value))
+        return tuple(map(_hashable, value))
     if isinstance(value, Set | Mapping):
-        return frozenset(map(_frozen, value.items() if isinstance(value, Mapping) else value))
+        return frozenset(map(_hashable, value.items() if isinstance(value, Mapping) else value))
     return value
 
 
 def _key(value: Any) -> Hashable:
     """A number and its digits are one label, as they are in a file or a NumPy array of text."""
-    value = _frozen(value)
+    value = _hashable(value)
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")
     if isinstance(value, str):
@@ -78,7 +78,7 @@ def _key(value: Any) -> Hashable:
     return label_text(value) if isinstance(value, int | float | None) else value
 
 
-def _told_apart(texts: list[str]) -> list[str]:
+def _made_unique(texts: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     labels = []
     for text in texts:

@@ -12,7 +12,7 @@ MAX_CELLS = 150_000_000
 
 @dataclass(frozen=True)
 class Parameters:
-    """K users, F packets a file, Z stars in each column and S symbols."""
+    """The (K, F, Z, S) of a PDA: K users, F packets a file, Z stars in each column and S symbols."""
 
     K: int
     F: int
@@ -45,7 +45,7 @@ class Parameters:
 
 
 def require_buildable(rows: int, columns: int) -> None:
-    """Refuse an array past `MAX_CELLS` before any of it exists."""
+    """Raise `TooLargeError` if an array of this shape would have more than `MAX_CELLS` cells."""
     if rows * columns > MAX_CELLS:
         raise TooLargeError(
             f"the array would have F = {format_count(rows)} rows and K = {format_count(columns)} columns, "

@@ -12,7 +12,7 @@ from emulator.pda.parameters import require_buildable
 
 
 def conjugate(pda: PDA) -> PDA:
-    """Exchange rows and symbols: (K, F, Z, S) becomes (K, S, S - (F - Z), F).
+    """The conjugate PDA, with rows and symbols exchanged: (K, F, Z, S) becomes (K, S, S - (F - Z), F).
 
     A row of stars alone gives no symbol, so each such row takes one from the new S.
     """
@@ -28,13 +28,13 @@ def conjugate(pda: PDA) -> PDA:
 
 
 def grouping_factors(base_users: int, users: int) -> tuple[int, int]:
-    """(h1, h): how many times grouping multiplies F and S."""
+    """The factors (h1, h) by which grouping from `base_users` to `users` multiplies F and S."""
     common = math.gcd(base_users, users)
     return base_users // common, users // common
 
 
 def grouping(pda: PDA, users: int) -> PDA:
-    """Serve more users: (K1, F, Z, S) becomes (K, h1·F, h1·Z, h·S).
+    """Extend a PDA to more users by grouping: (K1, F, Z, S) becomes (K, h1·F, h1·Z, h·S).
 
     The rows are repeated in h1 layers, and in each layer every whole group of K1 users runs its own copy of
     the array. The users left over stand in for some of the first group, a different stretch in each layer;
@@ -59,14 +59,14 @@ def grouping(pda: PDA, users: int) -> PDA:
 
 
 def subset(pda: PDA, users: int) -> PDA:
-    """Keep the first `users` columns. F and Z stay, and symbols that only the other users needed go."""
+    """The PDA of the first `users` columns. F and Z stay, and symbols that only other users needed go."""
     if not 1 <= users <= pda.parameters.K:
         raise InputError(f"a subset keeps from 1 to {pda.parameters.K} users; got {users}")
     return PDA.from_codes(pda.cells[:, :users])
 
 
 def product(first: PDA, *others: PDA) -> PDA:
-    """Tuples of rows by tuples of columns, with a star where any factor has one.
+    """The product of PDAs: tuples of rows by tuples of columns, with a star where any factor has one.
 
     K, F, F - Z and S all multiply. The last factor varies fastest.
     """
@@ -82,21 +82,20 @@ def product(first: PDA, *others: PDA) -> PDA:
 
 
 def join(parts: Sequence[tuple[PDA, int]]) -> PDA:
-    """So many copies of each array side by side, each with symbols of its own. They need equal F and Z."""
-    shapes = [pda.parameters for pda, _ in parts]
-    if len({(one.F, one.Z) for one in shapes}) != 1:
-        raise InputError(f"a join needs equal F and Z; got {', '.join(map(str, shapes))}")
-    require_buildable(shapes[0].F, sum(pda.parameters.K * copies for pda, copies in parts))
-    cells = np.hstack([np.tile(pda.cells, copies) for pda, copies in parts])
-    users, symbols = np.repeat([(one.K, one.S) for one in shapes], [copies for _, copies in parts], axis=0).T
-    np.add(
-        cells, np.repeat(np.cumsum(symbols) - symbols, users).astype(np.int32), out=cells, where=cells != STAR
-    )
+    """Put PDAs of equal F and Z side by side, from (array, copies) pairs. Each copy has its own symbols."""
+    parameters, copies = [pda.parameters for pda, _ in parts], [count for _, count in parts]
+    if len({(one.F, one.Z) for one in parameters}) != 1:
+        raise InputError(f"a join needs equal F and Z; got {', '.join(map(str, parameters))}")
+    require_buildable(parameters[0].F, sum(pda.parameters.K * count for pda, count in parts))
+    cells = np.hstack([np.tile(pda.cells, count) for pda, count in parts])
+    users, symbols = np.repeat([(one.K, one.S) for one in parameters], copies, axis=0).T
+    first_symbols = np.repeat(np.cumsum(symbols) - symbols, users).astype(np.int32)
+    np.add(cells, first_symbols, out=cells, where=cells != STAR)
     return PDA(cells)
 
 
 def stack(users: int, parts: Sequence[tuple[PDA, int]], cached: int = 0, uncached: int = 0) -> PDA:
-    """So many copies of each array, one below the other, then rows with no star, then rows of stars."""
+    """Stack PDAs from (array, copies) pairs, then add `uncached` rows of no star and `cached` of stars."""
     parts = [*parts, (PDA([np.arange(users)]), uncached)]
     rows = cached + sum(copies * pda.parameters.F for pda, copies in parts)
     require_buildable(rows, users)

@@ -1,21 +1,21 @@
-"""Transforms that leave columns unequal, and then level them.
+"""Transforms that leave columns with unequal numbers of stars, and then add stars to restore C1.
 
 An array is a set of (column, row, symbol) triples. C3 treats the three alike, and holds for any part of the
 set. Only C1 has to be restored. Printed schemes rely on which cells go, so these rules must never change.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.common.arrays import Indices, starts_of
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA, STAR
 
 
-def level(cells: NDArray[np.integer[Any]], stars: int | None = None) -> PDA:
-    """Give every column this many stars; by default, as many as any has.
+def level(cells: Indices, stars: int | None = None) -> PDA:
+    """Turn symbols into stars until every column has `stars` of them; by default, as many as any has.
 
     Whole symbols go first, the rarest first, while each of their columns can spare a cell. Then columns lose
     their last cells.
@@ -26,36 +26,35 @@ def level(cells: NDArray[np.integer[Any]], stars: int | None = None) -> PDA:
         raise InputError(f"what is left can have from {most} to {len(cells)} stars in a column; got {stars}")
     kept = len(cells) - (most if stars is None else stars)
     if counts.max() > kept:
-        cells = np.where(_spare_symbols(cells, counts - kept)[cells], STAR, cells)
+        cells = np.where(_removable_symbols(cells, counts - kept)[cells], STAR, cells)
         cells[np.cumsum(cells != STAR, axis=0, dtype=np.int32) > kept] = STAR
     return PDA.from_codes(cells)
 
 
-def _spare_symbols(cells: NDArray[np.integer[Any]], surplus: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """Which symbols go whole. Stars index a last place that stays false."""
-    going = np.zeros(int(cells.max()) + 2, dtype=bool)
-    held = going.copy()
-    held[cells[:, surplus == 0]] = held[STAR] = True
-    places = np.flatnonzero(~held[cells])
+def _removable_symbols(cells: Indices, surplus: NDArray[np.intp]) -> NDArray[np.bool_]:
+    """Which symbols can go whole, within each column's `surplus` of cells. A last entry is for stars."""
+    removed = np.zeros(int(cells.max()) + 2, dtype=bool)
+    needed = removed.copy()
+    needed[cells[:, surplus == 0]] = needed[STAR] = True
+    places = np.flatnonzero(~needed[cells])
     symbols = cells.ravel()[places]
     degrees = np.bincount(symbols)
     columns = (places[np.argsort(symbols, kind="stable")] % len(surplus)).tolist()
     order = np.argsort(degrees, kind="stable")[np.count_nonzero(degrees == 0) :]
-    ends, spare = np.cumsum(degrees)[order], surplus.tolist()
-    for symbol, start, end in zip(
-        order.tolist(), (ends - degrees[order]).tolist(), ends.tolist(), strict=True
-    ):
+    bounds, spare = starts_of(degrees), surplus.tolist()
+    starts, ends = bounds[order].tolist(), bounds[order + 1].tolist()
+    for symbol, start, end in zip(order.tolist(), starts, ends, strict=True):
         if all(map(spare.__getitem__, columns[start:end])):
-            going[symbol] = True
+            removed[symbol] = True
             for column in columns[start:end]:
                 spare[column] -= 1
-    return going
+    return removed
 
 
 def trim(
     pda: PDA, drop_users: Sequence[int] = (), drop_rows: Sequence[int] = (), stars: int | None = None
 ) -> PDA:
-    """Delete columns and rows, and `level` the rest."""
+    """The PDA without some users and rows, with stars added so that all columns have equally many again."""
     cells = pda.cells
     for axis, (what, dropped) in enumerate((("rows", drop_rows), ("users", drop_users))):
         count = cells.shape[axis]
@@ -66,7 +65,7 @@ def trim(
 
 
 def transpose(pda: PDA, users: int | None = None) -> PDA:
-    """Exchange rows and columns, and `level` the result. `users` keeps only the fullest rows."""
+    """The PDA with rows and columns exchanged, and stars added for C1. `users` keeps the fullest rows."""
     rows = pda.parameters.F
     if users is not None and not 1 <= users <= rows:
         raise InputError(f"the transpose of {rows} rows has from 1 to {rows} users; got {users}")

@@ -1,4 +1,8 @@
-"""Conditions C1-C3 of a PDA, with the cells at fault."""
+"""Checks the three conditions of a PDA, and names the cells at fault.
+
+C1: every column has the same number of stars. C2: every symbol occurs. C3: two cells with the same symbol are
+in different rows and columns, and those rows and columns cross at stars.
+"""
 
 from dataclasses import dataclass
 
@@ -25,7 +29,7 @@ class Violation:
 
 
 class InvalidPDAError(CheckError):
-    """The array is not a PDA; `violation` says why."""
+    """The error for an array that is not a PDA. Its `violation` names the condition and the cells."""
 
     def __init__(self, violation: Violation, subject: str = "the array") -> None:
         super().__init__(f"{subject} is not a PDA. {violation}")
@@ -39,7 +43,7 @@ def verify(pda: PDA | ArrayLike) -> None:
 
 
 def find_violation(pda: PDA) -> Violation | None:
-    """The first broken condition, or None for a valid PDA."""
+    """The first of the conditions C1-C3 that the array breaks, or None for a valid PDA."""
     return _unequal_stars(pda) or _missing_symbol(pda) or _clash(pda)
 
 

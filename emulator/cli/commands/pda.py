@@ -1,26 +1,45 @@
 """`ccemu pda`: check, compare, describe, build and show arrays."""
 
 import dataclasses
-import shutil
-import sys
+import os
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from emulator.cli.options import AsJson, Force, print_json
-from emulator.cli.source import Keys, Source, SourceText, StarToken
-from emulator.common.errors import CheckError
+from emulator.common.errors import CheckError, InputError
+from emulator.common.files import user_path, write_atomically
+from emulator.common.terminal import notice
 from emulator.common.units import counted
 
 if TYPE_CHECKING:
     from emulator.pda.array import PDA
     from emulator.pda.parameters import Parameters
+    from emulator.schemes.base import Scheme
 
 command = typer.Typer(help="Check your array, rank it against the best known, or build and show any other.")
 
-_MOST_PRINTED_ROWS = 64
-_MOST_PRINTED_WIDTH = 120
+SourceText = Annotated[
+    str, typer.Argument(metavar="FILE|NAME", help="An array file, or a scheme; `ccemu schemes` lists them.")
+]
+Keys = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[KEY=VALUE]...",
+        help="The scheme's keys, in YAML. A file takes sheet, header, index and label.",
+    ),
+]
+StarToken = Annotated[
+    str | None, typer.Option("--star", metavar="TOKEN", help="What the file has for a star, such as 0.")
+]
+
+# Added to the error only once reading has failed, since an array may be written out in either.
+_ADVICE_BY_SUFFIX = {
+    ".py": ". If it defines a scheme, give the scheme's name and keys, and the file after --plugin",
+    ".yaml": ". If these are settings, `ccemu run` takes them; here, give the scheme's name and keys",
+}
 
 
 @command.command()
@@ -28,16 +47,14 @@ def check(source: SourceText, keys: Keys = None, star: StarToken = None, as_json
     """Check an array against C1-C3. Exits with 1, naming the cells at fault, if it is not a PDA."""
     from emulator.pda.verify import find_violation
 
-    pda = Source.of(source, keys, star).unchecked()
+    pda = _unchecked_array(source, keys, star)
     rows, columns = pda.cells.shape
     if violation := find_violation(pda):
         if as_json:
             print_json({"valid": False, "K": columns, "F": rows, **dataclasses.asdict(violation)})
         else:
-            print(
-                f"Not a PDA. {violation}.\nRead {counted(rows, 'row')} and {counted(columns, 'column')}, "
-                "counted from 0."
-            )
+            print(f"Not a PDA. {violation}.")
+            print(f"Read {counted(rows, 'row')} and {counted(columns, 'column')}, counted from 0.")
         raise typer.Exit(CheckError.exit_status)
     if not as_json:
         print(f"A valid {pda.parameters} PDA.")
@@ -62,21 +79,22 @@ def compare(
     from emulator.reports.terminal.array import long_integers
     from emulator.reports.terminal.ranking import standing_text
 
-    fields = compare_and_write(Source.of(source, keys, star).scheme, figure, latex, force)
+    scheme, _ = _load_scheme(source, keys, star)
+    fields = compare_and_write(scheme, figure, latex, force)
     with long_integers():
         if as_json:
             print_json(fields)
         else:
             print(standing_text(fields), flush=True)
     for path in filter(None, (figure, latex)):
-        print(f"Wrote {path}", file=sys.stderr)
+        notice(f"Wrote {path}")
 
 
 @command.command()
 def info(source: SourceText, keys: Keys = None, star: StarToken = None, as_json: AsJson = False) -> None:
     """Give K, F, Z, S, the load, the gain and two bounds. A built-in scheme's array is not built for it."""
-    found = Source.of(source, keys, star)
-    _print_summary(found.scheme.parameters(), {"scheme": found.spec}, as_json)
+    scheme, spec = _load_scheme(source, keys, star)
+    _print_summary(scheme.parameters(), {"scheme": spec}, as_json)
 
 
 @command.command()
@@ -88,15 +106,15 @@ def build(
     force: Force = False,
 ) -> None:
     """Verify an array and write it to a file."""
-    from emulator.pda.formats import check_destination, write_array
+    from emulator.pda.formats.write import check_destination, write_pda
     from emulator.pda.verify import verify
 
-    scheme = Source.of(source, keys, star).scheme
+    scheme, _ = _load_scheme(source, keys, star)
     check_destination(output, force)
     pda = scheme.build()
     verify(pda)
-    write_array(pda, output, force)
-    print(f"Wrote a {pda.parameters} PDA to {output}", file=sys.stderr)
+    write_pda(pda, output, force)
+    notice(f"Wrote a {pda.parameters} PDA to {output}")
 
 
 @command.command()
@@ -110,24 +128,24 @@ def show(
     force: Force = False,
 ) -> None:
     """Print a small array and draw a large one."""
-    from emulator.common.files import write_atomically
     from emulator.pda.verify import find_violation
     from emulator.reports.destinations import check_destinations, figure_format
+    from emulator.reports.terminal.array import print_array
 
     check_destinations(output, None, force)
-    pda = Source.of(source, keys, star).unchecked()
+    pda = _unchecked_array(source, keys, star)
     violation = find_violation(pda)
     title = f"Not a PDA: {violation.condition} fails" if violation else f"A {pda.parameters} PDA"
-    print(f"Not a PDA. {violation}" if violation else title, file=sys.stderr)
+    notice(f"Not a PDA. {violation}" if violation else title)
     if output:
         from emulator.reports.figures.array import array_figure
         from emulator.reports.figures.style import render_figure
 
         picture = render_figure(array_figure(pda, title), figure_format(output))
         write_atomically(output, picture, overwrite=force)
-        print(f"Wrote {output}", file=sys.stderr)
+        notice(f"Wrote {output}")
     else:
-        _print_array(pda)
+        print_array(pda)
 
 
 def _print_summary(parameters: "Parameters", first: dict[str, object], as_json: bool) -> None:
@@ -140,20 +158,47 @@ def _print_summary(parameters: "Parameters", first: dict[str, object], as_json: 
         print(summary_text(parameters))
 
 
-def _print_array(pda: "PDA") -> None:
-    from emulator.reports.figures.array import SHADES, shaded_text
-    from emulator.reports.terminal.array import array_text
+def _load_scheme(source: str, keys: list[str] | None, star: str | None) -> "tuple[Scheme, dict[str, Any]]":
+    """The scheme that a command's arguments name, and what a settings file would say for it."""
+    from emulator.common.models import suggest
+    from emulator.common.yaml_text import parse_assignments
+    from emulator.schemes.registry import normal_name, parse_scheme, scheme_names
 
-    rows, columns = pda.cells.shape
-    terminal = shutil.get_terminal_size().columns
-    width = max(terminal, _MOST_PRINTED_WIDTH)
-    if rows <= _MOST_PRINTED_ROWS and 2 * columns <= width:
-        text = array_text(pda)
-        if len(text.partition("\n")[0]) <= width:
-            print(text)
-            return
-    shades = SHADES if sys.stdout.encoding.lower().startswith("utf") else " .:+#"
-    print(shaded_text(pda, terminal // 2, terminal, shades))
-    print(
-        f"Blank is stars alone, {shades[-1]} symbols alone. -o FILE.png draws more detail.", file=sys.stderr
-    )
+    values = parse_assignments(keys or [])
+    if not re.fullmatch(r"[\w-]+", source.strip()):
+        return _load_file(source, values, star)
+    # A bare word names a file if there is one, unless it is a scheme's name and has keys or is a folder.
+    is_scheme = normal_name(source) in scheme_names()
+    if os.path.exists(source) and not (is_scheme and (values or os.path.isdir(source))):
+        return _load_file(source, values, star)
+    if "name" in values:
+        raise InputError(f"the scheme is named twice: {source!r} and name={values['name']}")
+    if star is not None:
+        raise InputError("--star goes with a file, not with a scheme")
+    if not values and not is_scheme:
+        raise InputError(f"{source!r} is neither a file nor a scheme; {suggest(source, scheme_names())}")
+    scheme = parse_scheme({"name": source, **values})
+    return scheme, scheme.spec()
+
+
+def _load_file(source: str, values: dict[str, Any], star: str | None) -> "tuple[Scheme, dict[str, Any]]":
+    from emulator.pda.formats import read_pda
+    from emulator.schemes.custom.file import ArrayFile
+    from emulator.schemes.custom.given import GivenArray
+
+    file = ArrayFile.parse(values | {"path": source} | ({} if star is None else {"star": star}))
+    path = user_path(source)  # Not `file.path`, so that messages give the path as it was typed.
+    try:
+        pda = read_pda(path, file.star, sheet=file.sheet, header=file.header, index=file.index)
+    except InputError as error:
+        advice = _ADVICE_BY_SUFFIX.get(path.suffix.lower(), "") if os.path.isfile(path) else ""
+        raise type(error)(error, advice) from None
+    return GivenArray(array=pda, label=file.label), file.spec()
+
+
+def _unchecked_array(source: str, keys: list[str] | None, star: str | None) -> "PDA":
+    """The array that a command's arguments name, even if it is not a PDA."""
+    from emulator.schemes.custom.given import SuppliedArray
+
+    scheme, _ = _load_scheme(source, keys, star)
+    return scheme.supply() if isinstance(scheme, SuppliedArray) else scheme.build()

@@ -1,7 +1,11 @@
-"""Arrays in files. Reading goes by the content; writing goes by the extension."""
+"""Reading and writing arrays in files. Start at `read.py` or `write.py`.
 
-from emulator.pda.formats.hints import Hints
+Reading goes by a file's content. `containers/` opens binary files and `syntaxes/` parses text, both into a
+`CellTable` (`table.py`). `extraction/` then finds the star and the array in that table, and makes the PDA.
+"""
+
 from emulator.pda.formats.read import read_array, read_pda
-from emulator.pda.formats.write import check_destination, write_array, write_pda
+from emulator.pda.formats.table import Hints
+from emulator.pda.formats.write import write_array, write_pda
 
-__all__ = ["Hints", "check_destination", "read_array", "read_pda", "write_array", "write_pda"]
+__all__ = ["Hints", "read_array", "read_pda", "write_array", "write_pda"]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from emulator.common.errors import InputError
-from emulator.pda.formats.table import Table
+from emulator.pda.formats.table import CellTable
 
 _ARGUMENT = r"\{[^{}]*+\}"
 for _ in range(3):
@@ -30,9 +30,7 @@ _DECORATION = re.compile(
     r"|bf|rm|it|bfseries|tiny|scriptsize|footnotesize|small|large|(?:display|text|script)style|ensuremath"
     r"|left|right|[bB]igg?[lr]?|q?quad|red|blue|green)(?![A-Za-z])|[,;:!()])"
 )
-_MACRO = re.compile(
-    rf"\\(?:(?:re)?newcommand\*?\s*\{{?|def\s*)(\\[A-Za-z]+)\}}?\s*({_ARGUMENT})",
-)
+_MACRO = re.compile(rf"\\(?:(?:re)?newcommand\*?\s*\{{?|def\s*)(\\[A-Za-z]+)\}}?\s*({_ARGUMENT})")
 _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -41,33 +39,30 @@ _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
-_UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()} | {
-    "}{": " ",
-    "~": " ",
-    "\\ ": " ",
-}
+_UNESCAPES = {escaped: character for character, escaped in _ESCAPES.items()}
+_UNESCAPES |= dict.fromkeys(("}{", "~", "\\ "), " ")
 _MARKUP = re.compile("|".join(map(re.escape, _UNESCAPES)) + r"|[${}]")
 
 
 def is_latex(text: str) -> bool:
-    """Whether the text has a LaTeX grid, or the bare rows of one."""
+    """Whether the text has a LaTeX matrix or table, or the bare rows of one."""
     return "\\" in text and bool(_EDGE.search(text) or ("&" in text and _ROW_END.search(text)))
 
 
 def escape(label: str) -> str:
-    """A label for math mode. Only numbers and tuples of them are left as mathematics."""
+    """A label as LaTeX for math mode. Numbers and tuples of them stay as they are; other text is boxed."""
     if re.fullmatch(r"[-0-9(),]+", label):
         return label
     return rf"\mbox{{{label.translate(str.maketrans(_ESCAPES))}}}"
 
 
 def plain_text(cell: str) -> str:
-    """A cell without its fonts, colours and spacing. Accents stay, since they tell symbols apart."""
+    """A LaTeX cell without its fonts, colours and spacing. Accents stay, since they tell symbols apart."""
     return _MARKUP.sub(lambda match: _UNESCAPES.get(match[0], ""), _DECORATION.sub("", cell))
 
 
-def tables(text: str) -> list[Table]:
-    """Every grid in the text."""
+def parse_tables(text: str) -> list[CellTable]:
+    """A table for each matrix, array or tabular environment in LaTeX text, in the order of their lines."""
     if "%" in text:
         text = re.sub(r"(\\.)|%.*", lambda match: match[1] or "", text)
     macros = dict(_MACRO.findall(text))
@@ -76,7 +71,7 @@ def tables(text: str) -> list[Table]:
         return plain_text(re.sub(r"\\[A-Za-z]+", lambda name: macros.get(name[0], name[0]), cell))
 
     grids = [(line, body) for line, body in _grids(text) if body.strip()] or [(1, text)]
-    return [Table.of(_rows(body, line), to_text) for line, body in sorted(grids)]
+    return [CellTable.from_rows(_rows(body, line), to_text) for line, body in sorted(grids)]
 
 
 def _grids(text: str) -> Iterator[tuple[int, str]]:

@@ -43,7 +43,7 @@ _WRITERS: dict[str, Callable[[PDA], str | bytes]] = {
 
 
 def check_destination(path: Path, overwrite: bool = False) -> None:
-    """Raise what `write_pda` would raise about the name, before an array is built for it."""
+    """Raise if `path` has an extension that cannot be written, or names a file that must not be replaced."""
     if path.suffix.lower() not in _WRITERS:
         raise InputError(f"{path}: the extension picks the format; use one of {', '.join(_WRITERS)}")
     if not overwrite:
@@ -51,23 +51,19 @@ def check_destination(path: Path, overwrite: bool = False) -> None:
 
 
 def write_pda(pda: PDA | ArrayLike, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """Write .csv, .json, .tex or .npy. JSON and LaTeX keep the symbols' labels."""
+    """Write an array as .csv, .json, .tex or .npy, by the extension. JSON and LaTeX keep its labels."""
+    pda, path = as_pda(pda), user_path(path)
     try:
-        write_array(as_pda(pda), user_path(path), overwrite)
-    except InputError as error:
-        error.respelled(
-            lambda advised: Option("overwrite", True) if advised == Option("force", True) else advised
-        )
-        raise
+        check_destination(path, overwrite)
+        content = _WRITERS[path.suffix.lower()](pda)
+        if len(content) > MAX_FILE_BYTES:
+            raise TooLargeError(
+                f"{path} would take {format_size(len(content))}, and files are read only up to "
+                f"{format_size(MAX_FILE_BYTES)}; write a .npy file"
+            )
+        write_atomically(path, content, overwrite=overwrite)
+    except InputError as error:  # The only advice is to replace the file.
+        raise error.respelled(lambda _: Option("force", True, keyword="overwrite")) from None
 
 
-def write_array(pda: PDA, path: Path, overwrite: bool = False) -> None:
-    """`write_pda` for the commands, whose option for `overwrite` is --force."""
-    check_destination(path, overwrite)
-    content = _WRITERS[path.suffix.lower()](pda)
-    if len(content) > MAX_FILE_BYTES:
-        raise TooLargeError(
-            f"{path} would take {format_size(len(content))}, and files are read only up to "
-            f"{format_size(MAX_FILE_BYTES)}; write a .npy file"
-        )
-    write_atomically(path, content, overwrite=overwrite)
+write_array = write_pda

@@ -1,19 +1,23 @@
 """An array as text, and its parameters beside the lower bounds."""
 
 import dataclasses
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from rich.cells import cell_len
+import numpy as np
 
+from emulator.common.terminal import notice, text_table
 from emulator.common.units import format_count
-from emulator.pda.array import PDA, STAR
+from emulator.pda.array import PDA
 from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
+from emulator.pda.grid import symbol_density, text_grid
 from emulator.pda.parameters import Parameters
 
+_MOST_PRINTED_ROWS, _MOST_PRINTED_WIDTH = 64, 120
 _COUNTS = {"K": "users", "F": "packets a file", "Z": "stars a column", "S": "transmissions"}
 _RATIOS = {
     "memory_ratio": "memory ratio Z/F",
@@ -37,7 +41,7 @@ def long_integers() -> Iterator[None]:
 
 
 def ratios(parameters: Parameters) -> dict[str, Fraction]:
-    """Memory, loads, gain and both bounds, by the names that `--json` uses."""
+    """An array's memory ratio, loads, gain and two lower bounds, by the names that `--json` uses."""
     return {
         "memory_ratio": parameters.memory_ratio,
         "load": parameters.load,
@@ -49,21 +53,20 @@ def ratios(parameters: Parameters) -> dict[str, Fraction]:
 
 
 def summary_fields(parameters: Parameters) -> dict[str, int | str]:
-    """K, F, Z and S as integers, and the ratios as exact text."""
+    """The JSON fields that describe an array: K, F, Z and S as integers, and its `ratios` as exact text."""
     with long_integers():
         return dataclasses.asdict(parameters) | {key: str(ratio) for key, ratio in ratios(parameters).items()}
 
 
 def summary_text(parameters: Parameters) -> str:
-    """The same, one to a line."""
+    """A table of an array's K, F, Z, S, loads, gain and lower bounds, one to a line."""
     rows = [(f"{key}, {meaning}", format_count(getattr(parameters, key))) for key, meaning in _COUNTS.items()]
     rows += [(_RATIOS[key], format_ratio(ratio)) for key, ratio in ratios(parameters).items()]
-    width = max(len(name) for name, _ in rows)
-    return "\n".join(f"{name:<{width}}  {value}" for name, value in rows)
+    return text_table(rows)
 
 
 def format_ratio(ratio: Fraction) -> str:
-    """`8`, `5/6 (0.83333)`, or the decimal alone where the fraction is too long to read."""
+    """A fraction as text: `8`, `5/6 (0.83333)`, or the decimal alone if the fraction is too long."""
     if ratio.denominator == 1:
         return format_count(ratio.numerator)
     # Decimal, because such a ratio can be outside the range of a float.
@@ -71,11 +74,17 @@ def format_ratio(ratio: Fraction) -> str:
     return f"{ratio} ({rounded})" if max(ratio.numerator, ratio.denominator) < 10**12 else f"about {rounded}"
 
 
-def array_text(pda: PDA) -> str:
-    """Aligned columns, which `read_pda` reads back."""
-    rows = [["*" if cell == STAR else pda.label(cell) for cell in row] for row in pda.cells.tolist()]
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        " ".join(" " * (width - cell_len(text)) + text for text, width in zip(row, widths, strict=True))
-        for row in rows
-    )
+def print_array(pda: PDA) -> None:
+    """Print a small array cell by cell, and a large one as tiles shaded by their share of symbols."""
+    terminal_width = shutil.get_terminal_size().columns
+    width = max(terminal_width, _MOST_PRINTED_WIDTH)
+    if pda.parameters.F <= _MOST_PRINTED_ROWS and width >= 2 * pda.parameters.K:
+        text = text_grid(pda.cell_texts())
+        if len(text.partition("\n")[0]) <= width:
+            print(text)
+            return
+    shades = " ░▒▓█" if sys.stdout.encoding.lower().startswith("utf") else " .:+#"
+    density = symbol_density(pda.cells, terminal_width // 2, terminal_width)
+    levels = np.where(density == 1, len(shades) - 1, np.ceil(density * (len(shades) - 2))).astype(int)
+    print("\n".join("".join(shades[level] for level in row) for row in levels.tolist()))
+    notice(f"Blank is stars alone, {shades[-1]} symbols alone. -o FILE.png draws more detail.")

@@ -14,7 +14,7 @@ MAX_MEMBERS = 10_000
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def _explaining_damage() -> Iterator[None]:
     try:
         yield
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, OverflowError):
@@ -23,16 +23,18 @@ def _reading() -> Iterator[None]:
         raise InputError("the archive has a password, or is packed in an unknown way") from None
 
 
-class Archive:
+class ZipArchive:
+    """A zip archive in memory. Damage or excess size raises `InputError` when it is opened or read."""
+
     def __init__(self, data: bytes) -> None:
-        with _reading():
+        with _explaining_damage():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self.names = self._zip.namelist()
         if len(self.names) > MAX_MEMBERS:
             raise TooLargeError(f"it holds {len(self.names):,} files; the limit is {MAX_MEMBERS:,}")
 
     def require_within(self, limit: int) -> None:
-        """Refuse by the sizes that it declares. `read` never gives more than those."""
+        """Raise if the members declare more than `limit` bytes in all. `read` never gives more than that."""
         if (size := sum(member.file_size for member in self._zip.infolist())) > limit:
             raise TooLargeError(f"it unpacks to {format_size(size)}; the limit is {format_size(limit)}")
 
@@ -41,15 +43,5 @@ class Archive:
         # For the other methods, zipfile unpacks all that it is given before it looks at the size.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError("the archive is packed in a way that no spreadsheet or NumPy writes")
-        with _reading(), self._zip.open(member) as stream:
+        with _explaining_damage(), self._zip.open(member) as stream:
             return stream.read(member.file_size + 1)
-
-
-def packed(members: dict[str, bytes]) -> io.BytesIO:
-    """Uncompressed, for a library that would otherwise unpack without a limit."""
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    stream.seek(0)
-    return stream

@@ -1,89 +1,90 @@
-"""A first row or column that reads 0, 1, 2, ... or 1, 2, 3, ... may only number the others."""
+"""Decides whether a first row or column that reads 0, 1, 2, ... or 1, 2, 3, ... only numbers the others."""
 
 import warnings
 from itertools import product
 
 from emulator.common.errors import InputError, InputWarning
 from emulator.pda.array import PDA, STAR
-from emulator.pda.formats.extraction.symbols import Star, to_pda
-from emulator.pda.formats.hints import Hints
-from emulator.pda.formats.table import BLANK, Table
+from emulator.pda.formats.extraction.symbols import StarMask, number_symbols
+from emulator.pda.formats.table import BLANK, CellTable, Hints
 from emulator.pda.verify import find_violation
 
-Cut = tuple[bool, bool]
+# Whether the first row, and whether the first column, is cut off as numbering.
+_Cut = tuple[bool, bool]
+_UNCUT = (False, False)
 
 
 def counts_up(words: list[str]) -> bool:
+    """Whether the texts are the numbers 0, 1, 2, ... or 1, 2, 3, ..., with at least one of them."""
     return any(words == [str(first + step) for step in range(len(words))] for first in (0, 1) if words)
 
 
-def heading_or_row(table: Table, row: int) -> InputError:
+def ambiguous_row_error(table: CellTable, row: int) -> InputError:
+    """The error that asks the user whether a row is a heading or part of the array."""
     return InputError(
-        f"{table.place(row)} could be a heading or a row of the array; "
+        f"{table.locate(row)} could be a heading or a row of the array; "
         "say which with the key header=True or header=False"
     )
 
 
-def without_numbering(body: Table, star: Star, hints: Hints) -> PDA:
-    """The reading that is a PDA. A guess is announced, unless pandas' numbers from 0 leave no doubt."""
-    rows = _options(body, hints.header)
-    columns = _options(Table(body.codes.T, body.words, body.origins), hints.index)
-    readings: dict[Cut, PDA] = {}
+def without_numbering(body: CellTable, star: StarMask, hints: Hints) -> PDA:
+    """The PDA in a table, leaving out a first row or column that only numbers the users or the packets.
+
+    The reading that meets C1-C3 wins. A guess gives a warning, unless pandas' numbers from 0 leave no doubt.
+    """
+    header_options = _cut_options(body, hints.header)
+    index_options = _cut_options(body.transposed(), hints.index)
+    doubts = (len(header_options) > 1, len(index_options) > 1)
+    # Both are never cut on a guess: where both are numbering, the corner is empty or a word.
+    cuts = [cut for cut in product(header_options, index_options) if not (all(cut) and all(doubts))]
+    readings: dict[_Cut, PDA] = {}
     errors = []
-    for cut in product(rows, columns):
-        if all(cut) and len(rows) == len(columns) == 2:
-            continue  # Where both are numbered, the corner is empty or a word.
+    for cut in cuts:
         try:
-            readings[cut] = to_pda(body.part(slice(int(cut[0]), None), slice(int(cut[1]), None)), star)
+            readings[cut] = number_symbols(body.without_first(*cut), star)
         except InputError as error:
             errors.append(error)
     if not readings:
         raise errors[0]
-    if len(rows) == len(columns) == 1:
-        return readings[rows[0], columns[0]]
+    if not any(doubts):
+        return readings[cuts[0]]
     valid = [cut for cut, pda in readings.items() if (pda.cells == STAR).any() and not find_violation(pda)]
     corner = body.codes[0, 0]
-    if star.marks[corner] and (False, False) in valid:  # The star is 0, as in MN's first row: 0, 1, 2, ...
-        return readings[False, False]
-    from_zero = body.words[corner] == "0" and not star.marks[corner]
-    if (False, False) in valid and (len(valid) == 1 or _is_plain(readings[False, False])):
-        cut = False, False
-    elif (False, False) in valid and not from_zero:
-        raise heading_or_row(body, 0)
+    if star.mask[corner] and _UNCUT in valid:  # The star is 0, as in MN's first row: 0, 1, 2, ...
+        return readings[_UNCUT]
+    from_zero = body.words[corner] == "0" and not star.mask[corner]
+    last = list(readings)[-1]
+    # Symbols that are consecutive numbers show an array as a program wrote it.
+    if _UNCUT in valid and (len(valid) == 1 or counts_up(list(readings[_UNCUT].labels or ()))):
+        cut = _UNCUT
+    elif _UNCUT in valid and not from_zero:
+        raise ambiguous_row_error(body, 0)
     elif valid:
         cut = next(cut for cut in valid if any(cut))
-    elif from_zero and (readings[next(reversed(readings))].cells == STAR).any():
-        cut = next(reversed(readings))  # So that the faults reported are the array's own.
-    elif errors and (rows[0], columns[0]) not in readings:
-        raise errors[0]
+    elif from_zero and (readings[last].cells == STAR).any():
+        cut = last  # So that the faults reported are the array's own.
+    elif cuts[0] in readings:
+        return readings[cuts[0]]
     else:
-        return readings[rows[0], columns[0]]
+        raise errors[0]
     if len(valid) != 1 or (any(cut) and not from_zero):
-        _announce(body, cut, doubts=(len(rows) > 1, len(columns) > 1))
+        _warn_of_guess(body, cut, doubts)
     return readings[cut]
 
 
-def _options(lines: Table, stated: bool | None) -> list[bool]:
-    """Whether the first of these lines is cut off: one answer, or both."""
-    if len(lines.codes) < 2:
+def _cut_options(table: CellTable, stated: bool | None) -> list[bool]:
+    """Whether the table's first row is cut off: one answer, or both where it is in doubt."""
+    if len(table.codes) < 2:
         return [False]
     if stated is not None:
         return [stated]
-    first = lines.codes[0]
-    return (
-        [False, True]
-        if len(first) > 1 and (first > BLANK).all() and counts_up(lines.texts(first))
-        else [False]
-    )
+    first = table.codes[0]
+    could_be_numbering = len(first) > 1 and (first > BLANK).all() and counts_up(table.texts(first))
+    return [False, True] if could_be_numbering else [False]
 
 
-def _is_plain(pda: PDA) -> bool:
-    """As a program leaves an array: its symbols are consecutive numbers."""
-    return counts_up(list(pda.labels or ()))
-
-
-def _announce(body: Table, cut: Cut, doubts: Cut) -> None:
-    subjects = ((body.place(0), "users", "header"), ("the first column", "rows", "index"))
+def _warn_of_guess(body: CellTable, cut: _Cut, doubts: tuple[bool, bool]) -> None:
+    subjects = ((body.locate(0), "users", "header"), ("the first column", "rows", "index"))
     for (what, numbered, key), is_cut, in_doubt in zip(subjects, cut, doubts, strict=True):
         if in_doubt:
             taken = f"the {numbered}' numbers" if is_cut else "cells"

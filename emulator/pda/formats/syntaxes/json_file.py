@@ -14,14 +14,14 @@ import numpy as np
 
 from emulator.common.errors import InputError
 from emulator.pda.array import PDA
-from emulator.pda.formats.table import Table
+from emulator.pda.formats.table import CellTable
 from emulator.pda.labels import natural_order
 
 FORMAT = 1
 
 
 def dump(pda: PDA) -> str:
-    """One row of the array on each line."""
+    """The array as JSON text in this project's own format, with one row on each line."""
     head: dict[str, object] = {"format": FORMAT, **dataclasses.asdict(pda.parameters)}
     if pda.labels is not None:
         head["labels"] = list(pda.labels)
@@ -30,8 +30,8 @@ def dump(pda: PDA) -> str:
     return f'{{\n{fields}  "cells": [\n    {rows}\n  ]\n}}\n'
 
 
-def parse(text: str) -> PDA | list[Table]:
-    """A stored array; or else the tables in any other JSON, and none if the text is not JSON."""
+def parse(text: str) -> PDA | list[CellTable]:
+    """The PDA in JSON of this project's format, or the tables in other JSON; none if the text is not JSON."""
     is_object = bool(re.match(r'(?:\s|(?://|#).*+)*+\{(?:\s|(?://|#).*+)*+"[^"\n]*"\s*:', text))
     if not is_object and not re.match(r'\s*\[\s*(?:\[|\{\s*"[^"\n]*"\s*:)', text):
         return []
@@ -44,14 +44,14 @@ def parse(text: str) -> PDA | list[Table]:
             raise InputError(f"not valid JSON, which has no comments or trailing commas: {error}") from None
         return []
     if is_object and "format" in value:
-        return _stored(value)
+        return _read_own_format(value)
     if frame := _data_frame(value):
         grids = [frame]
     else:
         grids = [each for each in (value.values() if is_object else [value]) if _is_grid(each)]
     if not grids:
         raise InputError("the JSON holds no list of rows")
-    return [Table.of(((n, _texts(row)) for n, row in enumerate(grid)), unit="row") for grid in grids]
+    return [CellTable.from_rows(enumerate(list(map(str, row)) for row in grid), unit="row") for grid in grids]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -92,20 +92,11 @@ def _are_mappings(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(one, dict) and one for one in value)
 
 
-def _is_whole(value: object) -> bool:
-    return (
-        isinstance(value, int | float)
-        and not isinstance(value, bool)
-        and abs(value) < 2**31
-        and not value % 1
-    )
+def _is_whole(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 2**31 and not value % 1
 
 
-def _texts(row: list[object]) -> list[str]:
-    return list(map(str, row))
-
-
-def _stored(fields: dict[str, Any]) -> PDA:
+def _read_own_format(fields: dict[str, Any]) -> PDA:
     version = fields["format"]
     if isinstance(version, bool) or version != FORMAT:
         raise InputError(f"format {version!r} is unknown to this release, which reads format {FORMAT}")

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator
 
 from emulator.common.errors import InputError
-from emulator.pda.formats.table import Table
+from emulator.pda.formats.table import CellTable
 
 # A quotation mark straight after a value is a prime or a transpose.
 _STRING = r""""[^"\n]*"|(?<![\w)\]}.'])'[^'\n]*'"""
 _GROUP = r"[(\[{][^()\[\]{}]*+[)\]}]"
 for _ in range(2):
     _GROUP = rf"[(\[{{](?:[^()\[\]{{}}]++|{_GROUP})*+[)\]}}]"
-_CELL = {commas: re.compile(rf"(?:{_STRING}|{_GROUP}|[^\s{',' * commas}])+") for commas in (False, True)}
+_CELL_UP_TO_SPACE = re.compile(rf"(?:{_STRING}|{_GROUP}|\S)+")
+_CELL_UP_TO_COMMA = re.compile(rf"(?:{_STRING}|{_GROUP}|[^\s,])+")
 _COMMENT = re.compile(rf"({_STRING})|[#%].*")
 _BRACKET = re.compile(rf"{_STRING}|([(\[{{])|([)\]}}])")
 _ROW_END = re.compile(rf"{_STRING}|{_GROUP}|(\.\.\.[ \t]*\n)|([;\n])")
@@ -25,26 +26,26 @@ _TAIL = re.compile(r"(?:\s*,(?:\s*\w+\s*=\s*[^()\n]*|\s*[\w.]*))?(?:\s*\))*")
 
 
 def split_cells(row: str, *, commas: bool) -> list[str]:
-    """Split at spaces, and at commas if asked, but not inside brackets or quotation marks."""
+    """Split a row into cells at spaces, and at commas if asked, but not inside brackets or quotes."""
     if re.search(r"""[(\[{"']""", row):
-        return _CELL[commas].findall(row)
+        return (_CELL_UP_TO_COMMA if commas else _CELL_UP_TO_SPACE).findall(row)
     return (row.replace(",", " ") if commas else row).split()
 
 
-def tables(text: str) -> list[Table]:
-    """Every two-dimensional literal that begins a line or is assigned to a name."""
+def parse_tables(text: str) -> list[CellTable]:
+    """A table for each two-dimensional literal in source code that begins a line or is assigned a name."""
     if not any(bracket in text for bracket in "([{"):
         return []
     if "#" in text or "%" in text:
         text = _COMMENT.sub(lambda match: match[1] or "", text)
     if re.search(r"matrix\(\s*c\(", text):
         raise InputError("R's matrix(c(...)) does not show the rows; paste what R prints, or use write.csv")
-    found: list[Table] = []
+    found: list[CellTable] = []
     position = 0
     while start := _START.search(text, position):
         is_code = bool(start["name"] or start["call"])
         opening = start.end() - 1
-        closing = _closing(text, opening)
+        closing = _closing_bracket(text, opening)
         if closing is None:
             if start["name"] or text[opening] == "[":
                 raise InputError(f"line {_line(text, opening)}: a bracket is never closed")
@@ -54,15 +55,13 @@ def tables(text: str) -> list[Table]:
         line_end = text.find("\n", position)
         rest = text[position : line_end if line_end >= 0 else None].partition(";")[0].strip()
         transposed = rest in ("'", ".'", ".T", ".transpose()")
-        if not is_code and (rest not in ("", ".", ",") and not transposed):
+        is_expression = not transposed and rest not in ("", ".", ",")
+        if (is_expression and not is_code) or (rows := _rows(text, opening, closing, is_code)) is None:
             continue
-        rows = _rows(text, opening, closing, is_code)
-        if rows is None:
-            continue
-        if rest not in ("", ".", ",") and not transposed:
+        if is_expression:
             raise InputError(f"line {_line(text, closing)}: {rest[:40]!r} is not evaluated; give the values")
-        table = Table.of((line, split_cells(row, commas=True)) for line, row in rows)
-        found.append(_transpose(table) if transposed else table)
+        table = CellTable.from_rows((line, split_cells(row, commas=True)) for line, row in rows)
+        found.append(table.transposed() if transposed else table)
     return found
 
 
@@ -70,7 +69,7 @@ def _line(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
-def _closing(text: str, opening: int) -> int | None:
+def _closing_bracket(text: str, opening: int) -> int | None:
     depth = 0
     for match in _BRACKET.finditer(text, opening):
         depth += bool(match[1]) - bool(match[2])
@@ -99,10 +98,10 @@ def _nested_rows(body: str, line: int) -> list[tuple[int, str]] | None:
         line += gap[0].count("\n")
         if not gap[1]:
             break
-        closing = _closing(body, gap.end() - 1) or len(body)
+        closing = _closing_bracket(body, gap.end() - 1) or len(body)
         rows.append((line, body[gap.end() : closing]))
         line += rows[-1][1].count("\n")
-        position = closing + 1 + ("array(" in gap[0])
+        position = closing + (2 if "array(" in gap[0] else 1)
     rest = body[position:].strip(" \t\n,;")
     if rest and rows and body.lstrip().startswith("["):
         raise InputError(f"line {line}: {rest[:40]!r} is not a row; write every row out in full")
@@ -119,7 +118,3 @@ def _flat_rows(body: str, line: int) -> Iterator[tuple[int, str]]:
             if row.strip():
                 yield first_line, row
             start, first_line = match.end(), line
-
-
-def _transpose(table: Table) -> Table:
-    return Table(table.codes.T, table.words, table.origins[:1].repeat(table.codes.shape[1]))
