@@ -42,6 +42,7 @@ def measure(title: str, *arguments: str) -> tuple[float, float]:
 
 
 def main() -> int:
+    """Time building, writing and reading the array. Returns 1 if the target is missed."""
     seconds, megabytes = measure("build and verify", "-c", BUILD)
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("csv", "json", "tex", "npy"):

@@ -33,13 +33,15 @@ FORMATS = {
 
 
 class Cost(NamedTuple):
+    """A job's CPU time and peak memory, and what it returned."""
+
     seconds: float
     peak_bytes: int
     answer: Any
 
 
-def requests_of(count: int) -> Iterator[tuple[int, str, str, int]]:
-    """Zipf 0.8 over files of about 100 kB. A longer log has more files, and lasts longer."""
+def synthetic_requests(count: int) -> Iterator[tuple[int, str, str, int]]:
+    """(second, client, file, size) for `count` requests: Zipf 0.8 over files of about 100 kB."""
     import numpy as np
 
     random, objects = np.random.default_rng(0), count // REQUESTS_AN_OBJECT
@@ -53,20 +55,21 @@ def requests_of(count: int) -> Iterator[tuple[int, str, str, int]]:
 
 
 def write_log(path: Path, count: int, name: str) -> int:
-    """Returns the bytes of its library."""
+    """Write a log of `count` requests in the named format, and return the total bytes of its files."""
     (header, line, clock), sizes = FORMATS[name], {}
     with gzip.open(path, "wt", 6) if "gzip" in name else path.open("w") as log:
         log.write(header)
-        for second, client, file, size in requests_of(count):
+        for second, client, file, size in synthetic_requests(count):
             moment = second if clock == "%s" else time.strftime(clock, time.gmtime(second))
             log.write(line.format(moment, client, file, size))
             sizes[file] = size
     return sum(sizes.values())
 
 
-def plain_loop(path: Path, room: int) -> int:
+def plain_loop(path: Path, capacity_bytes: int) -> int:
+    """The baseline: replay a CSV log through one LRU cache in plain Python, and return the bytes missed."""
     cache: OrderedDict[str, int] = OrderedDict()
-    missed = 0
+    missed, free_bytes = 0, capacity_bytes
     with path.open(newline="") as log:
         for row in csv.DictReader(log):
             if (name := row["object"]) in cache:
@@ -74,46 +77,52 @@ def plain_loop(path: Path, room: int) -> int:
             else:
                 cache[name] = size = int(row["size"])
                 missed += size
-                room -= size
-                while room < 0:
-                    room += cache.popitem(last=False)[1]
+                free_bytes -= size
+                while free_bytes < 0:
+                    free_bytes += cache.popitem(last=False)[1]
     return missed
 
 
-def count_log(path: Path, room: int) -> int:
+def count_log(path: Path, capacity_bytes: int) -> int:
+    """Run the counting engine on a log, and return how many requests it kept."""
     import emulator
 
     settings = {
         "scheme": {"name": "nhsdp", "users": 25, "n": 2},
         "demands": {"trace": str(path)},
-        "cache": {"policy": "tiered", "size": room},
+        "cache": {"policy": "tiered", "size": capacity_bytes},
         "engine": "count",
     }
     return int(emulator.run(settings)["trace"]["kept"])
 
 
 def only_read(path: Path) -> int:
+    """Read a log and do nothing more. Returns the number of requests."""
     from emulator.workloads.logs import read_log
 
     return len(read_log(path).objects)
 
 
-def timed(job: Callable[..., Any], *arguments: Any) -> Cost:
+def _measure(job: Callable[..., Any], *arguments: Any) -> Cost:
     began = time.process_time()
     answer = job(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return Cost(time.process_time() - began, peak, answer)
 
 
-def cost_of(job: Callable[..., Any], *arguments: Any) -> Cost:
-    """In a fresh process, so that the job pays for its imports and has a peak of its own."""
+def measure(job: Callable[..., Any], *arguments: Any) -> Cost:
+    """Run a job in a fresh process, so that it pays for its imports and has a peak memory of its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(timed, job, *arguments).result()
+        return pool.submit(_measure, job, *arguments).result()
 
 
 def compare(path: Path, count: int, repeats: int) -> tuple[Cost, Cost]:
-    room = cost_of(write_log, path, count, "CSV").answer // 10
-    pairs = [(cost_of(plain_loop, path, room), cost_of(count_log, path, room)) for _ in range(repeats)]
+    """Print and return the best costs of the plain loop and the counting engine on `count` requests."""
+    capacity_bytes = measure(write_log, path, count, "CSV").answer // 10
+    pairs = [
+        (measure(plain_loop, path, capacity_bytes), measure(count_log, path, capacity_bytes))
+        for _ in range(repeats)
+    ]
     plain, counted = map(min, zip(*pairs, strict=True))
     if counted.answer != count:
         sys.exit(f"{counted.answer:,} of {count:,} requests were counted")
@@ -123,6 +132,7 @@ def compare(path: Path, count: int, repeats: int) -> tuple[Cost, Cost]:
 
 
 def check_targets(path: Path, count: int, repeats: int) -> bool:
+    """Compare on `count` requests and on ten times as many, and return whether every target is met."""
     print("| Requests | Plain loop | `engine: count` | Ratio | Peak memory |\n|--:|--:|--:|--:|--:|")
     (plain, counted), (_, tenfold) = compare(path, count, repeats), compare(path, 10 * count, repeats)
     checks = {
@@ -137,16 +147,18 @@ def check_targets(path: Path, count: int, repeats: int) -> bool:
 
 
 def time_formats(path: Path, count: int, repeats: int) -> None:
+    """Print the time that it takes to read `count` requests in each format."""
     print("| Format | Reading |\n|---|--:|")
     for name in FORMATS:
-        cost_of(write_log, path, count, name)
-        cost = min(cost_of(only_read, path) for _ in range(repeats))
+        measure(write_log, path, count, name)
+        cost = min(measure(only_read, path) for _ in range(repeats))
         if cost.answer != count:
             sys.exit(f"{name}: {cost.answer:,} of {count:,} requests were read")
         print(f"| {name} | {cost.seconds:.2f} s |", flush=True)
 
 
 def main() -> int:
+    """Run the comparison that the arguments ask for, and return the exit status."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--requests", type=int, default=1_000_000)
     parser.add_argument("--repeats", type=int, default=3)

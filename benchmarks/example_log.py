@@ -10,6 +10,7 @@ CLIPS, CLIENTS, REQUESTS, SECONDS, ZIPF = 150, 60, 4000, 7200, 0.7
 
 
 def main() -> None:
+    """Write the example log. The seed is fixed, so the file is the same every time."""
     random, opening = np.random.default_rng(1), datetime(2025, 3, 1, 18, tzinfo=UTC)
     weights = random.permutation(np.arange(1, CLIPS + 1) ** -ZIPF)
     sizes = random.lognormal(np.log(60_000), 0.4, CLIPS).astype(int)

@@ -18,7 +18,6 @@ _REPLACED_BY = {
     "demands.trace": ("library.files", "library.path", "rounds"),
 }
 _KINDS_OF_DEMANDS = ("zipf", "trace")
-# With `or_array`, an array's file stands for the settings that run it.
 _ARRAY_SUFFIXES = (".csv", ".tsv", ".tex", ".npy", ".npz", ".mat", ".xlsx", ".ods")
 DEMO = {
     "name": "demo",
@@ -28,7 +27,7 @@ DEMO = {
 
 @dataclass(frozen=True)
 class Configuration:
-    """Plain `values`, and the `folder` that their relative paths start from."""
+    """Settings not yet checked: plain `values`, and the `folder` that their relative paths start from."""
 
     values: Mapping[str, Any]
     folder: Path
@@ -37,41 +36,25 @@ class Configuration:
     def load(
         cls, path: Path | None, assignments: Iterable[str] | None = None, or_array: bool = False
     ) -> "Configuration":
-        """The file at `path` or the demo, with `a.b=value` assignments applied in order."""
-        changes = [change for text in assignments or () for change in parse_assignments([text]).items()]
-        if path is None:
-            # The demo's blocks suit only its own K, so any change to the scheme starts it afresh.
-            fresh = any(key.startswith("scheme.") for key, _ in changes)
-            loaded = cls({"scheme": {"name": "nhsdp"}} if fresh else DEMO, Path())
-        elif path.suffix.lower() in _ARRAY_SUFFIXES:
-            if not or_array:
-                raise InputError(
-                    f"{path} is not a YAML file of settings; ",
-                    Command("run"),
-                    " takes an array, and a request log goes in demands.trace or, for ",
-                    Command("advise"),
-                    ", in ",
-                    Option("trace"),
-                )
-            loaded = cls({"scheme": {"name": "file", "path": str(path.absolute())}}, Path())
-        elif path.suffix.lower() == ".py":
-            raise InputError(f"{path} is code, not YAML settings; a scheme's function is loaded by --plugin")
-        else:
-            values = load_yaml(read_text(path, MAX_CONFIGURATION_BYTES), str(path))
-            if not isinstance(values, dict):
-                what = "is empty" if values is None else "is not a mapping of keys to values"
-                raise InputError(
-                    f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}, or for an "
-                    "array in a file, scheme: {name: file, path: FILE}"
-                )
-            if or_array and "cells" in values:  # As `write_pda` leaves JSON.
-                values = {"scheme": {"name": "file", "path": str(path.absolute())}}
-            loaded = cls(values, path.absolute().parent)
-        return loaded.with_changes(changes)
+        """The file at `path` or the demo, with `a.b=value` assignments applied in order.
 
-    def with_changes(self, changes: list[tuple[str, Any]]) -> "Configuration":
-        """With values that were typed in the working folder, applied in order."""
-        loaded = self
+        With `or_array`, the file may be an array, which stands for the settings that run it.
+        """
+        assignments = list(assignments or ())
+        if path is not None:
+            loaded = _read_file(path, or_array)
+        elif any(text.lstrip().startswith("scheme.") for text in assignments):
+            loaded = cls({"scheme": {"name": "nhsdp"}}, Path())  # The demo's blocks suit only its own K.
+        else:
+            loaded = cls(DEMO, Path())
+        return loaded.with_changes(assignments=assignments)
+
+    def with_changes(
+        self, changes: Iterable[tuple[str, Any]] = (), assignments: Iterable[str] | None = None
+    ) -> "Configuration":
+        """With (key, value) changes and then `a.b=value` assignments, as typed in the working folder."""
+        parsed = (parse_assignments([text]).popitem() for text in assignments or ())  # A key may be repeated.
+        changes, loaded = [*changes, *parsed], self
         for key, replaced in _REPLACED_BY.items():
             if dict(changes).get(key):
                 changes = [*((each, None) for each in replaced), *changes]
@@ -96,7 +79,34 @@ class Configuration:
         return Settings.parse(values, self.folder)
 
 
+def _read_file(path: Path, or_array: bool) -> Configuration:
+    for_array = {"scheme": {"name": "file", "path": str(path.absolute())}}
+    if path.suffix.lower() in _ARRAY_SUFFIXES:
+        if or_array:
+            return Configuration(for_array, Path())
+        raise InputError(
+            f"{path} is not a YAML file of settings; ",
+            Command("run"),
+            " takes an array, and a request log goes in demands.trace or, for ",
+            Command("advise"),
+            ", in ",
+            Option("trace"),
+        )
+    if path.suffix.lower() == ".py":
+        raise InputError(f"{path} is code, not YAML settings; a scheme's function is loaded by --plugin")
+    values = load_yaml(read_text(path, MAX_CONFIGURATION_BYTES), str(path))
+    if not isinstance(values, dict):
+        what = "is empty" if values is None else "is not a mapping of keys to values"
+        raise InputError(
+            f"{path} {what}; it needs at least scheme: {{name: nhsdp, users: 25, n: 2}}, or for an "
+            "array in a file, scheme: {name: file, path: FILE}"
+        )
+    is_array = or_array and "cells" in values  # As `write_pda` leaves JSON.
+    return Configuration(for_array if is_array else values, path.absolute().parent)
+
+
 def _assign(values: Any, parts: list[str], value: Any, key: str) -> Any:
+    """A copy of `values` with the entry at `parts` set or removed. `key` is the whole dotted key."""
     head, *rest = parts
     if isinstance(values, list) and head.isdecimal() and int(head) < len(values):
         items = list(values)
@@ -121,7 +131,7 @@ def _assign(values: Any, parts: list[str], value: Any, key: str) -> Any:
 
 
 def from_working_folder(key: object, value: Any) -> Any:
-    """A path typed beside a settings file starts from where it was typed, not from that file."""
+    """A setting's value with any paths in it made absolute, starting from the working folder."""
     is_path = str(key).rpartition(".")[2] in ("path", "trace")
     if isinstance(value, Mapping):
         return {name: from_working_folder(name, item) for name, item in value.items()}

@@ -8,13 +8,14 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
 
 from emulator.common.errors import InputError
-from emulator.common.models import LocalPath, Positive, StrictModel, suggest
+from emulator.common.models import LocalPath, Positive, StrictModel, refuse_unknown_keys
 from emulator.common.units import parse_duration, parse_ratio
-from emulator.workloads.logs import LOG_FIELDS
 from emulator.workloads.trace import Window
 
 _FORMS = "distinct, uniform, {zipf: 0.8}, {trace: FILE}, or for each of the K users a file or a list of files"
+_LOG_FIELDS = ("object", "time", "client", "size", "method", "status")  # As the log reader knows them.
 _LONGEST_WINDOW = 2**62
+_ColumnName = Annotated[str, BeforeValidator(str)]
 
 
 def _exponent(value: Any) -> float:
@@ -26,16 +27,16 @@ def _exponent(value: Any) -> float:
     raise InputError(f"the zipf exponent must be a number from 0 to 100; got {repr(value)[:60]}")
 
 
-def parse_window(value: object) -> Window:
+def _parse_window(value: object) -> Window:
     """From `10 min` or `200 requests`."""
-    counted = re.fullmatch(r"\s*(\d[\d_]{0,24})\s*requests?\s*", str(value), re.IGNORECASE)
+    requests = re.fullmatch(r"\s*(\d[\d_]{0,24})\s*requests?\s*", str(value), re.IGNORECASE)
     try:
-        length = int(counted[1].replace("_", "")) if counted else round(parse_duration(value) * 1e6)
+        length = int(requests[1].replace("_", "")) if requests else round(parse_duration(value) * 1e6)
     except InputError as error:
         raise InputError(f"{error}, or a count such as 200 requests") from None
     if not 0 < length < _LONGEST_WINDOW:
         raise InputError(f"must be at least 1 us or 1 request, and under 100,000 years; got {value!r}")
-    return Window(length, timed=not counted)
+    return Window(length, timed=not requests)
 
 
 def _history(value: object) -> Fraction:
@@ -44,25 +45,25 @@ def _history(value: object) -> Fraction:
     return share
 
 
-def _known_fields(columns: dict[str, str]) -> dict[str, str]:
-    for field in columns:
-        if field not in LOG_FIELDS:
-            raise InputError(f"unknown key {field!r}; {suggest(field, LOG_FIELDS)}")
+def _log_columns(columns: dict[str, str]) -> dict[str, str]:
+    refuse_unknown_keys(columns, _LOG_FIELDS)
     return columns
 
 
 class ZipfDemands(StrictModel):
+    """Settings for random demands: each user draws `requests` files a round, with Zipf exponent `zipf`."""
+
     zipf: Annotated[float, PlainValidator(_exponent)]
     requests: Positive = 1
 
 
 class TraceDemands(StrictModel):
+    """Settings for demands replayed from a request log, which `window` cuts into rounds."""
+
     trace: LocalPath
-    window: Annotated[Window, PlainValidator(parse_window), PlainSerializer(str)] | None = None
+    window: Annotated[Window, PlainValidator(_parse_window), PlainSerializer(str)] | None = None
     history: Annotated[Fraction, PlainValidator(_history), PlainSerializer(str)] = Fraction(1, 2)
-    columns: Annotated[dict[str, Annotated[str, BeforeValidator(str)]], AfterValidator(_known_fields)] = (
-        Field(default_factory=dict)
-    )
+    columns: Annotated[dict[str, _ColumnName], AfterValidator(_log_columns)] = Field(default_factory=dict)
 
 
 FileLists = tuple[tuple[int, ...], ...]
@@ -70,17 +71,15 @@ Demands = Literal["distinct", "uniform"] | ZipfDemands | TraceDemands | FileList
 
 
 def parse_demands(value: object, info: ValidationInfo) -> Any:
+    """Check the `demands` setting, and return it as a word, a settings model, or file lists by user."""
     if isinstance(value, str) and value.strip().lower() in ("distinct", "uniform"):
         return value.strip().lower()
     if isinstance(value, Mapping):
         if "zipf" in value and "trace" in value:
             raise InputError("give either zipf or trace")
-        known = [*ZipfDemands.model_fields, *TraceDemands.model_fields]
-        if unknown := [key for key in value if key not in known]:
-            raise InputError(f"unknown key {unknown[0]!r}; {suggest(unknown[0], known)}")
-        model = (
-            TraceDemands if value.keys() & TraceDemands.model_fields and "zipf" not in value else ZipfDemands
-        )
+        refuse_unknown_keys(value, [*ZipfDemands.model_fields, *TraceDemands.model_fields])
+        is_log = "zipf" not in value and value.keys() & TraceDemands.model_fields
+        model = TraceDemands if is_log else ZipfDemands
         return model.parse(value, (info.context or {}).get("folder"))
     sequence = (list, tuple, range)
     if isinstance(value, sequence):
@@ -90,12 +89,13 @@ def parse_demands(value: object, info: ValidationInfo) -> Any:
     raise InputError(f"must be {_FORMS}; got {repr(value)[:60]}")
 
 
-def spell_demands(demands: Demands) -> object:
+def dump_demands(demands: Demands) -> object:
+    """The `demands` setting as plain values for a settings file, which `parse_demands` reads back."""
     if isinstance(demands, ZipfDemands):
         return demands.model_dump(mode="json", exclude_defaults=True)
     if isinstance(demands, TraceDemands):
         spelled = demands.model_dump(mode="json", exclude_none=True)
         return {key: value for key, value in spelled.items() if value}
-    return (
-        demands if isinstance(demands, str) else [own[0] if len(own) == 1 else list(own) for own in demands]
-    )
+    if isinstance(demands, str):
+        return demands
+    return [own[0] if len(own) == 1 else list(own) for own in demands]

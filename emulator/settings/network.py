@@ -21,7 +21,7 @@ def _losses(value: Any) -> Fraction | tuple[Fraction, ...]:
     return tuple(map(parse_ratio, value)) if isinstance(value, list | tuple) else parse_ratio(value)
 
 
-def _spell_losses(value: Fraction | tuple[Fraction, ...]) -> str | list[str]:
+def _dump_losses(value: Fraction | tuple[Fraction, ...]) -> str | list[str]:
     return list(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
@@ -32,6 +32,8 @@ Rate = Annotated[
 
 
 class NetworkSettings(StrictModel):
+    """The `network` settings: the kind of socket, users a process, and what to do when a user fails."""
+
     transport: Annotated[Literal["ipc", "tcp", "udp"], AnyCase] = "ipc"
     users_per_process: Annotated[Positive, Field(le=MAX_USERS_A_PROCESS)] = 1
     timeout: Annotated[float, Field(gt=0, le=_YEAR), BeforeValidator(_timeout), _InSeconds] = 30.0
@@ -39,13 +41,15 @@ class NetworkSettings(StrictModel):
 
 
 class LinkSettings(StrictModel):
+    """The `link` settings: the rate, delay, frames, loss and repair of the emulated shared link."""
+
     rate: Rate | None = None
     delay: Annotated[float, Field(le=_YEAR), BeforeValidator(parse_duration), _InSeconds] = 0.0
     frame_size: Annotated[Size, Field(le=1 << 20)] = 1500
     header_size: Size = 28
     packed: bool = True
     loss: Annotated[
-        Fraction | tuple[Fraction, ...], PlainValidator(_losses), PlainSerializer(_spell_losses)
+        Fraction | tuple[Fraction, ...], PlainValidator(_losses), PlainSerializer(_dump_losses)
     ] = Fraction(0)
     burst: Annotated[float, Field(ge=1, le=1e9)] | None = None
     repair: Annotated[Literal["coded", "plain"], AnyCase] = "coded"

@@ -12,7 +12,7 @@ from emulator.common.errors import InputError
 from emulator.common.models import AnyCase, LocalPath, NonNegative, Positive, PositiveSize, StrictModel
 from emulator.common.units import parse_ratio, parse_size
 from emulator.schemes.registry import AnyScheme
-from emulator.settings.demands import Demands, TraceDemands, parse_demands, spell_demands
+from emulator.settings.demands import Demands, TraceDemands, dump_demands, parse_demands
 from emulator.settings.network import LinkSettings, NetworkSettings
 
 MAX_ROUNDS = 10_000
@@ -25,7 +25,7 @@ def _text(value: Any) -> Any:
 
 
 def parse_cache_size(value: object) -> int | Fraction:
-    """Bytes, or a share of the library such as `10%`, `1/10` or `0.1`."""
+    """Parse a cache size into bytes, or into a fraction of the library for `10%`, `1/10` or `0.1`."""
     is_share = isinstance(value, Fraction) or re.search(r"[%/]|^\s*0?\.\d+\s*$", str(value))
     if is_share or (isinstance(value, float) and 0 < value < 1):
         return parse_ratio(value)
@@ -34,13 +34,15 @@ def parse_cache_size(value: object) -> int | Fraction:
     return parse_size(value)
 
 
-def _spell_cache_size(size: int | Fraction) -> int | str:
+def _dump_cache_size(size: int | Fraction) -> int | str:
     if isinstance(size, int):
         return size
     return f"{size * 100}%" if (size * 100).denominator == 1 else str(size)
 
 
 class LibrarySettings(StrictModel):
+    """The `library` settings: a number of random files of one size, or the files in a folder."""
+
     files: Annotated[Positive, Field(le=MAX_FILES)] | None = None
     file_size: PositiveSize | None = None
     path: LocalPath | None = None
@@ -48,7 +50,7 @@ class LibrarySettings(StrictModel):
     hidden: bool = True
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _folder_or_random_files(self) -> Self:
         if self.path and (self.files or self.file_size):
             raise InputError(
                 "give either path, or files and file_size: a folder's files have their own sizes"
@@ -57,6 +59,8 @@ class LibrarySettings(StrictModel):
 
 
 class DeliverySettings(StrictModel):
+    """The `delivery` settings: how transmissions are chosen, and whether all users receive each one."""
+
     mode: Annotated[Literal["broadcast", "multicast"], AnyCase] = "broadcast"
     drop_redundant: bool = False
     schedule: Annotated[Literal["array", "adaptive"], AnyCase] = "array"
@@ -64,9 +68,11 @@ class DeliverySettings(StrictModel):
 
 
 class CacheSettings(StrictModel):
+    """The `cache` settings: each user's placement policy, capacity, and storage in memory or on disk."""
+
     policy: Annotated[Literal["padded", "coded", "tiered"], AnyCase] = "padded"
     size: (
-        Annotated[int | Fraction, PlainValidator(parse_cache_size), PlainSerializer(_spell_cache_size)] | None
+        Annotated[int | Fraction, PlainValidator(parse_cache_size), PlainSerializer(_dump_cache_size)] | None
     ) = None
     storage: Annotated[Literal["auto", "memory", "disk"], AnyCase] = "auto"
     path: LocalPath | None = None
@@ -82,14 +88,14 @@ class CacheSettings(StrictModel):
 
 
 class Settings(StrictModel):
-    """One run. `Settings.parse(mapping, folder)` validates, and `as_mapping` gives the mapping back."""
+    """All the checked settings of one run. `parse` makes them from a mapping, and `as_mapping` undoes it."""
 
     name: Annotated[str, BeforeValidator(_text)] | None = None
     seed: Annotated[NonNegative, Field(lt=2**64)] = 1
     engine: Annotated[Literal["sockets", "count"], AnyCase] = "sockets"
     scheme: AnyScheme
     library: LibrarySettings = Field(default_factory=LibrarySettings)
-    demands: Annotated[Demands, PlainValidator(parse_demands), PlainSerializer(spell_demands)] = "distinct"
+    demands: Annotated[Demands, PlainValidator(parse_demands), PlainSerializer(dump_demands)] = "distinct"
     rounds: Annotated[Positive, Field(le=MAX_ROUNDS)] = 1
     delivery: DeliverySettings = Field(default_factory=DeliverySettings)
     network: NetworkSettings = Field(default_factory=NetworkSettings)
@@ -97,7 +103,7 @@ class Settings(StrictModel):
     link: LinkSettings | None = None
 
     @model_validator(mode="after")
-    def _a_log_brings_its_own(self) -> Self:
+    def _log_replaces_library_and_rounds(self) -> Self:
         if isinstance(self.demands, TraceDemands):
             if self.library.path or self.library.files:
                 raise InputError("a log's objects are the library, so remove library.path and library.files")

@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, RunError, TooLargeError
-from emulator.common.units import format_size
+from emulator.common.units import format_size, list_names
 
 MAX_FOLDER_FILES = 1_000_000
 # Sums of sizes stay exact in floating point up to here.
 MAX_LIBRARY_BYTES = 1 << 53
-_PIECE_BYTES = 256 << 10
+_CHUNK_BYTES = 256 << 10
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 
 
 class Files(ABC):
-    """N files that can be read in pieces. `names` are what the user calls them, if anything."""
+    """The N files of a library: their `sizes`, their `names` if they have any, and a way to read each."""
 
     sizes: Indices
     names: Sequence[str] | None = None
@@ -36,13 +36,14 @@ class Files(ABC):
 
 
 def require_countable(total: float) -> None:
+    """Raise `TooLargeError` if a library of `total` bytes is too large for its sums to stay exact."""
     if total > MAX_LIBRARY_BYTES:
         limit = format_size(MAX_LIBRARY_BYTES)
         raise TooLargeError(f"the files come to {format_size(int(total))}; the limit is {limit}")
 
 
 class RandomFiles(Files):
-    """Each file depends on the seed, its number and its size alone, so all schemes see the same bytes."""
+    """A library of random files. The seed and its number fix each one, so all schemes see the same bytes."""
 
     def __init__(self, sizes: Indices, seed: int, names: Sequence[str] | None = None) -> None:
         require_countable(sizes.sum(dtype=float))
@@ -59,8 +60,8 @@ class RandomFiles(Files):
     def read(self, file: int) -> Iterator[NDArray[np.uint8]]:
         # A bit generator's raw words, unlike a Generator's methods, are the same in every numpy.
         words = np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(0, file)))
-        for left in range(int(self.sizes[file]), 0, -_PIECE_BYTES):
-            size = min(left, _PIECE_BYTES)
+        for left in range(int(self.sizes[file]), 0, -_CHUNK_BYTES):
+            size = min(left, _CHUNK_BYTES)
             yield words.random_raw(-(-size // 8)).astype("<u8", copy=False).view(np.uint8)[:size]
 
 
@@ -69,7 +70,7 @@ def _is_hidden(name: str) -> bool:
 
 
 def list_folder(path: Path, subfolders: bool, hidden: bool) -> tuple[list[tuple[str, int]], list[str]]:
-    """(name, size) of its regular files, sorted by the bytes of the name; and the subfolders left out.
+    """List a folder: its files as (name, size), sorted by the bytes of the name, and the subfolders skipped.
 
     Links to folders are never followed, since they can loop.
     """
@@ -97,9 +98,10 @@ def list_folder(path: Path, subfolders: bool, hidden: bool) -> tuple[list[tuple[
 
 
 class Folder(Files):
-    """The regular files in a folder."""
+    """A library made of the regular files in a folder on disk."""
 
     names: list[str]
+    notes: list[str]
 
     def __init__(self, path: Path, subfolders: bool = False, hidden: bool = True) -> None:
         found, skipped = list_folder(path, subfolders, hidden)
@@ -113,13 +115,10 @@ class Folder(Files):
         for name in self.names:
             if not os.access(path / name, os.R_OK):
                 raise InputError(f"library.path: no permission to read {path / name}")
-        taken = [name for name in self.names if any(map(_is_hidden, name.split("/")))]
-        notes = [
-            skipped and f"Subfolders were skipped ({_some(skipped)}); {remedy}.",
-            taken
-            and f"Hidden files are in the library ({_some(taken)}); library.hidden: false leaves them out.",
-        ]
-        self.notes = [note for note in notes if note]
+        self.notes = [f"Subfolders were skipped ({list_names(skipped, 3)}); {remedy}."] if skipped else []
+        if taken := [name for name in self.names if any(map(_is_hidden, name.split("/")))]:
+            advice = "library.hidden: false leaves them out"
+            self.notes.append(f"Hidden files are in the library ({list_names(taken, 3)}); {advice}.")
 
     def copy_name(self, file: int) -> str:
         return self.names[file]
@@ -128,14 +127,10 @@ class Folder(Files):
         path, left = self._path / self.names[file], int(self.sizes[file])
         try:
             with path.open("rb") as stream:
-                while left and (data := stream.read(min(left, _PIECE_BYTES))):
+                while left and (data := stream.read(min(left, _CHUNK_BYTES))):
                     left -= len(data)
                     yield np.frombuffer(data, np.uint8)
                 if left or stream.read(1):
                     raise RunError(f"{path} changed size while it was being read")
         except OSError as error:
             raise RunError(f"cannot read {path}: {error.strerror}") from None
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:3])) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")

@@ -9,15 +9,15 @@ from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import counted
 from emulator.workloads.files import Files
 from emulator.workloads.requests import Requests
-from emulator.workloads.workload import SAMPLE_REQUESTS, Peaks, Workload, peaks_of
+from emulator.workloads.workload import SAMPLE_REQUESTS, RoundPeaks, Workload, round_peaks
 
 MAX_DRAWS = 50_000_000
 _COUNTED, _SAMPLED = 1, 2  # Streams of the seed; 0 makes the files.
 _MOST_SAMPLE_ROUNDS = 400
 
 
-class _Model(Workload):
-    """Every user makes `each` requests in a round, and a file is no less popular than the next."""
+class _DemandModel(Workload):
+    """A workload in which each user makes `each` requests a round, and earlier files are more popular."""
 
     def __init__(self, files: Files, users: int, rounds: int, each: int = 1) -> None:
         self.files, self.users, self.rounds, self._each = files, users, rounds, each
@@ -25,17 +25,16 @@ class _Model(Workload):
         self._sample_rounds = min(-(-SAMPLE_REQUESTS // (users * each)), _MOST_SAMPLE_ROUNDS)
 
     def sample(self) -> Requests:
-        return Requests.joined(
-            [self.round(number) for number in range(min(self.rounds, self._sample_rounds))]
-        )
+        count = min(self.rounds, self._sample_rounds)
+        return Requests.joined([self.round(number) for number in range(count)])
 
-    def peaks(self, sizes: Indices) -> Peaks:
+    def peaks(self, sizes: Indices) -> RoundPeaks:
         most = int(np.sort(sizes)[-self._each :].sum())
-        return Peaks(min(self._each, len(sizes)), most, most * self.users)
+        return RoundPeaks(min(self._each, len(sizes)), most, most * self.users)
 
 
-class Distinct(_Model):
-    """User k asks for file k, and all move on by one file each round."""
+class Distinct(_DemandModel):
+    """The worst-case workload: user k asks for file k, and all move on by one file each round."""
 
     def __init__(self, files: Files, users: int, rounds: int) -> None:
         super().__init__(files, users, rounds)
@@ -46,8 +45,8 @@ class Distinct(_Model):
         return Requests.in_one_round(users, (users + number) % len(self.files.sizes))
 
 
-class Zipf(_Model):
-    """File n is drawn with weight (n + 1)^-exponent, anew in each round."""
+class Zipf(_DemandModel):
+    """A workload of random demands, in which file n is drawn with weight (n + 1)^-exponent in each round."""
 
     is_random = True
 
@@ -71,15 +70,15 @@ class Zipf(_Model):
 
 
 class Listed(Workload):
-    """The same requests in every round. A file is as popular as it is often listed."""
+    """A workload in which each user asks for its own list of files, the same in every round."""
 
     def __init__(self, files: Files, users: int, rounds: int, lists: Sequence[Sequence[int]]) -> None:
         if len(lists) != users:
             raise InputError(f"demands lists {counted(len(lists), 'file')}, but there are K = {users} users")
         last = len(files.sizes) - 1
-        for user, file in ((user, file) for user, own in enumerate(lists) for file in own):
-            if not 0 <= file <= last:
-                raise InputError(f"demands: user {user} asks for file {file}, but files are 0 to {last}")
+        for user, own in enumerate(lists):
+            if wrong := [file for file in own if not 0 <= file <= last]:
+                raise InputError(f"demands: user {user} asks for file {wrong[0]}, but files are 0 to {last}")
         self.files, self.users, self.rounds = files, users, rounds
         asked = np.array([file for own in lists for file in own], np.int64)
         self._round = Requests.in_one_round(np.arange(users).repeat([len(own) for own in lists]), asked)
@@ -94,5 +93,5 @@ class Listed(Workload):
     def sample(self) -> Requests:
         return self._round
 
-    def peaks(self, sizes: Indices) -> Peaks:
-        return peaks_of(self._round, sizes, self.users)
+    def peaks(self, sizes: Indices) -> RoundPeaks:
+        return round_peaks(self._round, sizes, self.users)

@@ -13,7 +13,7 @@ _NONE = np.zeros(0, np.int64)
 
 @dataclass(frozen=True)
 class Requests:
-    """User `users[i]` asks for `files[i]`, in the order of asking. Round r begins at `starts[r]`."""
+    """Requests in rounds: user `users[i]` asks for `files[i]`, and round r begins at index `starts[r]`."""
 
     starts: Indices
     users: Indices
@@ -39,7 +39,7 @@ class Requests:
         return np.arange(self.rounds).repeat(np.diff(self.starts))
 
     def in_rounds(self, rounds: Sequence[int] | Indices) -> "Requests":
-        """Only these, numbered afresh."""
+        """The requests of these rounds only, with the rounds renumbered from 0."""
         chosen, starts = select_lists(self.starts, np.asarray(rounds, np.int64))
         return Requests(starts, self.users[chosen], self.files[chosen])
 

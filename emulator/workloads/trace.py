@@ -1,4 +1,4 @@
-"""A request log as a workload: clients behind users, requests in rounds, and a past that is not counted."""
+"""A request log as a workload: its clients are dealt out to the users, and its requests cut into rounds."""
 
 import copy
 import math
@@ -12,14 +12,14 @@ from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, TooLargeError
 from emulator.workloads.files import Files, RandomFiles
 from emulator.workloads.requests import Requests
-from emulator.workloads.workload import SAMPLE_REQUESTS, Peaks, Workload, peaks_of
+from emulator.workloads.workload import SAMPLE_REQUESTS, RoundPeaks, Workload, round_peaks
 
 if TYPE_CHECKING:
     from emulator.workloads.logs import RequestLog
 
 MAX_TRACE_ROUNDS = 1_000_000
-# A table of this many lanes, rounds by users, is worked on at once.
-_SAMPLE_LANES = 100_000
+# The most rounds times users in a sample, since a table of that size is made from it.
+_SAMPLE_USER_ROUNDS = 100_000
 _MOST_COPIES = 4
 
 
@@ -30,17 +30,15 @@ class Window(NamedTuple):
     timed: bool
 
     def __str__(self) -> str:
+        if not self.timed:  # Not `counted`, whose commas the settings could not read back.
+            return "1 request" if self.length == 1 else f"{self.length} requests"
         units = ((3_600_000_000, "h"), (60_000_000, "min"), (1_000_000, "s"), (1000, "ms"), (1, "us"))
-        if not self.timed:
-            return (
-                f"{self.length} request{'s' * (self.length > 1)}"  # No commas, since settings hold this text.
-            )
         scale, unit = next(each for each in units if self.length % each[0] == 0)
         return f"{self.length // scale} {unit}"
 
 
 def _discount(counts: Indices) -> float:
-    """How far a count overstates what is to come: the past makes a file seen once look sure to recur.
+    """What to subtract from each file's past count, since many files seen once will never be seen again.
 
     This is absolute discounting, n1 / (n1 + 2 n2) for n1 files seen once and n2 seen twice, kept below 1.
     """
@@ -49,7 +47,7 @@ def _discount(counts: Indices) -> float:
 
 
 class Trace(Workload):
-    """The first share `history` of the requests gives popularity; no choice sees the rest."""
+    """A workload that replays a request log. Its first share, `history`, serves only to learn popularity."""
 
     is_random = True
 
@@ -57,19 +55,19 @@ class Trace(Workload):
         self, log: "RequestLog", files: Files, users: int, window: Window, history: Fraction
     ) -> None:
         self.log, self.files, self.users, self.window, self._history = log, files, users, window, history
-        places = np.arange(len(log.objects))
+        positions = np.arange(len(log.objects))
         if window.timed and log.times is None:
             raise InputError(
                 f"demands.window is {window}, but the log has no times; give one such as '200 requests', "
                 "or name the column in demands.columns.time"
             )
-        rounds = (log.times if window.timed and log.times is not None else places) // window.length
-        askers = (places if log.clients is None else log.clients) % users
-        split = math.floor(history * len(places))
+        rounds = (log.times if window.timed and log.times is not None else positions) // window.length
+        requesters = (positions if log.clients is None else log.clients) % users
+        split = math.floor(history * len(positions))
 
         def part(span: slice) -> Requests:
             starts = np.append(np.flatnonzero(np.diff(rounds[span], prepend=-1)), len(rounds[span]))
-            return Requests(starts, askers[span], log.objects[span])
+            return Requests(starts, requesters[span], log.objects[span])
 
         self.past, self._counted = part(slice(split)), part(slice(split, None))
         self.rounds = self._counted.rounds
@@ -91,13 +89,13 @@ class Trace(Workload):
         return self._counted
 
     def sample(self) -> Requests:
-        """Rounds spread evenly over the past, without the requests that the discount does not expect again.
+        """Rounds spread evenly over the past, with requests dropped at random in proportion to the discount.
 
-        A short past is thinned several times over, each time in other places.
+        A short past is used several times over, with other requests dropped each time.
         """
         past = self.past
         affordable = -(-SAMPLE_REQUESTS * past.rounds // max(len(past.files), 1))
-        wanted = max(min(affordable, _SAMPLE_LANES // self.users), 4)
+        wanted = max(min(affordable, _SAMPLE_USER_ROUNDS // self.users), 4)
         count = min(past.rounds, wanted)
         rounds = past.in_rounds(np.arange(count) * past.rounds // max(count, 1))
         copies = min(-(-wanted // max(count, 1)), _MOST_COPIES)
@@ -106,7 +104,7 @@ class Trace(Workload):
         return Requests.joined([rounds.only((draws + n / copies) % 1 < recurring) for n in range(copies)])
 
     def known_in_advance(self) -> "Trace":
-        """The history alone: its files at the sizes that it saw, and as many rounds as its pace predicts."""
+        """The workload as its history alone shows it: the files and sizes seen, and the rounds expected."""
         known, seen = copy.copy(self), len(self._counts)
         sizes = self.log.sizes_among_first(len(self.past.files))
         known.files = RandomFiles(self.files.sizes[:seen] if sizes is None else sizes, seed=0)
@@ -123,5 +121,5 @@ class Trace(Workload):
             return (self.window.length - times % self.window.length) / 1e6
         return (times[starts[1:] - 1].repeat(np.diff(starts)) - times) / 1e6
 
-    def peaks(self, sizes: Indices) -> Peaks:
-        return peaks_of(self._counted, sizes, self.users)
+    def peaks(self, sizes: Indices) -> RoundPeaks:
+        return round_peaks(self._counted, sizes, self.users)

@@ -14,8 +14,8 @@ from emulator.workloads.requests import Requests
 SAMPLE_REQUESTS = 20_000
 
 
-class Peaks(NamedTuple):
-    """Bounds on any one round: a user's requests, their bytes, and the bytes of all users' requests."""
+class RoundPeaks(NamedTuple):
+    """The most that any round can ask for: one user's requests, their bytes, and all users' bytes."""
 
     requests: int
     user_bytes: int
@@ -23,7 +23,7 @@ class Peaks(NamedTuple):
 
 
 class Workload(ABC):
-    """`users` ask for `files` in `rounds`.
+    """The demands of an experiment: which of the `files` the `users` ask for, in each of the `rounds`.
 
     `popularity` is each file's expected share of the requests, in any unit. `ranking` has the files that a
     cache may know of, most popular first.
@@ -42,27 +42,28 @@ class Workload(ABC):
     is_random = False
 
     @abstractmethod
-    def round(self, number: int) -> Requests: ...
+    def round(self, number: int) -> Requests:
+        """The requests of one round, counted from 0."""
 
     def all_rounds(self) -> Requests:
         return Requests.joined([self.round(number) for number in range(self.rounds)])
 
     @abstractmethod
     def sample(self) -> Requests:
-        """Typical rounds to try choices on. They give away nothing about the counted ones."""
+        """Typical rounds on which to try out choices. They reveal nothing about the counted rounds."""
 
     def known_in_advance(self) -> "Workload":
         """The workload as it looks before the first counted request. Choices are made on this alone."""
         return self
 
     @abstractmethod
-    def peaks(self, sizes: Indices) -> Peaks:
-        """For files of these sizes."""
+    def peaks(self, sizes: Indices) -> RoundPeaks:
+        """Upper bounds on what one round asks for, if the files had these sizes."""
 
 
-def peaks_of(requests: Requests, sizes: Indices, users: int) -> Peaks:
-    """For requests that are known beforehand."""
+def round_peaks(requests: Requests, sizes: Indices, users: int) -> RoundPeaks:
+    """The `RoundPeaks` of known requests: the heaviest round of any one user, and the heaviest of all."""
     rounds, amounts = requests.round_numbers, sizes[requests.files]
-    lanes = np.unique(rounds * users + requests.users, return_inverse=True)[1]
-    sums = (np.bincount(lanes), np.bincount(lanes, amounts), np.bincount(rounds, amounts))
-    return Peaks(*(int(each.max(initial=0)) for each in sums))
+    user_rounds = np.unique(rounds * users + requests.users, return_inverse=True)[1]
+    sums = (np.bincount(user_rounds), np.bincount(user_rounds, amounts), np.bincount(rounds, amounts))
+    return RoundPeaks(*(int(each.max(initial=0)) for each in sums))

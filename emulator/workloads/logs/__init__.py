@@ -1,15 +1,9 @@
-"""Reading request logs. docs/logs.md has the formats and the rules."""
+"""Reading request logs. Start at `read_log` in `reading.py`; docs/logs.md has the formats and the rules.
 
-from collections.abc import Mapping
-from pathlib import Path
+`text.py` gives blocks of lines, `detection.py` picks the `LogFormat` that splits them into fields, and
+`collector.py` turns the fields into numbers.
+"""
 
-from emulator.workloads.logs.log import LOG_FIELDS, RequestLog
+from emulator.workloads.logs.reading import RequestLog, read_log
 
-__all__ = ["LOG_FIELDS", "RequestLog", "read_log"]
-
-
-def read_log(path: Path, columns: Mapping[str, str] | None = None) -> RequestLog:
-    """The requests in a log of any known format. `columns` maps some of `LOG_FIELDS` to a table's columns."""
-    from emulator.workloads.logs.reading import read  # Settings import this package, and need no reader.
-
-    return read(Path(path), columns or {})
+__all__ = ["RequestLog", "read_log"]

@@ -9,24 +9,24 @@ from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.workloads.logs.columns import BLANKS
-from emulator.workloads.logs.format import Cells, Skipped
+from emulator.workloads.logs.format import FieldTexts, SkippedLines
 from emulator.workloads.logs.numbering import Numbering, as_first_seen
-from emulator.workloads.logs.times import UNREADABLE, Times
-from emulator.workloads.logs.values import Memo, is_200, is_get, sizes_of
+from emulator.workloads.logs.times import UNREADABLE, TimeParser
+from emulator.workloads.logs.values import CachedParser, is_200, is_get, parse_sizes
 
 NOT_GET, NOT_200, NO_SIZE = "not a GET", "status not 200", "no size above 0"
 _TIMES_SAMPLED = 200
 
 
-class Gatherer:
-    """Takes a log block by block, and holds 24 bytes for each kept request."""
+class RequestCollector:
+    """Takes a log's fields block by block, and keeps the requests that a cache could serve as numbers."""
 
-    def __init__(self, skipped: Skipped, time_heading: str) -> None:
+    def __init__(self, skipped: SkippedLines, time_heading: str) -> None:
         self._skipped, self._time_heading = skipped, time_heading
         self._objects, self._clients = Numbering("objects"), Numbering("clients")
         self._numberings = {"object": self._objects, "client": self._clients}
         self._parts: dict[str, list[NDArray[Any]]] = {"size": [], "time": []}
-        self._times: Times | None = None
+        self._times: TimeParser | None = None
         self.kept = 0
 
     @property
@@ -39,7 +39,7 @@ class Gatherer:
             )
         return notes
 
-    def add(self, cells: Cells) -> None:
+    def add(self, cells: FieldTexts) -> None:
         if not any(cells.values()):
             return
         keep = np.ones(len(cells["object"]), bool)
@@ -51,16 +51,16 @@ class Gatherer:
 
         for field, test, reason in (("method", is_get, NOT_GET), ("status", is_200, NOT_200)):
             if field in cells:
-                require(Memo(test).of(cells[field], bool), field, reason)
+                require(CachedParser(test).apply(cells[field], bool), field, reason)
         if "size" in cells:
-            sizes = sizes_of(cells["size"])
+            sizes = parse_sizes(cells["size"])
             require(sizes >= 0, "size", "unreadable size")
             require(sizes > 0, "size", NO_SIZE)
         names = {field: list(map(str.strip, cells[field])) for field in self._numberings if field in cells}
         if any(blank in names["object"] for blank in BLANKS):
             require(np.array([name not in BLANKS for name in names["object"]]), "object", "no object")
         if "time" in cells:
-            self._times = self._times or Times(cells["time"][:_TIMES_SAMPLED], self._time_heading)
+            self._times = self._times or TimeParser(cells["time"][:_TIMES_SAMPLED], self._time_heading)
             times = self._times.parse(cells["time"])
             require(times != UNREADABLE, "time", "unreadable time")
             self._parts["time"].append(times[keep])
@@ -80,7 +80,7 @@ class Gatherer:
                 parts[field] = numbers
         times = None
         if self._times:
-            times = self._times.settle(parts.pop("time"))
+            times = self._times.finish(parts.pop("time"))
             if (times[1:] < times[:-1]).any():
                 order = times.argsort(kind="stable")
                 times, parts = times[order], {field: part[order] for field, part in parts.items()}

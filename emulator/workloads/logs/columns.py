@@ -53,29 +53,33 @@ BLANKS = ("", "-")
 _PARTNERS = {"time": "date", "csuristem": "csuriquery"}
 
 
-def plain(name: str) -> str:
+def _bare_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).casefold()
 
 
 def is_object_heading(name: str, columns: Mapping[str, str]) -> bool:
+    """Whether a text is the heading of the requested object's column: the one configured, or a usual one."""
     if "object" in columns:
-        return plain(name) == plain(columns["object"])
-    return "/" not in name and _RANKS.get(plain(name), ("",))[0] == "object"
+        return _bare_name(name) == _bare_name(columns["object"])
+    return "/" not in name and _RANKS.get(_bare_name(name), ("",))[0] == "object"
 
 
-def known_names(cells: Sequence[str], columns: Mapping[str, str]) -> int:
-    """How much a line looks like a header."""
-    named = {plain(name) for name in columns.values() if name != UNUSED and not name.isdecimal()}
-    names = {plain(cell) for cell in cells if not cell.strip().startswith("/")}
+def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
+    """How much a line looks like a header: a point for each usual column name, two for a configured one."""
+    named = {_bare_name(name) for name in columns.values() if name != UNUSED and not name.isdecimal()}
+    names = {_bare_name(cell) for cell in cells if not cell.strip().startswith("/")}
     return len(names & _RANKS.keys()) + 2 * len(names & named)
 
 
-class Columns:
-    """`places` has, for each field, the column that holds it, or the two that hold it between them."""
+class ColumnChoice:
+    """Chooses a table's column for each field of a request, by the header, first rows and settings.
+
+    `places` has, for each field, the column that holds it, or the two that hold it between them.
+    """
 
     def __init__(self, header: Sequence[str], rows: list[list[str]], named: Mapping[str, str]) -> None:
         self._header, self._rows = header, rows
-        self._names = [plain(name) for name in header]
+        self._names = [_bare_name(name) for name in header]
         self.notes: list[str] = []
         chosen = {field: self._find(field, name) for field, name in named.items() if name != UNUSED}
         for field in USUAL_NAMES:
@@ -96,14 +100,14 @@ class Columns:
         return 2 * len(self.values(place)) >= len(self._rows)
 
     def _choices(self, field: str) -> str:
-        found = ", ".join(map(quoted, self._header[:40])) + ", ..." * (len(self._header) > 40)
+        found = ", ".join(map(quoted, self._header[:40])) + (", ..." if len(self._header) > 40 else "")
         return f"the columns are {found}. Name one in demands.columns.{field}"
 
     def _find(self, field: str, name: str) -> int:
         if name in self._header:
             return self._header.index(name)
-        if plain(name) in self._names:
-            return self._names.index(plain(name))
+        if _bare_name(name) in self._names:
+            return self._names.index(_bare_name(name))
         if name.isdecimal() and len(name) < 9 and int(name) < len(self._header):
             return int(name)
         raise InputError(f"there is no column {quoted(name)}; {self._choices(field)}")

@@ -1,4 +1,4 @@
-"""Dates and times of day as text."""
+"""Parsing dates and times of day."""
 
 import re
 from datetime import date
@@ -15,15 +15,15 @@ _CLOCK = re.compile(
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 
 
-class Day(NamedTuple):
-    """Days since 1970 if the day or the month is written first. They differ for a date such as 01/02/2024."""
+class DayReadings(NamedTuple):
+    """A date as days since 1970, read day first and month first, as in 01/02/2024. None where impossible."""
 
     day_first: int | None
     month_first: int | None
 
 
 def split_clock(text: str) -> tuple[str, int | None]:
-    """The date's text, and microseconds since its midnight in UTC if there is a time of day."""
+    """Split a timestamp into its date's text and, if given, its time of day in UTC microseconds."""
     if not (clock := _CLOCK.search(text)):
         return text, None
     hour, minute, second, fraction, half, sign, zone_hours, zone_minutes = clock.groups("")
@@ -38,22 +38,22 @@ def split_clock(text: str) -> tuple[str, int | None]:
 
 
 @lru_cache(4096)
-def parse_day(text: str) -> Day:
-    """Names of weekdays and zones are passed over."""
+def parse_day(text: str) -> DayReadings:
+    """Parse a date in both orders of day and month. Names of weekdays and zones are ignored."""
     compact = _COMPACT.fullmatch(text)
     numbers = list(compact.groups()) if compact else re.findall(r"\d+", text)
     months = [
         _MONTHS.index(word) + 1 for word in re.findall("([a-z]{3})[a-z]*", text.lower()) if word in _MONTHS
     ]
     if len(months) > 1 or len(months) + len(numbers) != 3:
-        return Day(None, None)
+        return DayReadings(None, None)
     if months:
         numbers.insert(1, str(months[0]))
     first, second, third = numbers
     if len(first) == 4:
-        return Day(*[_days(first, second, third)] * 2)
+        return DayReadings(*[_days(first, second, third)] * 2)
     day_first = _days(third, second, first)
-    return Day(day_first, day_first if months or "." in text else _days(third, first, second))
+    return DayReadings(day_first, day_first if months or "." in text else _days(third, first, second))
 
 
 def _days(year: str, month: str, day: str) -> int | None:

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 
 # The text of each field, for the lines of one block.
-Cells = dict[str, Sequence[str]]
+FieldTexts = dict[str, Sequence[str]]
 
 
 def quoted(text: str) -> str:
-    """A log's text for a message: short, and with its control characters spelled out."""
+    """A log's text in quotes for a message: shortened, and with its control characters escaped."""
     return repr(text if len(text) <= 80 else text[:80] + "...")
 
 
-class Skipped:
-    """The lines that were left out, by reason, with the text that the first of each was left out for."""
+class SkippedLines:
+    """Counts the lines of a log that were left out, by reason, and keeps an example of each reason."""
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
@@ -29,8 +29,8 @@ class Skipped:
         return f"{reason}: {self.counts[reason]:,}{example}"
 
 
-class Format(ABC):
-    """`preamble` counts the lines above the first request, leaving out blank ones."""
+class LogFormat(ABC):
+    """A format of log, which splits lines into fields. `preamble` counts non-blank lines to skip first."""
 
     name: str
     preamble = 0
@@ -39,5 +39,5 @@ class Format(ABC):
     headings: dict[str, str]
 
     @abstractmethod
-    def split(self, text: str, skipped: Skipped) -> Cells:
+    def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         """Cut whole lines into fields. Blank lines and comments vanish; damaged lines go to `skipped`."""

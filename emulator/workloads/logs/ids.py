@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 
 from emulator.workloads.logs.columns import is_object_heading
-from emulator.workloads.logs.format import Cells, Format, Skipped, quoted
+from emulator.workloads.logs.format import FieldTexts, LogFormat, SkippedLines, quoted
 
 _TITLE_LINES = 5
 
 
-class IdList(Format):
-    """A title or a heading is told from an id by looking unlike the lines below it."""
+class IdListFormat(LogFormat):
+    """The log format with one object id a line. A title is told by looking unlike the lines below it."""
 
     name = "one id a line"
 
@@ -31,7 +31,7 @@ class IdList(Format):
     def _is_comment(self, line: str) -> bool:
         return self._has_comments and line.startswith("#")
 
-    def split(self, text: str, skipped: Skipped) -> Cells:
+    def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         ids = list(filter(None, map(str.strip, text.split("\n"))))
         if '"' in text:
             ids = list(map(_unquoted, ids))

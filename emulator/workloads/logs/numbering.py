@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import TooLargeError
-from emulator.workloads.logs import limits
 
+MAX_DISTINCT = 10_000_000  # Of objects, and of clients.
 _NAMES_AT_ONCE = 1 << 17
 
 
@@ -44,10 +44,8 @@ class Numbering:
         places = self._known_hashes.searchsorted(hashes)
         is_new = places == self._known_hashes.searchsorted(hashes, "right")
         count = len(self.names) + int(is_new.sum())
-        if count > limits.MAX_DISTINCT:
-            raise TooLargeError(
-                f"it has more than the limit of {limits.MAX_DISTINCT:,} different {self._plural}"
-            )
+        if count > MAX_DISTINCT:
+            raise TooLargeError(f"it has more than the limit of {MAX_DISTINCT:,} different {self._plural}")
         places = places[is_new]
         self._known_hashes = np.insert(self._known_hashes, places, hashes[is_new])
         self._known_numbers = np.insert(self._known_numbers, places, np.arange(len(self.names), count))
@@ -59,7 +57,7 @@ class Numbering:
 
 
 def as_first_seen(numbers: Indices) -> tuple[NDArray[np.int64], Indices]:
-    """The same sequence numbered in order of first appearance, and the former number of each new one."""
+    """Renumber a sequence in order of first appearance. Also gives the former number of each new one."""
     first = np.full(int(numbers.max()) + 1, len(numbers), np.int32)
     np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))
     former, fresh = numbers[np.sort(first)], np.empty(len(first), np.int64)

@@ -1,17 +1,20 @@
-"""From a file to its requests: text, then cells, then numbers."""
+"""From a log file to its requests: text, then fields, then numbers."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
 
-from emulator.common.errors import InputError
-from emulator.workloads.logs.collector import NO_SIZE, NOT_200, NOT_GET, Gatherer
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.common.arrays import Indices
+from emulator.common.errors import InputError, errors_about
+from emulator.workloads.logs.collector import NO_SIZE, NOT_200, NOT_GET, RequestCollector
 from emulator.workloads.logs.columns import BLANKS, UNUSED
-from emulator.workloads.logs.detection import detect
-from emulator.workloads.logs.format import Format, Skipped
-from emulator.workloads.logs.log import RequestLog
+from emulator.workloads.logs.detection import detect_format
+from emulator.workloads.logs.format import LogFormat, SkippedLines
 from emulator.workloads.logs.text import LogText
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 2_000_000
@@ -20,8 +23,43 @@ _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
 _MUCH_DAMAGE = 0.05
 
 
-def read(path: Path, columns: Mapping[str, str]) -> RequestLog:
-    text, skipped = LogText(path), Skipped()
+@dataclass(frozen=True)
+class RequestLog:
+    """The usable requests of a log, in time order, with objects and clients numbered as first seen.
+
+    `objects`, `clients`, `times` (microseconds since the first) and `logged_sizes` are by request, and
+    `names` by object. `lines` leaves out headers, comments and blank lines: it is the kept plus the
+    `skipped`.
+    """
+
+    objects: Indices
+    clients: Indices | None
+    times: NDArray[np.int64] | None
+    logged_sizes: NDArray[np.int64] | None
+    names: Sequence[str]
+    format: str
+    lines: int
+    skipped: dict[str, int]
+    notes: Sequence[str]
+
+    @property
+    def sizes(self) -> NDArray[np.int64] | None:
+        """Each object's size, which is the largest that was logged for it. None if the log has no sizes."""
+        return self.sizes_among_first(len(self.objects))
+
+    def sizes_among_first(self, requests: int) -> NDArray[np.int64] | None:
+        """The largest size of each object among the first `requests` requests alone."""
+        if self.logged_sizes is None:
+            return None
+        objects = self.objects[:requests]
+        sizes = np.zeros(objects.max(initial=-1) + 1, np.int64)
+        np.maximum.at(sizes, objects, self.logged_sizes[:requests])
+        return sizes
+
+
+def read_log(path: Path, columns: Mapping[str, str] | None = None) -> RequestLog:
+    """Read the requests in a log of any known format. `columns` names a table's column for some fields."""
+    text, skipped, columns = LogText(Path(path)), SkippedLines(), columns or {}
     unused = {field for field, name in columns.items() if str(name).lower() in (UNUSED, *BLANKS)}
     if "object" in unused:
         raise InputError("demands.columns.object must name a column")
@@ -29,57 +67,48 @@ def read(path: Path, columns: Mapping[str, str]) -> RequestLog:
     blocks = (block for block in text if not block.isspace() and block)
     head = _head(blocks)
     lines = list(islice(_FILLED_LINE.finditer(head), _SAMPLE_LINES))
-    with _naming(path):
+    with errors_about(path):
         if not lines:
             raise InputError("it is empty, so it has no request")
-        form = detect([line[0] for line in lines], columns)
-    gatherer = Gatherer(skipped, form.headings.get("time", ""))
-    body = head[lines[form.preamble - 1].end() + 1 :] if form.preamble else head
+        log_format = detect_format([line[0] for line in lines], columns)
+    collector = RequestCollector(skipped, log_format.headings.get("time", ""))
+    body = head[lines[log_format.preamble - 1].end() + 1 :] if log_format.preamble else head
     for block in filter(None, chain([body], blocks)):
-        with _naming(path):
-            cells = form.split(block, skipped)
-            gatherer.add({field: cells[field] for field in cells.keys() - unused})
-    with _naming(path):
-        if not gatherer.kept:
-            raise InputError(_nothing_usable(form, skipped))
-        requests = gatherer.in_order()
-    total = gatherer.kept + skipped.counts.total()
+        with errors_about(path):
+            cells = log_format.split(block, skipped)
+            collector.add({field: cells[field] for field in cells.keys() - unused})
+    with errors_about(path):
+        if not collector.kept:
+            raise InputError(_nothing_usable(log_format, skipped))
+        requests = collector.in_order()
+    total = collector.kept + skipped.counts.total()
     return RequestLog(
         *requests,
-        format=form.name + (f", packed with {text.packing}" if text.packing else ""),
+        format=log_format.name + (f", packed with {text.compression}" if text.compression else ""),
         lines=total,
         skipped=dict(skipped.counts.most_common()),
-        notes=(*text.notes, *form.notes, *gatherer.notes, *_on_damage(skipped, total)),
+        notes=(*text.notes, *log_format.notes, *collector.notes, *_damage_notes(skipped, total)),
     )
 
 
 def _head(blocks: Iterator[str]) -> str:
     head = ""
-    while (
-        head.count("\n") < 2 * _SAMPLE_LINES and len(head) < _SAMPLE_CHARACTERS and (more := next(blocks, ""))
-    ):
-        head += more
+    for block in blocks:
+        head += block
+        if head.count("\n") >= 2 * _SAMPLE_LINES or len(head) >= _SAMPLE_CHARACTERS:
+            break
     return head
 
 
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
-
-
-def _nothing_usable(form: Format, skipped: Skipped) -> str:
+def _nothing_usable(log_format: LogFormat, skipped: SkippedLines) -> str:
     reasons = "; ".join(skipped.describe(reason) for reason, _ in skipped.counts.most_common())
     found = f"Its lines were skipped ({reasons})" if reasons else "It has no line below its header"
-    remedy = ". A column can be left unread, as in demands.columns.status: none" * bool(
-        reasons and form.headings
-    )
-    return f"no usable request. It was read as {form.name}. {found}{remedy}"
+    if reasons and log_format.headings:
+        found += ". A column can be left unread, as in demands.columns.status: none"
+    return f"no usable request. It was read as {log_format.name}. {found}"
 
 
-def _on_damage(skipped: Skipped, lines: int) -> Iterator[str]:
+def _damage_notes(skipped: SkippedLines, lines: int) -> Iterator[str]:
     for reason, count in skipped.counts.items():
         if reason not in (NOT_GET, NOT_200, NO_SIZE) and count > max(_MUCH_DAMAGE * lines, 2):
             yield f"{count / lines:.0%} of the log's lines could not be read ({skipped.describe(reason)})."

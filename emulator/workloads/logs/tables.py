@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from emulator.common.errors import InputError
 from emulator.common.terminal import printable
-from emulator.workloads.logs.columns import BLANKS, Columns
-from emulator.workloads.logs.format import Cells, Format, Skipped, quoted
-from emulator.workloads.logs.rows import SEPARATORS, even_cells, rows_of
+from emulator.workloads.logs.columns import BLANKS, ColumnChoice
+from emulator.workloads.logs.format import FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.rows import SEPARATORS, split_rows, split_uniform_block
 from emulator.workloads.logs.servers import REQUEST_LINE
 
 W3C_HEADER = "#Fields:"
@@ -16,25 +16,25 @@ _REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")
 _REQUEST = re.compile(rf"{REQUEST_LINE}\Z", re.DOTALL)
 
 
-class Shape(NamedTuple):
-    """A `kind` from `SEPARATORS`, the columns' names, and how many lines stand above the rows."""
+class TableShape(NamedTuple):
+    """How a log table is laid out: a `kind` from `SEPARATORS`, its header, and the lines above its rows."""
 
     kind: str
     header: list[str]
     preamble: int
 
 
-class Table(Format):
-    def __init__(self, shape: Shape, sample: list[str], named: Mapping[str, str]) -> None:
+class TableFormat(LogFormat):
+    """The log format of tables such as CSV and TSV, in which columns hold the fields of each request."""
+
+    def __init__(self, shape: TableShape, sample: list[str], named: Mapping[str, str]) -> None:
         self._separator, self.preamble = SEPARATORS[shape.kind], shape.preamble
         self._header = header = [name.strip() for name in shape.header]
         # Joined logs repeat their header. Numbers stand in for a header that is not there.
-        self._repeats = not all(name.isdecimal() for name in header)
-        rows = rows_of(
-            [line for line in sample[self.preamble :] if line[0] != "#"], self._separator, len(header)
-        )
-        rows = [row for row in rows if "".join(row).strip()]
-        columns = Columns(header, rows, named)
+        self._header_may_repeat = not all(name.isdecimal() for name in header)
+        lines = [line for line in sample[self.preamble :] if line[0] != "#"]
+        rows = [row for row in split_rows(lines, self._separator, len(header)) if "".join(row).strip()]
+        columns = ColumnChoice(header, rows, named)
         self._places, self.notes = dict(columns.places), columns.notes
         self.headings = {
             field: " + ".join(printable(header[place][:40]) for place in places)
@@ -46,17 +46,18 @@ class Table(Format):
         self._has_request_lines = 2 * sum(map(bool, map(_REQUEST_START.match, objects))) > len(objects)
         # A short row may end in the middle of its last cell, unless editors trim what would follow.
         last = max(map(max, self._places.values()))
-        self._whole = min(last + 1 + columns.is_filled(last + 1), len(header))
+        self._fewest_cells = min(last + 1 + columns.is_filled(last + 1), len(header))
         # Surplus cells belong to an unused last column, if a shift would spoil a field that is checked.
         checked = [self._places[field][0] for field in ("time", "size", "status") if field in self._places]
         self._open_ended = last + 1 < len(header) and max(checked, default=-1) > self._object
 
-    def split(self, text: str, skipped: Skipped) -> Cells:
+    def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         width, heading = len(self._header), self._header[self._object]
         used = {place for places in self._places.values() for place in places}
-        cells = None if text[0] == "#" or "\n#" in text else even_cells(text, self._separator, width)
+        has_comments = text[0] == "#" or "\n#" in text
+        cells = None if has_comments else split_uniform_block(text, self._separator, width)
         if cells is None or "" in (objects := cells[self._object :: width + 1]) or heading in objects:
-            rows = self._usable(rows_of(text.split("\n")[:-1], self._separator, width), skipped)
+            rows = self._usable(split_rows(text.split("\n")[:-1], self._separator, width), skipped)
             columns = {place: [row[place] for row in rows] for place in used}
         else:
             columns = {place: cells[place :: width + 1] for place in used}
@@ -66,26 +67,26 @@ class Table(Format):
             fields["method"], fields["object"] = ([each[part] for each in requests] for part in (0, 1))
         return fields
 
-    def _usable(self, rows: list[list[str]], skipped: Skipped) -> list[list[str]]:
+    def _usable(self, rows: list[list[str]], skipped: SkippedLines) -> list[list[str]]:
         width, place = len(self._header), self._object
         odd = ("", self._header[place])
         return [
             row
             for row in rows
             if (len(row) == width and row[place] not in odd and row[0][:1] != "#")
-            or self._admit(row, skipped)
+            or self._is_request(row, skipped)
         ]
 
-    def _admit(self, row: list[str], skipped: Skipped) -> bool:
-        """Decide on a row that is not plainly a request."""
+    def _is_request(self, row: list[str], skipped: SkippedLines) -> bool:
+        """Whether an unusual row is a request. A damaged one is added to `skipped`."""
         cells, width = [cell.strip() for cell in row], len(self._header)
         line = self._separator.join(row)
         if line.startswith(W3C_HEADER) and line.split()[1:] != self._header:
             raise InputError(f"its columns change at {quoted(line)}; split the log there")
         is_comment = line.startswith("#") and (len(row) != width or line.startswith("# "))
-        if is_comment or not any(cells) or (self._repeats and cells == self._header):
+        if is_comment or not any(cells) or (self._header_may_repeat and cells == self._header):
             return False
-        if len(row) < self._whole:
+        if len(row) < self._fewest_cells:
             skipped.add("cut off", line)
         elif any(cells[width:]) and not self._open_ended:
             skipped.add("more cells than the header", line)

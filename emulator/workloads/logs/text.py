@@ -16,11 +16,14 @@ from typing import Any
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.files import guess_encoding
 from emulator.common.units import format_size
-from emulator.workloads.logs import limits
 
+# docs/logs.md states these limits.
+MAX_LINES, MAX_LINE_CHARACTERS, MAX_UNPACKED_BYTES = 100_000_000, 1_000_000, 20 * 10**9
+# Logs compress 5 to 50 times. A file that does far better is refused before it is unpacked to its end.
+MAX_COMPRESSION, ANY_COMPRESSION_BYTES = 200, 500 * 10**6
 # Small enough for a block's cells to stay in the processor's cache.
 BLOCK_BYTES = 128 << 10
-_PACKINGS: dict[bytes, tuple[str, Any]] = {
+_COMPRESSIONS: dict[bytes, tuple[str, Any]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     b"\xfd7zXZ\0": ("xz", lzma.open),
     b"BZh91AY&SY": ("bzip2", bz2.open),
@@ -41,11 +44,11 @@ _AS_WESTERN = {
 
 
 class LogText:
-    """Iterating gives text that ends in `\\n`, and has no other line end. `notes` gains what was guessed."""
+    """Iterates over a log file in blocks of whole lines, unpacked and decoded. `notes` lists its guesses."""
 
-    def __init__(self, path: Path, surveyed: bool = False) -> None:
-        self.path, self._surveyed = path, surveyed
-        self.packing = ""
+    def __init__(self, path: Path, limits_checked: bool = False) -> None:
+        self.path, self._limits_checked = path, limits_checked
+        self.compression = ""
         self.notes: list[str] = []
         self._lines = self._unpacked = 0
         self._stray_bytes = self._ends_early = False
@@ -55,14 +58,14 @@ class LogText:
             with self.path.open("rb") as file:
                 yield from self._whole_lines(self._decoded(self._unpack(file)))
         except (OSError, zlib.error, lzma.LZMAError) as error:
-            problem = getattr(error, "strerror", None) or f"its {self.packing} data is damaged ({error})"
+            problem = getattr(error, "strerror", None) or f"its {self.compression} data is damaged ({error})"
             raise InputError(f"cannot read {self.path}: {problem}") from None
 
     def _unpack(self, file: io.BufferedReader) -> Iterator[bytes]:
         head, stream = file.peek(16), file
-        for mark, (name, opener) in _PACKINGS.items():
+        for mark, (name, opener) in _COMPRESSIONS.items():
             if head.startswith(mark):
-                self.packing, stream = name, opener(file)
+                self.compression, stream = name, opener(file)
         status = os.fstat(file.fileno())
         stored = status.st_size if stat.S_ISREG(status.st_mode) else 0
         self._check_size(stored)
@@ -80,29 +83,29 @@ class LogText:
                         self._look_ahead(stored, file.tell())
         except EOFError:
             self._ends_early = True
-            self.notes.append(f"The log's {self.packing} data ends early; its whole lines were read.")
+            self.notes.append(f"The log's {self.compression} data ends early; its whole lines were read.")
         self._check_size(self._unpacked)
         yield block
 
     def _check_size(self, unpacked: int) -> None:
-        if unpacked > limits.MAX_UNPACKED_BYTES:
-            limit = format_size(limits.MAX_UNPACKED_BYTES)
+        if unpacked > MAX_UNPACKED_BYTES:
+            limit = format_size(MAX_UNPACKED_BYTES)
             raise TooLargeError(
                 f"{self.path} holds more than the limit of {limit} of text; take a part of it"
             )
 
     def _look_ahead(self, stored: int, taken: int) -> None:
         """If the file may be on course to pass a limit, find out now, without parsing what comes before."""
-        too_packed = self._unpacked > limits.MAX_PACKING * taken
-        if too_packed and self._unpacked > limits.ANY_PACKING_BYTES:
+        too_compressed = self._unpacked > MAX_COMPRESSION * taken
+        if too_compressed and self._unpacked > ANY_COMPRESSION_BYTES:
             raise TooLargeError(
-                f"{self.path} unpacks to more than {format_size(limits.ANY_PACKING_BYTES)} and to more than "
-                f"the limit of {limits.MAX_PACKING} times its size; if it is a real log, unpack it first"
+                f"{self.path} unpacks to more than {format_size(ANY_COMPRESSION_BYTES)} and to more than "
+                f"the limit of {MAX_COMPRESSION} times its size; if it is a real log, unpack it first"
             )
-        share = max(self._lines / limits.MAX_LINES, self._unpacked / limits.MAX_UNPACKED_BYTES)
-        if not self._surveyed and (too_packed or 2 * share * stored > taken):
-            self._surveyed = True
-            for _ in LogText(self.path, surveyed=True):
+        share = max(self._lines / MAX_LINES, self._unpacked / MAX_UNPACKED_BYTES)
+        if not self._limits_checked and (too_compressed or 2 * share * stored > taken):
+            self._limits_checked = True
+            for _ in LogText(self.path, limits_checked=True):
                 pass
 
     def _decoded(self, blocks: Iterator[bytes]) -> Iterator[str]:
@@ -135,10 +138,10 @@ class LogText:
             yield self._tidy(rest.rstrip("\x1a") + "\n")
 
     def _check_length(self, characters: int) -> None:
-        if characters > limits.MAX_LINE_CHARACTERS:
+        if characters > MAX_LINE_CHARACTERS:
             raise TooLargeError(
                 f"{self.path}, line {self._lines + 1:,}: longer than the limit of "
-                f"{limits.MAX_LINE_CHARACTERS:,} characters"
+                f"{MAX_LINE_CHARACTERS:,} characters"
             )
 
     def _tidy(self, text: str) -> str:
@@ -148,20 +151,20 @@ class LogText:
         if not text.isascii():
             text = self._without_stray_bytes(text).replace("\ufeff", "")
         self._lines += text.count("\n")
-        if self._lines > limits.MAX_LINES:
+        if self._lines > MAX_LINES:
             raise TooLargeError(
-                f"{self.path} has more than the limit of {limits.MAX_LINES:,} lines; take a part of it"
+                f"{self.path} has more than the limit of {MAX_LINES:,} lines; take a part of it"
             )
         return text.replace("\0", "")
 
     def _without_stray_bytes(self, text: str) -> str:
         """Servers log whatever bytes they are sent. Any one-to-one reading keeps the objects apart."""
-        if not self._stray_bytes and (first := _STRAY_BYTES.search(text)):
+        if not self._stray_bytes:
+            if not (first := _STRAY_BYTES.search(text)):
+                return text
             self._stray_bytes, line = True, self._lines + text.count("\n", 0, first.start()) + 1
             self.notes.append(
                 f"The log has bytes that are not UTF-8, first on line {line:,}. They were read as "
                 "Windows-1252, which may misspell a name but changes no count."
             )
-        return (
-            _STRAY_BYTES.sub(lambda run: run[0].translate(_AS_WESTERN), text) if self._stray_bytes else text
-        )
+        return _STRAY_BYTES.sub(lambda run: run[0].translate(_AS_WESTERN), text)

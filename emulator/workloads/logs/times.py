@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.dates import DAY, SECOND, Day, parse_day, split_clock
+from emulator.workloads.logs.dates import DAY, SECOND, DayReadings, parse_day, split_clock
 from emulator.workloads.logs.format import quoted
-from emulator.workloads.logs.values import LONGEST_VALUE, Memo
+from emulator.workloads.logs.values import LONGEST_VALUE, CachedParser
 
 UNREADABLE = -(1 << 63)
 _LATEST = 1 << 58  # About the year 11000.
-# A date such as 01/02/2024 waits for the rest of the log in a span of its own, past any real time. Its time
-# of day may leave the day by a zone's offset.
-_WAITING, _SPAN = 1 << 59, 16 * DAY
+# A date such as 01/02/2024 cannot be read until the whole log is seen. Until then each has a span of its own,
+# past any real time. A span is longer than a day, since a zone's offset can move a time out of its day.
+_UNDECIDED, _SPAN = 1 << 59, 16 * DAY
 # Microseconds in a unit, by the least number that is read in it. 1e11 seconds is the year 5138.
 _UNITS = ((1e17, 0.001), (1e14, 1), (1e11, 1000))
 _SERIAL_DAYS = (32_000, 55_000)  # From 1987 to 2050.
@@ -42,15 +42,15 @@ def _iso_times(texts: Sequence[str]) -> Iterator[int]:
     )
 
 
-class Times:
-    """The first times give the unit of numbers, and show what a time that was cut off would lack."""
+class TimeParser:
+    """Parses a log's timestamps into microseconds. A sample of the first ones gives their unit and form."""
 
     def __init__(self, sample: Sequence[str], heading: str) -> None:
         texts = [text.strip()[:LONGEST_VALUE] for text in sample]
         numbers = [number for number in map(_number, texts) if number is not None]
         self._numeric = 2 * len(numbers) > len(texts)
         clocks = [split_clock(text) for text in texts]
-        self._clocked = 2 * sum(clock is not None for _, clock in clocks) > len(texts)
+        self._has_clock = 2 * sum(clock is not None for _, clock in clocks) > len(texts)
         self._dateless = 2 * sum(clock is not None and not day for day, clock in clocks) > len(texts)
         typical = statistics.median_high(numbers) if self._numeric else 1e9
         named = re.search(r"(?:[\W_]|time|stamp|ts)([mun])s\W*$", heading.lower())
@@ -58,8 +58,10 @@ class Times:
         self._unit = next((each for least, each in _UNITS if typical >= least), unit)
         # Among times since 1970, one that has lost a digit is decades early.
         self._earliest = typical * self._unit / 5 if typical * self._unit > 5e14 else -_LATEST
-        self._waiting: dict[Day, tuple[int, str]] = {}
-        self.notes = ["The log's times have no date, so all are taken as one day's."] * self._dateless
+        self._undecided: dict[DayReadings, tuple[int, str]] = {}
+        self.notes: list[str] = []
+        if self._dateless:
+            self.notes.append("The log's times have no date, so all are taken as one day's.")
         if self._numeric and not named and _SERIAL_DAYS[0] < min(numbers) <= max(numbers) < _SERIAL_DAYS[1]:
             self._consider_days(numbers)
 
@@ -77,7 +79,7 @@ class Times:
             )
 
     def parse(self, texts: Sequence[str]) -> NDArray[np.int64]:
-        """`UNREADABLE` stands for what is not a time."""
+        """Microseconds for each text, or `UNREADABLE`. Ambiguous dates get their true value in `finish`."""
         with suppress(ValueError):
             if self._numeric:
                 numbers = np.fromiter(map(float, texts), np.float64, len(texts))
@@ -85,7 +87,7 @@ class Times:
                     return np.rint(numbers * self._unit).astype(np.int64)
             elif _ISO.match(min(texts, key=len)):
                 return np.fromiter(_iso_times(texts), np.int64, len(texts))
-        return Memo(self._parse_one).of(texts, np.int64)
+        return CachedParser(self._parse_one).apply(texts, np.int64)
 
     def _parse_one(self, text: str) -> int:
         if _ISO.match(text):
@@ -94,11 +96,12 @@ class Times:
         if len(text := text.strip(" \t\xa0[]'")) > LONGEST_VALUE:
             return UNREADABLE
         if (number := _number(text)) is not None:
-            return round(micros) if self._earliest < (micros := number * self._unit) < _LATEST else UNREADABLE
+            micros = number * self._unit
+            return round(micros) if self._earliest < micros < _LATEST else UNREADABLE
         if compact := _COMPACT.fullmatch(text):
             text = compact.expand(r"\1 \2:\3:\4")
         written, clock = split_clock(text)
-        if clock is None and self._clocked:
+        if clock is None and self._has_clock:
             return UNREADABLE
         if self._dateless and clock is not None and not written:
             return clock
@@ -108,25 +111,25 @@ class Times:
                 return UNREADABLE
             if not re.match(r"\d\d?[/-]\d\d?[/-]", written):
                 return day.day_first * DAY + (clock or 0)
-        place, _ = self._waiting.setdefault(day, (len(self._waiting), written))
-        return _WAITING + place * _SPAN + _SPAN // 2 + (clock or 0)
+        place, _ = self._undecided.setdefault(day, (len(self._undecided), written))
+        return _UNDECIDED + place * _SPAN + _SPAN // 2 + (clock or 0)
 
-    def settle(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+    def finish(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
         """Round a spreadsheet's days, and put dates in the one order of day and month that fits them all."""
         if self._unit == DAY:
             return (times + SECOND // 2) // SECOND * SECOND
-        if not self._waiting:
+        if not self._undecided:
             return times
-        waiting = times >= _WAITING
-        orders = [days for days in zip(*self._waiting, strict=True) if None not in days]
+        undecided = times >= _UNDECIDED
+        orders = [days for days in zip(*self._undecided, strict=True) if None not in days]
         # Only differences matter, so one day's log reads the same in either order.
-        starts = [days[0] if waiting.all() else 0 for days in orders]
+        starts = [days[0] if undecided.all() else 0 for days in orders]
         if len({tuple(day - start for day in days) for days, start in zip(orders, starts, strict=True)}) != 1:
-            shown = [quoted(text) for day, (_, text) in self._waiting.items() if day[0] != day[1]][:2]
+            shown = [quoted(text) for day, (_, text) in self._undecided.items() if day[0] != day[1]][:2]
             raise InputError(
                 f"its dates, such as {' and '.join(shown)}, do not show whether the day or the month comes "
                 "first; write them as 2024-01-31"
             )
-        places, clocks = np.divmod(times[waiting] - _WAITING, _SPAN)
-        times[waiting] = np.array(orders[0])[places] * DAY + clocks - _SPAN // 2
+        places, clocks = np.divmod(times[undecided] - _UNDECIDED, _SPAN)
+        times[undecided] = np.array(orders[0])[places] * DAY + clocks - _SPAN // 2
         return times

@@ -19,8 +19,8 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(([, '’\xa0\u202f])\d{3}(\2\d{3})*|(\.\d{3
 _STATUS_200 = re.compile(r"(\w+/)?(200([.,]0*| \D*)?|2(\.0*)?[eE]\+?0?2)")
 
 
-class Memo(dict[str, Any]):
-    """A function of text that keeps its answers."""
+class CachedParser(dict[str, Any]):
+    """Applies a parsing function to many texts, and calls it only once for each distinct text."""
 
     def __init__(self, function: Callable[[str], Any]) -> None:
         self._function = function
@@ -29,26 +29,28 @@ class Memo(dict[str, Any]):
         self[text] = answer = self._function(text)
         return answer
 
-    def of(self, texts: Sequence[str], dtype: type) -> NDArray[Any]:
+    def apply(self, texts: Sequence[str], dtype: type) -> NDArray[Any]:
         if texts and texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
             return np.full(len(texts), self[texts[0]], dtype)
         return np.fromiter(map(self.__getitem__, texts), dtype, len(texts))
 
 
 def is_get(method: str) -> bool:
+    """Whether a log's method field is GET."""
     return method.strip().upper() == "GET"
 
 
 def is_200(status: str) -> bool:
+    """Whether a log's status field is 200, also as `TCP_HIT/200`, `200 OK` or `200.0`."""
     return len(status := status.strip()) <= LONGEST_VALUE and bool(_STATUS_200.fullmatch(status))
 
 
-def sizes_of(texts: Sequence[str]) -> NDArray[np.int64]:
-    """0 where there is none, and `NOT_A_SIZE` for other text."""
+def parse_sizes(texts: Sequence[str]) -> NDArray[np.int64]:
+    """Parse a log's size fields into bytes: 0 where none is given, and `NOT_A_SIZE` for other text."""
     try:
         return np.fromiter(map(int, texts), np.int64, len(texts))
     except (ValueError, OverflowError):
-        return Memo(_size).of(texts, np.int64)
+        return CachedParser(_size).apply(texts, np.int64)
 
 
 def _size(text: str) -> int:
