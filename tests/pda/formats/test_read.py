@@ -173,6 +173,11 @@ def test_headings_in_any_code_page_are_skipped_but_such_symbols_are_not_guessed(
         read(f"*,{word}{word}\n{word}{word},*".encode(encoding))
 
 
+def test_numbered_rows_and_columns_around_no_cells_are_refused(read):
+    with pytest.raises(InputError, match="every cell is empty"):
+        read(",1,2\n1,,\n2,,", star=0)
+
+
 def test_a_stated_star_cannot_turn_asterisks_into_a_symbol(read):
     with pytest.raises(InputError, match=r"has \* too"):
         read("* 0\n0 *", star=0)

@@ -34,6 +34,8 @@ def array_within(table: CellTable, star: StarMask, hints: Hints) -> PDA:
         if star.mask[table.codes].all() and table.codes.size == 1:
             raise InputError(f"no array was found, only one star on {table.locate(0)}")
     body = table.select(columns=table.filled.any(axis=0))
+    if not body.codes.size:
+        raise InputError("every cell is empty, apart from the numbers of the rows and columns")
     pda = without_numbering(body, star, _remaining_hints(hints, whole, body, star))
     if len(pda.cells) == 1 and 0 < pda.parameters.S < np.count_nonzero(pda.cells != STAR) < pda.cells.size:
         raise InputError("all cells are on one line; start a new line for each row")
