@@ -14,7 +14,7 @@ from emulator.caching.delivery.scheduler import Scheduler
 from emulator.caching.demands import Wants
 from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.remarks import remarks
+from emulator.experiments.notes import remarks
 from emulator.protocol.link.meter import LinkCount
 from emulator.protocol.setup import Setup
 from emulator.results import fields

@@ -11,9 +11,9 @@ from typing import Any, Literal, TypeVar
 from emulator.common.errors import Command, InputError
 from emulator.common.files import lock_file, read_text, write_atomically
 from emulator.common.models import StrictModel
-from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.experiments.sweeps.kept_arrays import OwnArray
 from emulator.results.output import MANIFEST, RESULT
 
 FORMAT = 1

@@ -14,7 +14,7 @@ from emulator.common.models import Positive, StrictModel
 from emulator.common.units import format_count
 from emulator.experiments.sweeps.axes import Axes, parse_axes
 from emulator.experiments.sweeps.inputs import Input, inputs_of
-from emulator.experiments.sweeps.plain import to_plain, with_arrays
+from emulator.experiments.sweeps.json_settings import to_plain, with_arrays
 from emulator.pda.array import PDA
 from emulator.settings.configuration import SWEEP_KEYS, Configuration
 from emulator.settings.run import Settings

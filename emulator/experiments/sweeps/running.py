@@ -9,9 +9,9 @@ from pathlib import Path
 
 from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.experiments.emulating.running import emulate
-from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.experiments.sweeps.kept_arrays import OwnArray
 from emulator.experiments.sweeps.table import Row, row_of, write_rows, write_table
 from emulator.network.processes.user_processes import NoForkError
 from emulator.network.waiting import complete

@@ -8,13 +8,13 @@ from typing import Any
 from emulator.common.files import refuse_existing, write_atomically
 from emulator.common.units import counted, format_size, name_users
 from emulator.common.yaml_text import dump_yaml
+from emulator.reports.html.report.captioned_figures import Picture, draw_pictures
 from emulator.reports.html.report.file_table import file_rows
-from emulator.reports.html.report.gallery import Picture, draw_pictures
 from emulator.reports.html.report.intervals import figures
 from emulator.reports.html.report.layout import choose_layout, require_number
 from emulator.reports.html.report.opening import Opening, opening_of
+from emulator.reports.html.report.run_tables import trace_run
 from emulator.reports.html.report.saved import Saved, read_saved
-from emulator.reports.html.report.trace import trace_run
 from emulator.reports.html.templating import page_environment
 from emulator.results.verdict import SURVIVES
 

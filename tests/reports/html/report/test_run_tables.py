@@ -1,8 +1,8 @@
 import pytest
 
 import emulator
+from emulator.reports.html.report.run_tables import trace_run
 from emulator.reports.html.report.saved import read_saved
-from emulator.reports.html.report.trace import trace_run
 
 
 def trace_of(folder):
