@@ -1,6 +1,7 @@
 """Run coded caching schemes over real sockets, and measure what they save.
 
 The names in `__all__` are the public API, and keep working in later releases. The submodules are internal.
+Start reading at api.py, whose `run` leads through every layer.
 """
 
 import importlib
@@ -9,7 +10,7 @@ TYPE_CHECKING = False  # Importing `typing` would lengthen the moment in which C
 if TYPE_CHECKING:
     from typing import Any
 
-    from emulator.api import advise, build, compare, plan, read_result, report, run, run_async, sweep
+    from emulator.api import advise, build, compare, plan, read_result, report, run, run_async, show, sweep
     from emulator.common.errors import EmulatorError, InputError, TooLargeError
     from emulator.pda.array import PDA, STAR
     from emulator.pda.formats import read_pda, write_pda
@@ -35,15 +36,27 @@ __all__ = [
     "run",
     "run_async",
     "scheme",
+    "show",
     "sweep",
     "verify",
     "write_pda",
 ]
 
 # Loaded on first use: user processes import this package too, and must stay small.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "common.errors": ("EmulatorError", "InputError", "TooLargeError"),
-    "api": ("advise", "build", "compare", "plan", "read_result", "report", "run", "run_async", "sweep"),
+    "api": (
+        "advise",
+        "build",
+        "compare",
+        "plan",
+        "read_result",
+        "report",
+        "run",
+        "run_async",
+        "show",
+        "sweep",
+    ),
     "results.result": ("Result",),
     "schemes.custom.function": ("scheme",),
     "pda.array": ("PDA", "STAR"),
@@ -53,9 +66,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> "Any":
-    for home, names in _HOMES.items():
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names:
-            return getattr(importlib.import_module(f"emulator.{home}"), name)
+            return getattr(importlib.import_module(f"emulator.{module}"), name)
     raise AttributeError(f"module 'emulator' has no attribute {name!r}")
 
 

@@ -14,10 +14,11 @@ import numpy as np
 from emulator.common.errors import InputError
 from emulator.common.files import user_path
 from emulator.pda.array import PDA, as_pda, is_array
-from emulator.reports.notebook import shown
 from emulator.schemes.registry import parse_scheme
 
 if TYPE_CHECKING:
+    from emulator.experiments.advice import Advice
+    from emulator.reports.html.report.document import Report
     from emulator.results.result import Result
     from emulator.settings.configuration import Configuration
 
@@ -26,7 +27,7 @@ Config = Mapping[str, Any] | PathLike | None
 
 
 def build(name: str, **keys: Any) -> PDA:
-    """A scheme's array, as in `build("nhsdp", users=25, n=2)` or `build("conjugate", base=array)`."""
+    """Build a scheme's array, as in `build("nhsdp", users=25, n=2)` or `build("conjugate", base=array)`."""
     return parse_scheme({"name": name, **keys}).build()
 
 
@@ -66,14 +67,14 @@ async def run_async(
     if keep_files and out is None:
         raise InputError("keep_files needs out, the folder to keep them in")
     saving = None if out is None else Saving(user_path(out), keep_files, force)
-    return _shown(await emulate(_configuration(config, settings, or_array=True).settings(), saving))
+    return await emulate(_configuration(config, settings, or_array=True).settings(), saving)
 
 
 def read_result(path: PathLike) -> "Result":
-    """A saved result.json, of this or an earlier release."""
-    from emulator.results import result
+    """The content of a result.json, exactly as this or an earlier release saved it."""
+    from emulator.results import reading
 
-    return _shown(result.read_result(user_path(path)))
+    return reading.read_result(user_path(path))
 
 
 def sweep(
@@ -91,9 +92,7 @@ def sweep(
     return run_sweep(Sweep.of(_configuration(config, settings)), _path(out), retry)
 
 
-def report(
-    folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False
-) -> dict[str, Any]:
+def report(folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False) -> "Report":
     """Draw the `out` folder of a run or a sweep as report.html. The answer names the page and its figures."""
     from emulator.reports.html.report import document
 
@@ -111,7 +110,7 @@ def advise(
     out: PathLike | None = None,
     force: bool = False,
     **settings: Any,
-) -> dict[str, Any]:
+) -> "Advice":
     """Whether coding beats an ordinary cache on these files and requests. `["settings"]` is ready for `run`.
 
     `config` and `settings` give the library and the demands, as for `run`. `out` is the command's --config.
@@ -119,14 +118,13 @@ def advise(
     from emulator.experiments import advice
     from emulator.reports.advice_files import write_advice
     from emulator.reports.destinations import check_destinations
-    from emulator.reports.terminal.advice import advice_text
 
     check_destinations(_path(figure), _path(out), force)
     configuration = _configuration({} if config is None else config, settings)
     users, cache, limit = _without_numpy([users, cache, max_subpacketization])
     answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
     write_advice(answer, _path(figure), _path(out), force)
-    return shown(answer, lambda fields: advice_text(fields, with_settings=False))
+    return answer
 
 
 def plan(
@@ -147,12 +145,11 @@ def plan(
     """
     from emulator.planning.planner.budget import Budget
     from emulator.reports.plan_files import plan_and_write
-    from emulator.reports.terminal.plan import plan_fields, plan_text
+    from emulator.reports.terminal.plan import plan_fields
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
-    found = plan_and_write(budget, _path(figure), _path(config), force)
-    return shown(plan_fields(found), lambda _: plan_text(found, whole_front=False))
+    return plan_fields(plan_and_write(budget, _path(figure), _path(config), force))
 
 
 def compare(
@@ -173,7 +170,6 @@ def compare(
     """
     from emulator.pda.formats import read_pda
     from emulator.reports.ranking_files import compare_and_write
-    from emulator.reports.terminal.ranking import standing_text
 
     if isinstance(array, str | os.PathLike):
         array = read_pda(array, star)
@@ -181,20 +177,34 @@ def compare(
         array = PDA.from_array(array, star)
     spec = array if isinstance(array, Mapping) else {"name": "array", "array": as_pda(array)}
     scheme = parse_scheme(spec if label is None else {**spec, "label": label})
-    return shown(compare_and_write(scheme, _path(figure), _path(latex), force), standing_text)
+    return compare_and_write(scheme, _path(figure), _path(latex), force)
+
+
+def show(answer: Any) -> None:
+    """Print an answer of `run`, `read_result`, `advise`, `plan` or `compare` as its command prints it."""
+    from emulator.reports.terminal import advice, ranking, run
+    from emulator.results.reading import reporting_damage, up_to_date
+
+    keys = answer if isinstance(answer, Mapping) else ()
+    if "rounds" in keys:
+        with reporting_damage("the result"):
+            print(run.summarise(up_to_date(answer)))
+    elif "options" in keys:
+        print(advice.advice_text(answer, with_settings=False))
+    elif "best_known" in keys:
+        print(ranking.standing_text(answer))
+    else:
+        raise InputError(
+            f"show takes an answer of run, read_result, advise, plan or compare; got {answer!r:.60}"
+        )
 
 
 def _path(path: PathLike | None) -> Path | None:
     return None if path is None else user_path(path)
 
 
-def _shown(result: "Result") -> "Result":
-    from emulator.reports.terminal.run import summarise
-
-    return shown(result, summarise)
-
-
 def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool = False) -> "Configuration":
+    """The settings in `config`, with the keywords in `settings` replacing its top-level keys."""
     from emulator.settings.configuration import Configuration, from_working_folder
 
     if isinstance(config, Mapping):
@@ -202,7 +212,9 @@ def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool =
     elif config is None or isinstance(config, str | os.PathLike):
         configuration = Configuration.load(_path(config), or_array=or_array)
     else:
-        raise InputError("config must be a mapping or a path" + "; pass scheme=array" * is_array(config))
+        raise InputError(
+            "config must be a mapping or a path", "; pass scheme=array" if is_array(config) else ""
+        )
     for key, value in settings.items():
         configuration = configuration.changed(key, from_working_folder(key, value))
     values = configuration.values

@@ -3,12 +3,13 @@ import json
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from IPython.lib.pretty import pretty
 
 import emulator
+from tests.processes import ROOT
 
 MN = {"name": "mn", "users": 4, "t": 2}
 PAPER = np.array([[-1, 1, -1, 4], [1, -1, 2, -1], [-1, 2, -1, 3], [4, -1, 3, -1]])
@@ -93,22 +94,40 @@ def test_plan_answers_as_the_command_does(ccemu):
 
 
 @pytest.fixture
-def displayed(monkeypatch):
-    """The text that a notebook shows for a value."""
-    from IPython.core.formatters import DisplayFormatter
+def displayed(capfd):
+    """The text that `emulator.show` prints for an answer."""
 
-    shell = SimpleNamespace(display_formatter=DisplayFormatter())
-    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
-    return lambda value: shell.display_formatter.format(value)[0]["text/plain"]
+    def call(answer):
+        capfd.readouterr()
+        emulator.show(answer)
+        return capfd.readouterr().out
+
+    return call
 
 
 def test_a_result_shows_its_summary_and_is_a_plain_dict(displayed):
     result = emulator.run(scheme=MN)
     assert "4 of 4 decoded" in displayed(result)
     assert type(result) is dict and json.loads(json.dumps(result)) == result
-    assert displayed(dict(result)).startswith("{'format': 3,")
+    assert pretty(result).startswith("{'format': 3,")
     del result["load"]
-    assert displayed(result).startswith("{'format': 3,")
+    assert pretty(result).startswith("{'format': 3,")
+    with pytest.raises(emulator.InputError, match="load is required"):
+        emulator.show(result)
+
+
+@pytest.mark.parametrize("release", ["format-1", "format-2"])
+def test_a_result_of_an_earlier_release_is_shown_with_a_verdict_and_left_as_it_was(displayed, release):
+    path = ROOT / "tests/promises/stored" / release / "run/result.json"
+    result = emulator.read_result(path)
+    assert displayed(result).startswith("Verdict") and result == json.loads(path.read_text())
+
+
+def test_show_prints_a_comparison_and_refuses_what_is_no_answer(displayed):
+    assert "equal: " in displayed(emulator.compare(PAPER))
+    for other in ([], {"ok": True}, PAPER):
+        with pytest.raises(emulator.InputError, match="show takes an answer"):
+            emulator.show(other)
 
 
 def test_advise_answers_as_the_command_does(ccemu, displayed):

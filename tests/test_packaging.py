@@ -79,9 +79,10 @@ def check_notebook(environment, folder):
     client = nbclient.NotebookClient(notebook, manager, startup_timeout=PATIENCE)
     client.execute(cwd=folder, env=os.environ | {"IPYTHONDIR": str(folder)}, cleanup_kc=True)
 
-    grid, run, rank, plots = ([output["data"] for output in cell.outputs] for cell in cells)
+    grid, plots = ([output["data"] for output in cell.outputs] for cell in (cells[0], cells[3]))
+    run, rank = ("".join(output.text for output in cell.outputs) for cell in cells[1:3])
     assert "(9,3,1,9)" in grid[0]["text/html"] and "<table>" in grid[0]["text/html"]
-    assert "9 of 9 decoded" in run[0]["text/plain"] and "equal: " in rank[0]["text/plain"]
+    assert "9 of 9 decoded" in run and "equal: " in rank
     assert ["image/png" in plot for plot in plots] == [True] * 3
     last = notebook.cells[-1].outputs[0].text
     assert last.startswith(str(environment)) and last.endswith("{'groups': 3, 'mn': 3003, 'nhsdp': 15}\n")

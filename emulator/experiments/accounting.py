@@ -1,4 +1,4 @@
-"""Setting an engine's counts beside the theory and the ordinary caches."""
+"""Builds a run's result: what an engine counted, beside the theory and the ordinary caches."""
 
 import time
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from emulator.caching.delivery.scheduler import Scheduler
 from emulator.caching.demands import Wants
 from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
-from emulator.experiments.notes import remarks
+from emulator.experiments.notes import add_notes
 from emulator.protocol.link.meter import LinkCount
 from emulator.protocol.setup import Setup
 from emulator.results import fields
@@ -25,7 +25,7 @@ from emulator.workloads.trace import Trace
 
 
 class RoundCount(NamedTuple):
-    """What the `link` carried, beside the bytes that were `scheduled` and the `padding` among them."""
+    """One round's bytes: those that the `link` carried, those `scheduled`, and the `padding` among them."""
 
     link: LinkCount
     scheduled: int
@@ -43,13 +43,12 @@ def compile_result(
     error: str | None = None,
     loss: float | None = None,
 ) -> Result:
-    """For the rounds of `requests`, with nothing yet of what only sockets measure.
+    """Build a run's result from the bytes counted in each round. What only sockets measure is left at zero.
 
-    `setup` describes the link that was used. `loss` is the share of frames that it lost, if repairs were
-    sent.
+    `placement` is in bytes. `loss` is the share of frames that the link lost, if repairs were sent.
     """
-    size, settings, workload = experiment.size, experiment.settings, experiment.workload
-    wants, largest = Wants.of(requests, size.K), int(workload.files.sizes.max())
+    parameters, settings, workload = experiment.size, experiment.settings, experiment.workload
+    wants, largest = Wants.of(requests, parameters.K), int(workload.files.sizes.max())
     unit = experiment.unit
     payloads = policy_bytes(workload, requests, experiment.room)
     payloads["uncoded"] = uncoded_bytes(wants, experiment.layout, scheduler.pda)
@@ -63,7 +62,7 @@ def compile_result(
         return Fraction(amount, unit * max(len(rounds), 1))
 
     payload, wire = total("payload"), total("wire")
-    uncoded = size.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"])
+    uncoded = parameters.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"])
     result = Result(
         format=FORMAT,
         ok=error is None,
@@ -72,26 +71,27 @@ def compile_result(
         engine=settings.engine,
         name=settings.name,
         seed=settings.seed,
-        scheme=fields.Scheme(
+        scheme=fields.SchemeSection(
             name=settings.scheme.name,
             label=settings.scheme.label,
-            K=size.K,
-            F=size.F,
-            Z=size.Z,
-            S=size.S,
-            memory_ratio=str(size.memory_ratio),
+            K=parameters.K,
+            F=parameters.F,
+            Z=parameters.Z,
+            S=parameters.S,
+            memory_ratio=str(parameters.memory_ratio),
         ),
+        chosen_scheme=None,
         files=experiment.layout.files,
-        cache=fields.Cache(
+        cache=fields.CacheSection(
             policy=settings.cache.policy,
             size=experiment.room,
             whole_files=int(experiment.layout.whole.sum()),
             coded_files=int(np.count_nonzero(experiment.layout.packet_sizes)),
         ),
         trace=_trace(workload) if isinstance(workload, Trace) else None,
-        bytes=fields.Bytes(
+        bytes=fields.ByteCounts(
             file=largest,
-            packet=unit // size.F,
+            packet=unit // parameters.F,
             placement=placement,
             plans=0,
             payload=payload,
@@ -107,17 +107,17 @@ def compile_result(
         ),
         baselines=baselines,
         baseline_wire={},
-        load=fields.Load(
-            theory=str(size.load),
-            expected=str(load(sum(count.scheduled for count in counts)) if counts else size.load),
+        load=fields.Loads(
+            theory=str(parameters.load),
+            expected=str(load(sum(count.scheduled for count in counts)) if counts else parameters.load),
             measured=str(load(payload)),
             value=float(load(payload)),
             worst=_ratio(max((count.link.payload for count in counts), default=0), unit),
             uncoded=str(uncoded),
             wire=wire / largest / max(len(rounds), 1),
         ),
-        gain=cast(fields.Gain, {}),
-        frames=fields.Frames(
+        gain=cast(fields.Gains, {}),
+        frames=fields.FrameCounts(
             first=total("frames") if settings.link else 0,
             repair=total("repair_frames"),
             lost=sum(user["frames_lost"] for user in users),
@@ -125,9 +125,10 @@ def compile_result(
         ),
         datagrams=None,
         dropped=[],
-        seconds=fields.Seconds(start=0.0, placement=0.0, delivery=0.0, total=0.0),
+        seconds=fields.PhaseSeconds(start=0.0, placement=0.0, delivery=0.0, total=0.0),
         estimate=fields.Estimate(memory=0, disk=0),
         notes=[],
+        note_kinds=[],
         library=_library(experiment),
         rounds=rounds,
         users=users,
@@ -144,25 +145,25 @@ def compile_result(
         repairs_left_out=setup.link.lossy and loss is None,
     )
     add_verdict(result, evidence)
-    result["notes"] = list(remarks(experiment, result, scheduler.unsearched))
+    add_notes(result, experiment, scheduler.unsearched)
     result["seconds"]["total"] = time.monotonic() - experiment.began
     return result
 
 
 def as_demand(files: list[int]) -> int | list[int]:
-    """As it is written in the settings."""
+    """A user's requests as settings and results write them: one file bare, and any other number as a list."""
     return files[0] if len(files) == 1 else files
 
 
 def _ratio(amount: int, unit: int) -> str:
-    """As `Fraction` prints it, but quickly enough for a million rounds."""
+    """`amount / unit` as `Fraction` prints it, but quickly enough for a million rounds."""
     common = gcd(amount, unit)
     return str(amount // unit) if common == unit else f"{amount // common}/{unit // common}"
 
 
 def _rounds(
     experiment: Experiment, requests: Requests, wants: Wants, counts: Sequence[RoundCount], uncached: Indices
-) -> list[fields.Round]:
+) -> list[fields.RoundResult]:
     workload, unit, direct = experiment.workload, experiment.unit, uncached.tolist()
     distinct = np.bincount(wants.rounds, minlength=requests.rounds).tolist()
     # A counted log can be far too long to repeat here, and its requests are in the log.
@@ -185,10 +186,10 @@ def _rounds(
     ]
 
 
-def _library(experiment: Experiment) -> fields.Library:
+def _library(experiment: Experiment) -> fields.LibrarySection:
     files, layout = experiment.workload.files, experiment.layout
     tiered = experiment.settings.cache.policy == "tiered"
-    return fields.Library(
+    return fields.LibrarySection(
         bytes=int(files.sizes.sum()),
         names=None if files.names is None else list(files.names),
         whole=np.flatnonzero(layout.whole).tolist() if tiered else None,
@@ -196,9 +197,9 @@ def _library(experiment: Experiment) -> fields.Library:
     )
 
 
-def _trace(trace: Trace) -> fields.Trace:
+def _trace(trace: Trace) -> fields.TraceSection:
     log, waits = trace.log, trace.waits()
-    return fields.Trace(
+    return fields.TraceSection(
         format=log.format,
         lines=log.lines,
         kept=len(log.objects),

@@ -14,7 +14,7 @@ _MARKUP = re.compile(r"\\(?:mbox|textbf|allowbreak)\b|[${}^]")
 
 
 def latex_text(text: str) -> str:
-    """A user's text, to be printed as it is. A long one may break after any space, comma or bracket."""
+    """Text as LaTeX that prints it literally, and may break the line after any space, comma or bracket."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     words = (re.findall(r"[^,(_/]{1,12}[,(_/]?|.", word) for word in text.split())
     return " ".join(r"\allowbreak".join(map(_box, pieces)) for pieces in words)

@@ -1,82 +1,111 @@
-"""The sections of a result. docs/results.md describes each field. Exact ratios are strings."""
+"""The sections of a result, which docs/results.md describes. Their bounds are checked only on reading."""
 
-from typing import Literal, TypedDict
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+from typing_extensions import TypedDict  # Before Python 3.12, pydantic cannot check that of `typing`.
+
+from emulator.common.errors import InputError
 
 
-class Scheme(TypedDict):
+def _require_ratio(text: str) -> str:
+    if not re.fullmatch(r"\d{1,100}(/[1-9]\d{0,99})?", text):
+        raise InputError(f"{text[:60]!r} is not a ratio")
+    return text
+
+
+Count = Annotated[int, Field(ge=0, le=10**30)]
+PositiveCount = Annotated[Count, Field(ge=1)]
+Amount = Annotated[float, Field(ge=0, le=1e30)]
+ExactRatio = Annotated[str, AfterValidator(_require_ratio)]  # Such as "5/6", which `Fraction` reads.
+Outcome = Literal["better", "same", "worse"]
+
+
+class SchemeSection(TypedDict):
+    """The name and the parameters of the array that ran."""
+
     name: str
     label: str | None
-    K: int
-    F: int
-    Z: int
-    S: int
-    memory_ratio: str
+    K: PositiveCount
+    F: PositiveCount
+    Z: Count
+    S: Count
+    memory_ratio: ExactRatio
 
 
-class Cache(TypedDict):
+class CacheSection(TypedDict):
+    """Each user's cache: its policy, its capacity in bytes, and how many files it holds whole and coded."""
+
     policy: str
-    size: int
-    whole_files: int
-    coded_files: int
+    size: Count
+    whole_files: Count
+    coded_files: Count
 
 
-class Library(TypedDict):
-    bytes: int
+class LibrarySection(TypedDict):
+    """The files: their total size, any names, and for a tiered cache which are held whole and which coded."""
+
+    bytes: Count
     names: list[str] | None
-    whole: list[int] | None
-    coded: list[int] | None
+    whole: list[Count] | None
+    coded: list[Count] | None
 
 
-class Trace(TypedDict):
+class TraceSection(TypedDict):
+    """How a request log was read and cut into rounds, and the seconds that requests waited for theirs."""
+
     format: str
-    lines: int
-    kept: int
-    skipped: dict[str, int]
-    history: int
+    lines: Count
+    kept: Count
+    skipped: dict[str, Count]
+    history: Count
     window: str
     mean_wait: float | None
     longest_wait: float | None
 
 
-class Bytes(TypedDict):
-    file: int
-    packet: int
-    placement: int
-    plans: int
-    payload: int
-    padding: int
-    headers: int
-    demands: int
-    schedule: int
-    repairs: int
-    wire: int
-    transport: int
-    uplink: int
-    direct: int
+class ByteCounts(TypedDict):
+    """The sizes of the largest file and its packets, and the bytes that a run sent, by purpose."""
+
+    file: PositiveCount
+    packet: PositiveCount
+    placement: Count
+    plans: Count
+    payload: Count
+    padding: Count
+    headers: Count
+    demands: Count
+    schedule: Count
+    repairs: Count
+    wire: Count
+    transport: Count
+    uplink: Count
+    direct: Count
 
 
-class Load(TypedDict):
-    theory: str
-    expected: str
-    measured: str
-    value: float
-    worst: str
-    uncoded: str
-    wire: float
+class Loads(TypedDict):
+    """The load, in files sent per round: in theory, as scheduled, as measured, and without coding."""
+
+    theory: ExactRatio
+    expected: ExactRatio
+    measured: ExactRatio
+    value: Amount
+    worst: ExactRatio
+    uncoded: ExactRatio
+    wire: Amount
 
 
-class Gain(TypedDict):
-    theory: str
-    measured: str | None
-    ordinary: float | None
-    link: float | None
-    interval: list[float] | None
-    wire: float | None
-    ideal: float
+class Gains(TypedDict):
+    """The factors by which coding sends less than delivery without it. verdict.py defines each."""
 
-
-Outcome = Literal["better", "same", "worse"]
-Answer = Literal["Yes.", "In part.", "Not everywhere.", "No."]
+    theory: ExactRatio
+    measured: ExactRatio | None
+    ordinary: Amount | None
+    link: Amount | None
+    interval: Annotated[list[Amount], Field(min_length=2, max_length=2)] | None
+    wire: Amount | None
+    ideal: Annotated[Amount, Field(gt=0)]
 
 
 class Verdict(TypedDict):
@@ -84,32 +113,63 @@ class Verdict(TypedDict):
 
     outcome: Outcome
     against: str
-    kept: float | None
+    kept: Amount | None
     sentence: str
     caveats: list[str]
     cost: str
 
 
-class Frames(TypedDict):
-    first: int
-    repair: int
-    lost: int
-    repair_passes: int
+class FrameCounts(TypedDict):
+    """How many frames the link carried first and as repairs, and how many the users lost in all."""
+
+    first: Count
+    repair: Count
+    lost: Count
+    repair_passes: Count
 
 
-class Seconds(TypedDict):
-    start: float
-    placement: float
-    delivery: float
-    total: float
+class Datagrams(TypedDict):
+    """What really crossed a UDP link. `lost`, `rejected` and `repeated` add up all the `receivers`."""
+
+    medium: Literal["multicast", "private", "loopback"]
+    mtu: Count
+    encrypted: bool
+    sent: Count
+    bytes: Count
+    resent: Count
+    beacons: Count
+    receivers: Count
+    lost: Count
+    rejected: Count
+    repeated: Count
+
+
+def share_lost(datagrams: Datagrams) -> float:
+    """The share of the datagrams meant for a receiver that did not reach it."""
+    # On loopback each receiver is sent its own copy. Otherwise all of them are meant to hear each one.
+    copies = 1 if datagrams["medium"] == "loopback" else datagrams["receivers"]
+    return datagrams["lost"] / max(datagrams["sent"] * copies, 1)
+
+
+class PhaseSeconds(TypedDict):
+    """The wall time of each phase of a run, and of the whole."""
+
+    start: Amount
+    placement: Amount
+    delivery: Amount
+    total: Amount
 
 
 class Estimate(TypedDict):
+    """The bytes of memory and of disk that a run was expected to need."""
+
     memory: int
     disk: int
 
 
-class Round(TypedDict):
+class RoundResult(TypedDict):
+    """One round's demands, load and bytes. `direct` is what sending each demanded file once would take."""
+
     distinct_files: int
     load: str
     expected: str
@@ -118,10 +178,12 @@ class Round(TypedDict):
     wire: int
     direct: int
     direct_is_cheaper: bool
-    demands: list[int | list[int]] | None
+    demands: list[Count | list[Count]] | None
 
 
 class User(TypedDict):
+    """One user's part in a run: where it ran, what it last asked for, and whether it always decoded."""
+
     user: int
     pid: int | None
     host: str | None
@@ -133,6 +195,8 @@ class User(TypedDict):
 
 
 class Drop(TypedDict):
-    users: list[int]
-    round: int
+    """Users that a run went on without, with the round in which they were lost and the cause."""
+
+    users: list[Count]
+    round: Count
     cause: str

@@ -6,16 +6,16 @@ import re
 import shutil
 import time
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
 from emulator.common.errors import InputError, Option, RunError, TooLargeError
-from emulator.common.files import WriteError, refuse_existing, sync_folder, write_atomically
+from emulator.common.files import WriteError, read_text, refuse_existing, sync_folder, write_atomically
 from emulator.common.units import format_size
-from emulator.common.yaml_text import dump_yaml
+from emulator.common.yaml_text import dump_yaml, load_yaml
 from emulator.pda.array import STAR
 from emulator.protocol.actions import Keep
+from emulator.results.reading import MAX_SAVED_BYTES
 from emulator.results.result import Result
 from emulator.results.staging import Staging
 from emulator.settings.run import Settings
@@ -25,50 +25,50 @@ MANIFEST = "sweep.json"
 
 
 class UnsavedError(InputError):
-    """The run ended, and its `result` could not be saved."""
+    """A run ended and could not be saved. The error carries its `result`, so that it can still be shown."""
 
     def __init__(self, *parts: str | InputError, result: Result) -> None:
         super().__init__(*parts)
         self.result = result
 
 
-def new_folder(name: str | None) -> Path:
-    """Make `results/NAME-DATE-TIME`, which no other run has."""
+def _new_folder(name: str | None) -> Path:
+    """Make `results/NAME-DATE-TIME`, with a number after it if another run has that name."""
     stem = re.sub(r"[^A-Za-z0-9_-]+", "-", name or "").strip("-")[:60] or "run"
     base = f"results/{stem}-{time.strftime('%Y%m%d-%H%M%S')}"
-    for attempt in count(1):
-        folder = Path(base if attempt == 1 else f"{base}-{attempt}")
+    folder, attempt = Path(base), 1
+    while True:
         try:
             folder.mkdir(parents=True)
+            return folder
         except OSError as error:
             if not (isinstance(error, FileExistsError) and os.path.lexists(folder)):
-                raise InputError(
-                    f"cannot make {folder}: {error.strerror}; choose a folder with ", Option("out")
-                ) from None
-        else:
-            break
-    return folder
+                problem = f"cannot make {folder}: {error.strerror}"
+                raise InputError(f"{problem}; choose a folder with ", Option("out")) from None
+        attempt += 1
+        folder = Path(f"{base}-{attempt}")
 
 
 class Output:
-    """Making one checks that `folder` can take the run. Nothing appears in it until `save`.
+    """Saves one run's result, settings and rebuilt files in `folder`, or in a new folder under `results`.
 
-    Without a folder, a new one is made under `results`.
+    Making one checks that the folder can take the run. Nothing appears in it until `save`.
     """
 
     def __init__(
         self, folder: Path | None, settings: Settings, force: bool = False, kept_bytes: int = 0
     ) -> None:
         self._settings, self._force = settings, force
-        above = (folder or Path("results", "new")).absolute().parents
-        # The folders that are about to gain a name, which a power cut could otherwise take back.
-        self._parents = [
-            above[place] for place in range(len(above)) if not (place and os.path.exists(above[place - 1]))
-        ]
+        # These folders are about to gain an entry, which a power cut could undo unless they are synced.
+        self._parents = []
+        for parent in (folder or Path("results", "new")).absolute().parents:
+            self._parents.append(parent)
+            if os.path.exists(parent):
+                break
         self._made = folder is None or not os.path.lexists(folder)
-        self.folder = folder or new_folder(settings.name)
+        self.folder = folder or _new_folder(settings.name)
         self._unfinished: set[Path] = set()
-        self._names = [CONFIG, DECODED] + [ARRAY] * settings.scheme.holds_users_own()
+        self._names = [CONFIG, DECODED, ARRAY] if settings.scheme.holds_users_own() else [CONFIG, DECODED]
         try:
             Staging.recover(self.folder, RESULT)
             self._refuse_replacing()
@@ -89,15 +89,19 @@ class Output:
         has_run = os.path.lexists(self.folder / RESULT)
         if has_run and not self._force:
             refuse_existing(self.folder / RESULT)
-        earlier = [CONFIG, DECODED] + [ARRAY] * self._has_kept_array() if has_run else []
         for name in [MANIFEST, *self._names]:
-            if name not in earlier and os.path.lexists(path := self.folder / name):
+            if os.path.lexists(path := self.folder / name) and not (has_run and self._is_earlier_runs(name)):
                 raise InputError(f"{path} is in the way, and is not an earlier run's; choose another folder")
 
-    def _has_kept_array(self) -> bool:
-        """A kept array is the only path that saved settings give by its name alone."""
-        config = self.folder / CONFIG
-        return config.is_file() and f"path: {ARRAY}".encode() in config.read_bytes()
+    def _is_earlier_runs(self, name: str) -> bool:
+        """Whether the run in the folder saved this file. It saved the array only if its settings name it."""
+        if name != ARRAY:
+            return name in (CONFIG, DECODED)
+        try:
+            earlier = load_yaml(read_text(self.folder / CONFIG, MAX_SAVED_BYTES), CONFIG)
+            return bool(earlier["scheme"]["path"] == ARRAY)
+        except (InputError, KeyError, TypeError):
+            return False
 
     def __enter__(self) -> Self:
         return self
@@ -109,7 +113,7 @@ class Output:
                 self.folder.rmdir()
 
     def keep(self, action: Keep) -> None:
-        """Add a piece to a user's rebuilt file."""
+        """Add a piece to a user's rebuilt file. An empty piece ends the file."""
         path = self._staging.new / DECODED / str(action.user) / action.name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -119,10 +123,13 @@ class Output:
             raise RunError(
                 f"cannot keep user {action.user}'s file in {self.folder}: {error.strerror}"
             ) from None
-        (self._unfinished.add if action.piece else self._unfinished.discard)(path)
+        if action.piece:
+            self._unfinished.add(path)
+        else:
+            self._unfinished.discard(path)
 
     def save(self, result: Result) -> None:
-        """Everything is written aside first, and result.json appears last, so a folder with it is whole."""
+        """Put the run's files in the folder. result.json appears last, so a folder that has it is whole."""
         folder, staging = self.folder, self._staging.new
         try:
             values = self._settings.as_mapping() | {"scheme": self._scheme_to_repeat()}
@@ -139,7 +146,7 @@ class Output:
             raise UnsavedError(f"cannot save results in {folder}: ", reason, result=result) from None
 
     def _scheme_to_repeat(self) -> dict[str, Any]:
-        """An array from the user's code is kept, so that the run can be repeated without that code."""
+        """The `scheme` to save. An array from the user's code becomes a file, to run without that code."""
         scheme = self._settings.scheme
         if not scheme.holds_users_own():
             return scheme.resolved().spec()

@@ -1,69 +1,61 @@
 """The result of a run: what was measured, beside what theory says. docs/results.md describes each field."""
 
-import json
-import os
-from pathlib import Path
-from typing import TypedDict, cast
+from fractions import Fraction
+from typing import Annotated, Any
 
-from emulator.common.errors import InputError
-from emulator.common.files import read_text
+from pydantic import Field
+from typing_extensions import TypedDict
+
 from emulator.results import fields
-from emulator.results.datagrams import Datagrams
 
 FORMAT = 3
-_LARGEST_RESULT_BYTES = 1_000_000_000
 
 
-class _Format1(TypedDict):
+class Result(TypedDict):
+    """All that one run found, as a plain dict: the content of result.json."""
+
     format: int
     ok: bool
     error: str | None
+    verdict: fields.Verdict | None
+    engine: str
     name: str | None
     seed: int
-    scheme: fields.Scheme
-    files: int
-    bytes: fields.Bytes
-    load: fields.Load
-    gain: fields.Gain
-    frames: fields.Frames
-    seconds: fields.Seconds
+    scheme: fields.SchemeSection
+    chosen_scheme: dict[str, Any] | None
+    files: fields.PositiveCount
+    cache: fields.CacheSection
+    trace: fields.TraceSection | None
+    bytes: fields.ByteCounts
+    baselines: dict[str, fields.Count]
+    baseline_wire: Annotated[dict[str, fields.Count], Field(min_length=1)]
+    load: fields.Loads
+    gain: fields.Gains
+    frames: fields.FrameCounts
+    datagrams: fields.Datagrams | None
+    dropped: list[fields.Drop]
+    seconds: fields.PhaseSeconds
     estimate: fields.Estimate
     notes: list[str]
-    rounds: list[fields.Round]
+    note_kinds: list[str]
+    library: fields.LibrarySection
+    rounds: list[fields.RoundResult]
     users: list[fields.User]
 
 
-class _Format2(_Format1):
-    engine: str
-    cache: fields.Cache
-    trace: fields.Trace | None
-    baselines: dict[str, int]
-    library: fields.Library
-    datagrams: Datagrams | None
-    dropped: list[fields.Drop]
+def add_note(result: Result, kind: str, text: str) -> None:
+    """Append a note to `result`. Notes of one `kind` differ only in their figures and names."""
+    result["notes"].append(text)
+    result["note_kinds"].append(kind)
 
 
-class Result(_Format2):
-    """The content of result.json. Exact ratios are strings that `fractions.Fraction` reads.
-
-    A result of an earlier format is read as it was saved, without the fields that docs/results.md marks as
-    later.
-    """
-
-    baseline_wire: dict[str, int]
-    verdict: fields.Verdict | None
+def has_equal_files(result: Result) -> bool:
+    """Whether all files have one size. Otherwise a load, which counts files, says little."""
+    return result["library"]["bytes"] == result["files"] * result["bytes"]["file"]
 
 
-def read_result(path: str | os.PathLike[str]) -> Result:
-    """A saved result.json, of this or an earlier release."""
-    try:
-        result = json.loads(read_text(Path(path), _LARGEST_RESULT_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from None
-    if isinstance(result, dict) and isinstance(result.get("format"), int) and result["format"] > FORMAT:
-        raise InputError(f"{path} has format {result['format']}, from a later ccemu; this one reads {FORMAT}")
-    version = result.get("format") if isinstance(result, dict) else None
-    model = _Format1 if version == 1 else _Format2 if version == 2 else Result
-    if version is None or not result.keys() >= model.__required_keys__:
-        raise InputError(f"{path} is not the result of a run")
-    return cast(Result, result)
+def is_papers_model(result: Result) -> bool:
+    """Whether files were padded to one size, and the demands gave the paper's uncoded load, K(1 - Z/F)."""
+    scheme = result["scheme"]
+    papers_load = scheme["K"] * (1 - Fraction(scheme["Z"], scheme["F"]))
+    return result["cache"]["policy"] == "padded" and Fraction(result["load"]["uncoded"]) == papers_load

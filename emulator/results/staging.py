@@ -1,7 +1,7 @@
 """Moves a run's files into their folder so that a failure, a kill or a power cut leaves one whole run.
 
 The new files wait in `new`, and those that they replace go to `old`. A journal lists the new ones, so that
-whoever comes next can undo a move that stopped halfway. The last name in it declares the rest whole.
+the next run can undo a move that stopped halfway.
 """
 
 import os
@@ -19,12 +19,18 @@ _PREFIX, _JOURNAL = ".unfinished-", "journal"
 
 
 class Staging:
+    """A hidden folder in which a run's files wait, to be moved into its parent all together or not at all.
+
+    The file named `last` is moved last, so that its presence says that the others are there.
+    """
+
     def __init__(self, path: Path, last: str) -> None:
         self.new, self._old, self._journal = path / "new", path / "old", path / _JOURNAL
         self._path, self._folder, self._last = path, path.parent, last
 
     @classmethod
     def within(cls, folder: Path, last: str) -> Self:
+        """Make a new staging folder inside `folder`."""
         staging = cls(Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder)), last)
         staging.new.mkdir()
         staging._old.mkdir()
@@ -41,7 +47,7 @@ class Staging:
                     cls(journal.parent, last).close()
 
     def publish(self, replacing: Sequence[str]) -> None:
-        """Of two runs that race for one folder, the second fails."""
+        """Move the files named in `replacing` aside, and the new ones in. Of two racing runs, one fails."""
         names = self._last_at_the_end(self.new)
         with self._journal.open("x") as journal:
             lock_file(journal.fileno())
@@ -85,7 +91,7 @@ class Staging:
         return sorted(os.listdir(side), key=lambda name: (name == self._last, name))
 
     def _is_published(self, name: str) -> bool:
-        """A file is linked into place where that is possible, and anything else is moved."""
+        """Whether a new file has reached the folder, by a hard link or by being moved."""
         return not os.path.lexists(self.new / name) or self._is_in_place(self.new / name)
 
     def _is_in_place(self, path: Path) -> bool:

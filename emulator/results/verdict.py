@@ -14,7 +14,7 @@ The verdict goes by `link`.
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from emulator.common.arrays import Indices
 from emulator.common.units import counted, format_duration, format_size
 from emulator.pda.parameters import Parameters
 from emulator.results import fields
-from emulator.results.result import Result
+from emulator.results.result import Result, is_papers_model
 from emulator.settings.network import LinkSettings
 
 # Each baseline as a sentence names it. Results of format 1 have no baselines, and are given `equal_shares`.
@@ -37,10 +37,11 @@ TIE = 0.01
 SURVIVES = 0.9
 FEWEST_ROUNDS, FEWEST_REQUESTS = 10, 100
 _RESAMPLES, _MOST_BLOCKS = 1000, 100
+_MOST_REPEATS_OF_A_FRAME = 10_000
 
 
 class Evidence(NamedTuple):
-    """What an engine knows beyond a result's totals, and the verdict needs in order to state its weight.
+    """What a verdict needs beyond a result's totals, in order to say how sure it is.
 
     `wire` has the bytes on the link in each round, and `baseline_wire` the same for each baseline.
     """
@@ -67,16 +68,10 @@ def add_verdict(result: Result, evidence: Evidence) -> None:
     result["verdict"] = _verdict(result, warning, list(_caveats(result, evidence)))
 
 
-def with_verdict(saved: Mapping[str, Any], link: LinkSettings | None = None) -> Result:
-    """A saved result with today's gains and verdict. One of an earlier format gets them from its totals.
-
-    Such a result does not say what headers and repairs would cost a baseline, so `link` is needed for that.
-    """
-    if "verdict" in saved:
-        return cast(Result, saved)
-    result = cast(Result, dict(saved))
+def add_verdict_from_totals(result: Result, link: LinkSettings | None) -> None:
+    """Fill in `baseline_wire`, `gain` and `verdict` for a result of an earlier format, which had none."""
     scheme = result["scheme"]
-    payloads = saved.get("baselines") or {
+    payloads: Mapping[str, float] = result["baselines"] or {
         "equal_shares": result["bytes"]["direct"] * (1 - scheme["Z"] / scheme["F"])
     }
     cost_of_a_byte = link.frame_size / (link.frame_size - link.header_size) if link else 1.0
@@ -84,18 +79,17 @@ def with_verdict(saved: Mapping[str, Any], link: LinkSettings | None = None) -> 
         cost_of_a_byte /= 1 - float(np.mean(link.losses(scheme["K"])))
     result["baseline_wire"] = {name: round(size * cost_of_a_byte) for name, size in payloads.items()}
     result["gain"] = _gains(result)
-    lacks = "the shared caches among its baselines" if "baselines" in saved else "baselines"
+    lacks = "the shared caches among its baselines" if result["baselines"] else "baselines"
     caveat = f"An earlier release saved this without {lacks}, so another ordinary cache may do better."
     result["verdict"] = _verdict(result, "", [caveat])
-    return result
 
 
-def _gains(result: Result) -> fields.Gain:
-    """All but the interval. A run that failed or sent nothing has only the gains of theory."""
+def _gains(result: Result) -> fields.Gains:
+    """Every gain but the interval. A run that failed or sent nothing has only the gains of theory."""
     scheme, sent, load = result["scheme"], result["bytes"], result["load"]
     theory = Parameters(scheme["K"], scheme["F"], scheme["Z"], scheme["S"]).gain
     uncoded_load, expected_load = Fraction(load["uncoded"]), Fraction(load["expected"])
-    gain = fields.Gain(
+    gain = fields.Gains(
         theory=str(theory),
         measured=None,
         ordinary=None,
@@ -109,26 +103,43 @@ def _gains(result: Result) -> fields.Gain:
     if result["ok"] and sent["payload"]:
         gain["measured"] = str(uncoded_load / Fraction(load["measured"]))
         gain["link"] = min(result["baseline_wire"].values()) / sent["wire"]
-        if baselines := result.get("baselines"):
-            gain["ordinary"] = min(baselines.values()) / (
-                sent["payload"] + sent["demands"] + sent["schedule"]
-            )
+        if result["baselines"]:
+            coded_bytes = sent["payload"] + sent["demands"] + sent["schedule"]
+            gain["ordinary"] = min(result["baselines"].values()) / coded_bytes
     return gain
 
 
 def _uncoded_payload(result: Result) -> float:
     """What the same caches need without coding. Format 1 knows only what serving each user alone needs."""
-    if baselines := result.get("baselines"):
-        return baselines["uncoded"]
+    if result["baselines"]:
+        return result["baselines"]["uncoded"]
     sent, rounds = result["bytes"], len(result["rounds"])
     padded = Fraction(result["load"]["uncoded"]) * result["scheme"]["F"] * sent["packet"] * rounds
     return float(padded * (1 - Fraction(sent["padding"], max(sent["payload"], 1))))
 
 
 def gains_as_costs_add_up(result: Result) -> tuple[float, float]:
-    """The gain over the same caches uncoded with the payload alone, and with all but the repairs."""
+    """Two gains over the same caches uncoded: counting the payload alone, and counting all but repairs."""
     sent, uncoded = result["bytes"], _uncoded_payload(result)
     return uncoded / sent["payload"], uncoded / (sent["wire"] - sent["repairs"])
+
+
+def gain_with_plain_repair(result: Result, link: LinkSettings | None) -> float | None:
+    """The gain that theory expects if each lost frame is repeated until all its g users have it.
+
+    It is None outside that theory: the paper's model and schedule, sent with one rate of independent losses.
+    """
+    if not link or link.repair != "plain" or link.burst or not isinstance(link.loss, Fraction):
+        return None
+    if result["engine"] == "count" or not is_papers_model(result) or link.loss == 1:
+        return None
+    if result["load"]["expected"] != result["load"]["theory"] or not result["scheme"]["S"]:
+        return None
+    if link.packed and result["bytes"]["packet"] % (link.frame_size - link.header_size):
+        return None  # A frame that spans two packets has more than g users.
+    # A frame is sent more than j times unless each of its users heard one of the first j.
+    g, still_lacking = result["gain"]["ideal"], float(link.loss) ** np.arange(_MOST_REPEATS_OF_A_FRAME)
+    return g / float(np.sum(1 - (1 - still_lacking) ** g))
 
 
 def _interval(gain: float, evidence: Evidence, seed: int) -> list[float]:
@@ -150,7 +161,7 @@ def _interval(gain: float, evidence: Evidence, seed: int) -> list[float]:
     return [min(float(gains[tail]), gain), max(float(gains[-1 - tail]), gain)]
 
 
-def _outcome(gain: fields.Gain) -> fields.Outcome:
+def _outcome(gain: fields.Gains) -> fields.Outcome:
     link, interval = gain["link"], gain["interval"]
     if link is None or abs(link - 1) <= TIE or (interval and interval[0] <= 1 <= interval[1]):
         return "same"
@@ -187,10 +198,10 @@ def _sentence(result: Result, outcome: fields.Outcome, against: str) -> str:
         sentence = f"Coding beats an ordinary cache by a factor of {gain:.3g}: it {sends}."
     else:
         how_good = "better" if outcome == "worse" else "as good"
-        uncoded = ", so nothing is coded" * ("cache" in result and not result["cache"]["coded_files"])
+        uncoded = "" if result["cache"]["coded_files"] else ", so nothing is coded"
         sentence = f"An ordinary cache is {how_good} here{uncoded}: this {sends} (gain {gain:.3g})."
     if interval:
-        tie = ", which holds 1, so it is a tie" * (interval[0] <= 1 <= interval[1])
+        tie = ", which holds 1, so it is a tie" if interval[0] <= 1 <= interval[1] else ""
         sentence += f" The 95% interval is {interval[0]:.3g} to {interval[1]:.3g}{tie}."
     return sentence
 
@@ -217,19 +228,21 @@ def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
             )
 
 
-def in_full(verdict: fields.Verdict) -> str:
+def verdict_text(verdict: fields.Verdict) -> str:
     """The verdict's sentence followed by its caveats, as one text."""
     return " ".join([verdict["sentence"], *verdict["caveats"]])
 
 
-def survives(verdict: fields.Verdict) -> bool:
+def gain_survives(verdict: fields.Verdict) -> bool:
     """Whether coding won, and kept most of the gain that theory promises."""
     return verdict["outcome"] == "better" and (verdict["kept"] or 0) >= SURVIVES
 
 
-def answer_in_a_word(verdicts: Sequence[fields.Verdict]) -> fields.Answer:
-    """Whether the gain survives, over the verdicts of a run or of a sweep's points."""
+def overall_answer(
+    verdicts: Sequence[fields.Verdict],
+) -> Literal["Yes.", "In part.", "Not everywhere.", "No."]:
+    """The short answer to "does the gain survive?", over the verdicts of a run or of a sweep's points."""
     wins = sum(verdict["outcome"] == "better" for verdict in verdicts)
     if wins < len(verdicts):
         return "Not everywhere." if wins else "No."
-    return "Yes." if all(map(survives, verdicts)) else "In part."
+    return "Yes." if all(map(gain_survives, verdicts)) else "In part."

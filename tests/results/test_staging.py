@@ -110,3 +110,10 @@ def test_force_spares_an_array_that_was_not_the_earlier_runs(tmp_path):
     (tmp_path / "array.csv").write_text("mine")
     with pytest.raises(emulator.InputError, match="in the way"):
         save(tmp_path, 1)
+
+
+def test_force_spares_an_array_that_the_earlier_settings_only_mention(tmp_path):
+    emulator.run(engine="count", name="path: array.csv", out=tmp_path)
+    (tmp_path / "array.csv").write_text("mine")
+    with pytest.raises(emulator.InputError, match="in the way"):
+        save(tmp_path, 1)

@@ -16,7 +16,7 @@ from emulator.reports.html.report import document
 from emulator.reports.html.report.opening import opening_of
 from emulator.reports.html.report.saved import read_saved
 from emulator.reports.terminal.run import summarise
-from emulator.results.verdict import answer_in_a_word, in_full
+from emulator.results.verdict import overall_answer, verdict_text
 from tests.processes import ROOT
 
 MN = {"name": "mn", "users": 4, "t": 2}
@@ -78,7 +78,7 @@ def test_an_ordinary_cache_pays_for_loss_only_where_coding_does():
     sent, counted = emulator.run(settings), count(**settings)
     assert counted["baseline_wire"]["none"] == 4 * 15_000 + 24
     assert sent["baseline_wire"]["none"] == round(60_024 / 0.8)
-    assert ["Repairs" in in_full(result["verdict"]) for result in (sent, counted)] == [False, True]
+    assert ["Repairs" in verdict_text(result["verdict"]) for result in (sent, counted)] == [False, True]
 
 
 def test_users_who_ask_for_nothing_do_not_raise_the_ordinary_caches_loss():
@@ -98,7 +98,7 @@ def test_users_who_ask_for_nothing_do_not_raise_the_ordinary_caches_loss():
 )
 def test_the_verdict_states_its_weight(settings, has_interval, words):
     result = count(**settings)
-    assert words in in_full(result["verdict"])
+    assert words in verdict_text(result["verdict"])
     assert (result["gain"]["interval"] is not None) == has_interval
     assert ("too few" in result["verdict"]["sentence"]) == ("too few" in words)
 
@@ -109,7 +109,7 @@ def test_waits_in_a_window_of_requests_come_from_the_logs_times(tmp_path):
     trace = count(demands=demands)["trace"]
     assert (trace["longest_wait"], trace["mean_wait"]) == (9, (9 + 8 + 2 + 2) / 6)
     untimed = count(demands=demands | {"columns": {"time": "none"}})
-    assert "wait for the end of its round of 3 requests" in in_full(untimed["verdict"])
+    assert "wait for the end of its round of 3 requests" in verdict_text(untimed["verdict"])
 
 
 def test_a_gain_that_may_be_luck_is_a_tie():
@@ -138,7 +138,7 @@ def test_the_interval_holds_the_long_run_gain_about_95_times_in_100(rounds):
     ],
 )
 def test_the_answer_in_a_word(points, answer):
-    assert answer_in_a_word([{"outcome": outcome, "kept": kept} for outcome, kept in points]) == answer
+    assert overall_answer([{"outcome": outcome, "kept": kept} for outcome, kept in points]) == answer
 
 
 EXPERIMENTS = st.fixed_dictionaries(
@@ -197,7 +197,7 @@ def test_every_front_end_shows_the_results_own_gain_and_verdict(experiment):
         emulator.sweep(experiment, sweep, engine="count", repeats=1)
         with (sweep / "results.csv").open(newline="") as table:
             (row,) = csv.DictReader(table)
-        assert (row["verdict"], row["verdict.text"]) == (verdict["outcome"], in_full(verdict))
+        assert (row["verdict"], row["verdict.text"]) == (verdict["outcome"], verdict_text(verdict))
         for name in ("link", "wire", "ordinary"):
             assert row[f"gain.{name}"] == ("" if gain[name] is None else repr(gain[name]))
 
@@ -221,7 +221,7 @@ def test_advice_shows_its_results_own_gain_and_verdict(experiment):
     assert_follows_the_gain(result)
     assert (advice["outcome"], advice["verdict"]) == (
         result["verdict"]["outcome"],
-        in_full(result["verdict"]),
+        verdict_text(result["verdict"]),
     )
     assert (chosen["gain"], chosen["bytes"]) == (result["gain"]["link"], result["bytes"]["wire"])
     assert emulator.run(advice["settings"], engine="count")["verdict"] == result["verdict"]

@@ -34,26 +34,21 @@ def command(
 
 
 def print_outcome(folder: "SweepFolder", rows: "list[Row]", as_json: bool) -> None:
-    """Count the runs, raising `RunError` if one failed or none could run."""
+    """Print how many of a sweep's runs were ok, raising `RunError` if one failed or none could run."""
     from emulator.experiments.sweeps.folder import FORMAT, TABLE
 
     statuses = Counter(row["status"] for row in rows)
     counts = {"runs": len(rows)} | {status: statuses[status] for status in ("ok", "failed", "refused")}
     ok, table = bool(counts["ok"]) and not counts["failed"], folder.path / TABLE
+    runs = counted(len(rows), "run")
     if as_json:
         print_json({"format": FORMAT, "ok": ok, "counts": counts, "table": str(table), "rows": rows})
     else:
-        unsent = sum(row["ok"] and row.get("engine") == "count" for row in rows)
-        how = f"; {unsent} {'was' if unsent == 1 else 'were'} counted, with nothing sent or decoded" * bool(
-            unsent
-        )
         ends = "{ok} ok, {failed} failed, {refused} refused".format_map(counts)
-        print(f"{counted(len(rows), 'run')}: {ends}{how}", flush=True)
+        if unsent := sum(row["ok"] and row.get("engine") == "count" for row in rows):
+            ends += f"; {unsent} {'was' if unsent == 1 else 'were'} counted, with nothing sent or decoded"
+        print(f"{runs}: {ends}", flush=True)
     notice(f"Saved in {table}; draw it with: ccemu report {shlex.quote(str(folder.path))}")
     if not ok:
-        what = (
-            f"{counts['failed']} of {counted(len(rows), 'run')} failed"
-            if counts["failed"]
-            else "no point could run"
-        )
+        what = f"{counts['failed']} of {runs} failed" if counts["failed"] else "no point could run"
         raise RunError(f"{what}; the error column of {table} says why")

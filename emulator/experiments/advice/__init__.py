@@ -1,25 +1,9 @@
-"""The scheme and tiers that send least for K users and a cache size, and whether they pay."""
+"""Finds the scheme and tiers that send least for K users and a cache size, and says whether coding pays.
 
-import os
-from collections.abc import Iterable
-from typing import Any
+Start at `advise` in adviser.py. It chooses on what is known in advance (choosing.py), and only then counts
+the choice on the requests that follow.
+"""
 
-from emulator.common.yaml_text import parse_assignments
-from emulator.experiments.advice.adviser import Adviser, advice_fields
-from emulator.settings.configuration import Configuration
+from emulator.experiments.advice.adviser import Advice, advise
 
-
-def advise(
-    configuration: Configuration,
-    users: object = None,
-    cache: object = None,
-    trace: str | os.PathLike[str] | None = None,
-    max_subpacketization: object = None,
-    assignments: Iterable[str] | None = None,
-    curve: bool = False,
-) -> dict[str, Any]:
-    """What `ccemu advise --json` prints. With `curve`, it has a range of other cache sizes too."""
-    changes = [("demands.trace", os.fspath(trace))] if trace else []
-    changes += [change for text in assignments or () for change in parse_assignments([text]).items()]
-    adviser = Adviser(configuration.with_changes(changes), users, cache, max_subpacketization)
-    return advice_fields(adviser.advise(curve))
+__all__ = ["Advice", "advise"]

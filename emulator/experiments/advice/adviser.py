@@ -1,19 +1,22 @@
 """Choosing a scheme on what is known in advance, and then counting the choice on the requests that follow."""
 
 import math
-from dataclasses import dataclass, field
+import os
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, TypedDict
 
 from emulator.common.errors import InputError, Option
+from emulator.common.yaml_text import parse_assignments
 from emulator.experiments.advice.choosing import Chooser
 from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.loading import DEFAULT_FILE_BYTES, load_workload
 from emulator.planning.planner.budget import Budget, default_subpacketization
 from emulator.planning.planner.candidate import no_cache
+from emulator.results.fields import CacheSection, Outcome
 from emulator.results.result import Result
-from emulator.results.verdict import in_full
+from emulator.results.verdict import verdict_text
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.configuration import Configuration
 from emulator.settings.demands import TraceDemands, ZipfDemands
@@ -29,85 +32,100 @@ _NO_DEMANDS = (
 _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30, 50))
 
 
-class Alternative(NamedTuple):
-    """A configuration that was considered, and its counted result."""
+class _Counted(TypedDict):
+    """An array with its cache, the bytes that it puts on the link, and its gain over an ordinary cache."""
 
-    settings: Settings
+    K: int
+    F: int
+    Z: int
+    S: int
+    cache: CacheSection
+    bytes: int
+    gain: float | None
+
+
+class AdviceOption(_Counted):
+    """A scheme and schedule that were considered, with their counted bytes. One is `chosen`."""
+
+    chosen: bool
+    scheme: dict[str, Any]
+    schedule: str
+
+
+class CacheSizePoint(_Counted):
+    """The bytes that the advised scheme and each ordinary cache send, at one cache size."""
+
+    baselines: dict[str, int]
+    baseline_wire: dict[str, int]
+
+
+class Advice(TypedDict):
+    """The answer of `advise`: whether coding pays, the advised settings, and the options by their bytes."""
+
+    outcome: Outcome
+    verdict: str
+    settings: dict[str, Any]
     result: Result
-
-
-@dataclass
-class Advice:
-    """The options, with the fewest bytes on the link first.
-
-    The one `chosen` was picked before any was counted.
-    """
-
-    chosen: Alternative
-    options: list[Alternative]
+    options: list[AdviceOption]
+    curve: list[CacheSizePoint]
     notes: list[str]
-    curve: list[Result] = field(default_factory=list)
 
 
-class Adviser:
-    """Answers whether coding pays.
+def advise(
+    configuration: Configuration,
+    users: object = None,
+    cache: object = None,
+    trace: str | os.PathLike[str] | None = None,
+    max_subpacketization: object = None,
+    assignments: Iterable[str] | None = None,
+    curve: bool = False,
+) -> Advice:
+    """Choose the scheme for these files, demands, users and cache size, and count it beside ordinary caches.
 
-    `users` and `cache` may be left to the configuration's scheme and cache.
+    `users` and `cache` may be left to the configuration. With `curve`, other cache sizes are counted too.
     """
+    changes = [("demands.trace", os.fspath(trace))] if trace else []
+    changes += [change for text in assignments or () for change in parse_assignments([text]).items()]
+    configuration = configuration.with_changes(changes)
+    users, most_rows = _users_and_most_rows(configuration, users, max_subpacketization)
+    if cache is not None:
+        configuration = configuration.changed("cache.size", cache)
+    notes = []
+    if configuration.values.get("demands") is None:
+        configuration, notes = configuration.changed("demands", "uniform"), [_NO_DEMANDS]
+    no_coding = no_cache(users)
+    uncoded = _for_tiers(configuration.changed("scheme", no_coding.spec()))
+    workload, uncoded = load_workload(uncoded, no_coding.parameters)
+    library_bytes = int(workload.files.sizes.sum())
+    capacity_bytes = uncoded.cache.size_in_bytes(library_bytes) or 0
 
-    def __init__(
-        self,
-        configuration: Configuration,
-        users: object = None,
-        cache: object = None,
-        max_subpacketization: object = None,
-    ) -> None:
-        if users is None and (scheme := configuration.values.get("scheme")):
-            users = parse_scheme(scheme, configuration.folder).parameters().K
-        if users is None:
-            raise InputError("advice needs the number of users: give ", Option("users"))
-        budget = Budget.parse({"users": users, "memory": 0, "max_subpacketization": max_subpacketization})
-        usual_limit = max(budget.users | 1, min(DEFAULT_LIMIT, default_subpacketization(budget.users)))
-        if cache is not None:
-            configuration = configuration.changed("cache.size", cache)
-        self._notes = []
-        if configuration.values.get("demands") is None:
-            configuration, self._notes = configuration.changed("demands", "uniform"), [_NO_DEMANDS]
-        uncoded = no_cache(budget.users)
-        settings = _for_tiers(configuration.changed("scheme", uncoded.spec()))
-        self._workload, self._settings = load_workload(settings, uncoded.parameters)
-        self._library_bytes = int(self._workload.files.sizes.sum())
-        # The chooser never gets the requests that its choice will be judged on.
-        self._chooser = Chooser(
-            self._workload.known_in_advance(),
-            Experiment(self._settings, self._workload).setup.transmission_overhead,
-            budget.max_subpacketization or usual_limit,
-            self._settings.delivery,
-        )
+    def count_bytes(settings: Settings) -> Result:
+        return count(Experiment(settings.model_copy(update={"engine": "count"}), workload))
 
-    def advise(self, curve: bool = False) -> Advice:
-        """The advice for the configured cache. With `curve`, a range of other cache sizes is counted too."""
-        advice = self._advise(self._settings, most_options=None)
-        if curve:
-            own = advice.chosen.result
-            sizes = {math.floor(share * self._library_bytes) for share in _CURVE_SHARES} - {
-                own["cache"]["size"]
-            }
-            others = (self._settings.changed("cache", size=size) for size in sizes)
-            results = [own, *(self._advise(each, most_options=1).chosen.result for each in others)]
-            advice.curve = sorted(results, key=lambda result: result["cache"]["size"])
-        return advice
+    # The chooser never gets the requests that its choice will be judged on.
+    overhead = Experiment(uncoded, workload).setup.transmission_overhead
+    chooser = Chooser(workload.known_in_advance(), overhead, most_rows, uncoded.delivery)
+    ranked, untried = chooser.rank(uncoded, capacity_bytes)
+    results = [count_bytes(settings) for settings in ranked]
+    by_size = {}
+    if curve:
+        by_size[capacity_bytes] = results[0]
+        for size in {math.floor(share * library_bytes) for share in _CURVE_SHARES} - {capacity_bytes}:
+            best_first, _ = chooser.rank(uncoded.changed("cache", size=size), size)
+            by_size[size] = count_bytes(best_first[0])
+    return _as_advice(ranked, results, [by_size[size] for size in sorted(by_size)], notes + untried)
 
-    def _advise(self, uncoded: Settings, most_options: int | None) -> Advice:
-        ranked, notes = self._chooser.rank(uncoded, uncoded.cache.size_in_bytes(self._library_bytes) or 0)
-        options = [
-            Alternative(
-                settings, count(Experiment(settings.model_copy(update={"engine": "count"}), self._workload))
-            )
-            for settings in ranked[:most_options]
-        ]
-        by_wire = sorted(options, key=lambda option: option.result["bytes"]["wire"])
-        return Advice(options[0], by_wire, [*self._notes, *notes])
+
+def _users_and_most_rows(configuration: Configuration, users: object, limit: object) -> tuple[int, int]:
+    """K and the limit on F, checked, with their defaults."""
+    if users is None and (scheme := configuration.values.get("scheme")):
+        users = parse_scheme(scheme, configuration.folder).parameters().K
+    if users is None:
+        raise InputError("advice needs the number of users: give ", Option("users"))
+    budget = Budget.parse({"users": users, "memory": 0, "max_subpacketization": limit})
+    # An NHSDP has F = K rounded up to an odd number, which the default always allows.
+    usual_limit = max(budget.users | 1, min(DEFAULT_LIMIT, default_subpacketization(budget.users)))
+    return budget.users, budget.max_subpacketization or usual_limit
 
 
 def _for_tiers(configuration: Configuration) -> Settings:
@@ -118,37 +136,38 @@ def _for_tiers(configuration: Configuration) -> Settings:
     demands, library = settings.demands, settings.library
     if not (library.path or library.file_size or isinstance(demands, TraceDemands)):
         settings = settings.changed("library", file_size=DEFAULT_FILE_BYTES)
-    if (
-        isinstance(demands, ZipfDemands) or demands == "uniform"
-    ) and "rounds" not in settings.model_fields_set:
+    is_drawn = isinstance(demands, ZipfDemands) or demands == "uniform"
+    if is_drawn and "rounds" not in settings.model_fields_set:
         settings = settings.model_copy(update={"rounds": DEFAULT_ROUNDS})
     return settings.changed("cache", policy="tiered")
 
 
-def advice_fields(advice: Advice) -> dict[str, Any]:
-    """What `--json` prints, and `emulator.advise` returns."""
-    settings, result = advice.chosen
-    verdict = result["verdict"]
+def _as_advice(
+    ranked: list[Settings], results: list[Result], curve: list[Result], notes: list[str]
+) -> Advice:
+    """The first of the `ranked` settings is the one advised, whatever their `results` turned out to be."""
+    verdict = results[0]["verdict"]
     assert verdict, "a count cannot fail"
+    options: list[AdviceOption] = [
+        {
+            "chosen": one is ranked[0],
+            "scheme": one.scheme.spec(),
+            "schedule": one.delivery.schedule,
+            **_counted(result),
+        }
+        for one, result in zip(ranked, results, strict=True)
+    ]
     return {
         "outcome": verdict["outcome"],
-        "verdict": in_full(verdict),
-        "settings": _without_defaults(settings),
-        "result": result,
-        "options": [
-            {
-                "chosen": option is advice.chosen,
-                "scheme": option.settings.scheme.spec(),
-                "schedule": option.settings.delivery.schedule,
-                **_in_brief(option.result),
-            }
-            for option in advice.options
-        ],
+        "verdict": verdict_text(verdict),
+        "settings": _without_defaults(ranked[0]),
+        "result": results[0],
+        "options": sorted(options, key=lambda option: option["bytes"]),
         "curve": [
-            _in_brief(each) | {"baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
-            for each in advice.curve
+            {**_counted(each), "baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
+            for each in curve
         ],
-        "notes": advice.notes,
+        "notes": notes,
     }
 
 
@@ -163,11 +182,8 @@ def _without_defaults(settings: Settings) -> dict[str, Any]:
     }
 
 
-def _in_brief(result: Result) -> dict[str, Any]:
-    scheme = result["scheme"]
-    array = {"K": scheme["K"], "F": scheme["F"], "Z": scheme["Z"], "S": scheme["S"]}
-    return array | {
-        "cache": result["cache"],
-        "bytes": result["bytes"]["wire"],
-        "gain": result["gain"]["link"],
-    }
+def _counted(result: Result) -> _Counted:
+    array, sent, gain = result["scheme"], result["bytes"]["wire"], result["gain"]["link"]
+    return _Counted(
+        K=array["K"], F=array["F"], Z=array["Z"], S=array["S"], cache=result["cache"], bytes=sent, gain=gain
+    )

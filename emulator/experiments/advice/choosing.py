@@ -54,7 +54,7 @@ class _Finalist(NamedTuple):
 
 
 class Chooser:
-    """Picks the arrays and schedules to advise, for arrays of up to `most_rows` rows.
+    """Ranks arrays of up to `most_rows` rows, and their schedules, by the bytes that they promise to send.
 
     `transmission_overhead` is what the link adds to each XOR, and is what makes a large F costly.
     """
@@ -116,9 +116,7 @@ class Chooser:
         return wire[0] < wire[1]
 
     def _made_adaptive(self, finalists: list[_Finalist], share_to_beat: float) -> list[_Finalist]:
-        """The finalists with adaptive schedules, best first, where a short search leaves less than this
-        share.
-        """
+        """The finalists made adaptive, best first, if a trial sends under this share of the array's bytes."""
         rounds = self._sample.rounds
         trial = self._sample.in_rounds(np.unique(np.arange(_TRIAL_ROUNDS) * rounds // _TRIAL_ROUNDS))
         effort = _TRIAL_EFFORT if self._delivery.effort is None else min(self._delivery.effort, _TRIAL_EFFORT)
@@ -137,10 +135,8 @@ class Chooser:
         """The planner's best arrays for each limit on F, in order of memory."""
         users, found = self._workload.users, {}
         limits = list(self._row_limits(self._most_rows))
-        if (
-            self._delivery.drop_redundant
-            and 1 < (fitting := redundancy.MAX_SYMBOL_CELLS // users) < self._most_rows
-        ):
+        fitting = redundancy.MAX_SYMBOL_CELLS // users
+        if self._delivery.drop_redundant and 1 < fitting < self._most_rows:
             limits.append(fitting)
         for rows in limits:
             front = Planner(users, rows).front()
@@ -154,22 +150,19 @@ class Chooser:
             yield rows
             if (-sizes % rows + rows * self._overhead).sum() <= _NOTABLE_OVERHEAD * sizes.sum():
                 return
-            rows //= (
-                2 if self._overhead else 5
-            )  # With a header on each XOR, the best F lies in a narrow range.
+            # With a header on each XOR, the best F lies in a narrow range.
+            rows //= 2 if self._overhead else 5
 
     def _shortlist(self, tier_chooser: TierChooser, capacity_bytes: int) -> list[_Prospect]:
-        """A quick look at one array in each band of memory and of F, then a close one around the best."""
+        """The best few arrays: estimated roughly in each band of memory and F, then closely around the best."""
 
-        def look(candidates: list[Candidate], closely: bool) -> list[_Prospect]:
+        def best_of(candidates: list[Candidate], closely: bool) -> list[_Prospect]:
             prospects = []
             for candidate in candidates:
                 tiers = tier_chooser.choose(candidate.parameters, closely)
                 if tiers.coded.any():
-                    headers = self._overhead and self._overhead * tier_chooser.transmissions(
-                        tiers, candidate.parameters
-                    )
-                    score = (tiers.estimate + headers) * _preference_for_small(candidate.F)
+                    sent = tier_chooser.transmissions(tiers, candidate.parameters) if self._overhead else 0
+                    score = (tiers.estimate + sent * self._overhead) * _preference_for_small(candidate.F)
                     prospects.append(_Prospect(score, candidate, tiers))
             return sorted(prospects, key=lambda each: each.score)[:_FINALISTS]
 
@@ -178,16 +171,16 @@ class Chooser:
             rows_band = one.F.bit_length() if self._overhead else len(str(one.F))
             bands.setdefault((_MEMORY_BANDS * one.Z // one.F, rows_band), []).append(one)
         peers = {band[0]: band[:3] for band in bands.values()}
-        promising = look(list(peers), closely=False)
+        promising = best_of(list(peers), closely=False)
         candidates = [one for each in promising for one in peers[each.candidate]]
         if self._overhead:
-            candidates += (each.candidate for each in look(list(self._just_fitting(capacity_bytes)), False))
-        return look(list({one.parameters: one for one in candidates}.values()), closely=True)
+            candidates += (
+                each.candidate for each in best_of(list(self._just_fitting(capacity_bytes)), False)
+            )
+        return best_of(list({one.parameters: one for one in candidates}.values()), closely=True)
 
     def _just_fitting(self, capacity_bytes: int) -> Iterator[Candidate]:
-        """The atlas's arrays that let every file be coded, each with a smaller F and a higher load than the
-        last.
-        """
+        """The atlas's arrays that let every file be coded, in falling order of F and rising order of load."""
         library_bytes = max(int(self._workload.files.sizes.sum()), 1)
         memory, rows = min(Fraction(capacity_bytes, library_bytes), Fraction(1)), self._most_rows
         while rows > 1 and (found := from_atlas(self._workload.users, memory, rows)).parameters.gain > 1:
@@ -205,6 +198,7 @@ class Chooser:
 
 
 def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> int:
+    """All the bytes that the link carries for these requests."""
     return sum(each.link.wire for each in count_rounds(scheduler, setup, requests))
 
 

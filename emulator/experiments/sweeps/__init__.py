@@ -1,4 +1,4 @@
-"""Many runs from one configuration. `run_sweep` takes these steps, and any process can take any of them.
+"""Many runs from one configuration. Start at `run_sweep`, whose steps any process can take on its own:
 
 folder = SweepFolder.prepare(path, Sweep.of(configuration))
 for point in folder.pending():
@@ -6,9 +6,9 @@ for point in folder.pending():
 write_table(folder)
 """
 
-from emulator.experiments.sweeps.folder import Record, SweepFolder
-from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.experiments.sweeps.folder import RunRecord, SweepFolder
+from emulator.experiments.sweeps.grid import Sweep, SweepPoint
 from emulator.experiments.sweeps.running import run_point, run_sweep
 from emulator.experiments.sweeps.table import write_table
 
-__all__ = ["Point", "Record", "Sweep", "SweepFolder", "run_point", "run_sweep", "write_table"]
+__all__ = ["RunRecord", "Sweep", "SweepFolder", "SweepPoint", "run_point", "run_sweep", "write_table"]

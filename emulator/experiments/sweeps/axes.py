@@ -37,7 +37,7 @@ _SECTION_UNITS = {"bytes": "bytes", "baselines": "bytes", "baseline_wire": "byte
 
 
 def parse_axes(value: object) -> Axes:
-    """The lists under `sweep`, by dotted key. `{link: {loss: [...]}}` means `{link.loss: [...]}`."""
+    """The checked lists under `sweep`, by dotted key. `{link: {loss: [...]}}` means `{link.loss: [...]}`."""
     if not isinstance(value, Mapping | None):
         raise InputError(f"sweep must map keys to lists, as in {_EXAMPLE}; got {repr(value)[:60]}")
     axes: dict[str, list[Any]] = {}
@@ -58,7 +58,7 @@ def parse_axes(value: object) -> Axes:
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The dotted key and the value of everything that is not itself a mapping with content."""
+    """Each value inside nested mappings, with its dotted key: `{a: {b: 1}}` gives `("a.b", 1)`."""
     for key, value in values.items():
         if isinstance(value, Mapping) and value:
             yield from flatten(value, f"{prefix}{key}.")
@@ -66,7 +66,7 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value
 
 
-def _readers(key: str) -> Mapping[str, Callable[[object], Any]]:
+def _parsers(key: str) -> Mapping[str, Callable[[object], Any]]:
     return _QUANTITIES.get(key) or _QUANTITIES.get(key.rpartition(".")[2], {})
 
 
@@ -76,25 +76,25 @@ def unit_of(key: str) -> str | None:
         return "bytes"
     if key.endswith(".ratio"):
         return "ratio"
-    return _SECTION_UNITS.get(key.partition(".")[0]) or next(iter(_readers(key)), None)
+    return _SECTION_UNITS.get(key.partition(".")[0]) or next(iter(_parsers(key)), None)
 
 
 def as_quantity(key: str, value: object) -> tuple[Number, str | None] | None:
-    """`1 kB` as 1000 bytes and `5%` as the ratio 0.05, or None for a value that is no quantity."""
+    """A setting's value as a number and its unit, such as `1 kB` as (1000, "bytes"). None for a word."""
     with suppress(InputError):
         if key == "cache.size" and isinstance(share := parse_cache_size(value), Fraction):
             return float(share), "ratio"
     if isinstance(value, Number) and not isinstance(value, bool):
         return (value, unit_of(key)) if abs(value) < 1e30 else None
-    for unit, parse in _readers(key).items() if isinstance(value, str) else ():
+    for unit, parse in _parsers(key).items() if isinstance(value, str) else ():
         with suppress(InputError):
             number = parse(value)
             return number if isinstance(number, int) else float(number), unit
     return None
 
 
-def on_one_scale(key: str, values: Iterable[object]) -> tuple[list[Number], str | None] | None:
-    """The values as numbers with their unit, unless one is no quantity or their units differ."""
+def as_quantities(key: str, values: Iterable[object]) -> tuple[list[Number], str | None] | None:
+    """A swept key's values as numbers, with their one unit. None if one is no number, or the units differ."""
     quantities = [as_quantity(key, value) for value in values]
     found = [quantity for quantity in quantities if quantity]
     units = {unit for number, unit in found if number} or {unit_of(key)}  # Zero is zero in any unit.
@@ -104,5 +104,5 @@ def on_one_scale(key: str, values: Iterable[object]) -> tuple[list[Number], str 
 
 
 def as_text(value: object) -> str:
-    """Text as it is, and anything else as JSON, which `--set` also reads."""
+    """A value as text that `--set` reads back: a string as it is, and anything else as JSON."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

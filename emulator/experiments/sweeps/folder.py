@@ -12,14 +12,14 @@ from emulator.common.errors import Command, InputError
 from emulator.common.files import lock_file, read_text, write_atomically
 from emulator.common.models import StrictModel
 from emulator.experiments.sweeps.axes import as_text, flatten
-from emulator.experiments.sweeps.grid import Point, Sweep
-from emulator.experiments.sweeps.kept_arrays import OwnArray
+from emulator.experiments.sweeps.grid import Sweep, SweepPoint
+from emulator.experiments.sweeps.kept_arrays import KeptArray
 from emulator.results.output import MANIFEST, RESULT
+from emulator.results.reading import MAX_SAVED_BYTES
 
 FORMAT = 1
 RUNS, TABLE = "runs", "results.csv"
 _LOCK = ".lock"
-_LARGEST_FILE_BYTES = 1_000_000_000
 
 Status = Literal["ok", "failed", "refused"]
 
@@ -33,8 +33,8 @@ class _Manifest(_Saved):
     inputs: dict[str, str | None]
 
 
-class Record(_Saved):
-    """How one run ended. A `refused` point never began, so it has no `result`, and may have no `settings`."""
+class RunRecord(_Saved):
+    """The saved file of one run of a sweep. A `refused` point has no `result`, and may have no `settings`."""
 
     run: int
     repeat: int
@@ -50,7 +50,10 @@ SavedT = TypeVar("SavedT", bound=_Saved)
 
 @dataclass(frozen=True)
 class SweepFolder:
-    """Every file appears whole or not at all, so processes that share the folder need no lock."""
+    """The folder of a sweep: it saves and reads each run's record, and knows which points are still to do.
+
+    Every file appears whole or not at all, so processes that share the folder need no lock.
+    """
 
     path: Path
     sweep: Sweep
@@ -73,12 +76,12 @@ class SweepFolder:
         if difference := _difference(cls.open(path).sweep, sweep):
             raise InputError(f"{path} holds a different sweep: {difference}; choose another folder")
         for point in sweep.first_repeats:
-            OwnArray(path, point).check()
+            KeptArray(path, point).check()
         return cls(path, sweep)
 
     @classmethod
     def open(cls, path: Path) -> "SweepFolder":
-        """For reading what is saved. To run points use `prepare`, which knows where their files are."""
+        """Open a saved sweep for reading. To run points use `prepare`, which knows where their inputs are."""
         manifest = _read(path / MANIFEST, _Manifest)
         try:
             return cls(path, Sweep.unchecked(manifest.configuration, path, manifest.inputs))
@@ -99,23 +102,23 @@ class SweepFolder:
                 )
             yield
 
-    def pending(self, retry: bool = False) -> list[Point]:
+    def pending(self, retry: bool = False) -> list[SweepPoint]:
         """The points that have no saved run and, with `retry`, those whose run was not ok."""
         if retry:
             done = {record.run for record in self.records() if record.status == "ok"}
             return [point for point in self.sweep.points if point.index not in done]
         return [point for point in self.sweep.points if not os.path.lexists(self.file_of(point.index))]
 
-    def save(self, record: Record) -> None:
+    def save(self, record: RunRecord) -> None:
         _write(self.file_of(record.run), record, overwrite=True)
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[RunRecord]:
         """The runs saved so far, in the sweep's order."""
         for point in self.sweep.points:
             if os.path.lexists(path := self.file_of(point.index)):
                 advice = ("; delete it, and ", Command("sweep"), " will run that point again")
-                record = _read(path, Record, advice)
-                if _spelling([record.run, record.values]) != _spelling([point.index, point.values]):
+                record = _read(path, RunRecord, advice)
+                if _canonical([record.run, record.values]) != _canonical([point.index, point.values]):
                     raise InputError(
                         f"{path} is not run {point.index} of the sweep in {MANIFEST}; "
                         "one of the two was edited, or copied from another sweep"
@@ -128,15 +131,16 @@ class SweepFolder:
         return self.path / RUNS / f"{run:04}.json"
 
 
-def _spelling(value: object) -> str:
-    """For comparing: as Python values, true would equal 1 and NaN would not equal itself."""
+def _canonical(value: object) -> str:
+    """JSON to compare values by. As Python values, true would equal 1 and NaN would not equal itself."""
     return json.dumps(value, sort_keys=True)
 
 
 def _difference(saved: Sweep, asked: Sweep) -> str | None:
+    """The first way in which two sweeps differ, in words, or None if they are the same."""
     there, here = (dict(flatten(sweep.as_mapping())) for sweep in (saved, asked))
     for key in there | here:
-        if key != "sweep" and _spelling(there.get(key)) != _spelling(here.get(key)):
+        if key != "sweep" and _canonical(there.get(key)) != _canonical(here.get(key)):
             old, new = (as_text(values.get(key, "absent"))[:80] for values in (there, here))
             return f"{key} is {old} there and {new} here"
     if list(saved.axes) != list(asked.axes):
@@ -146,13 +150,16 @@ def _difference(saved: Sweep, asked: Sweep) -> str | None:
 
 
 def _write(path: Path, content: _Saved, overwrite: bool = False) -> None:
-    """A line for each field. Indenting deeper would take longer than counting a long log does."""
+    """Write JSON with a line for each field.
+
+    Indenting deeper would take longer than counting a long log does.
+    """
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content)
     write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 
 
 def _read(path: Path, model: type[SavedT], advice: Sequence[str | Command] = ()) -> SavedT:
-    text = read_text(path, _LARGEST_FILE_BYTES)
+    text = read_text(path, MAX_SAVED_BYTES)
     try:
         content = json.loads(text)
         version = content.get("format") if isinstance(content, dict) else None

@@ -13,8 +13,8 @@ from emulator.common.errors import EmulatorError, InputError, TooLargeError
 from emulator.common.models import Positive, StrictModel
 from emulator.common.units import format_count
 from emulator.experiments.sweeps.axes import Axes, parse_axes
-from emulator.experiments.sweeps.inputs import Input, inputs_of
-from emulator.experiments.sweeps.json_settings import to_plain, with_arrays
+from emulator.experiments.sweeps.inputs import SweepInput, inputs_of
+from emulator.experiments.sweeps.json_settings import to_json_values, with_arrays
 from emulator.pda.array import PDA
 from emulator.settings.configuration import SWEEP_KEYS, Configuration
 from emulator.settings.run import Settings
@@ -28,8 +28,8 @@ class _Repeats(StrictModel):
 
 
 @dataclass(frozen=True)
-class Point:
-    """One run. `index` is its place in the sweep, and `values` is what the swept keys take."""
+class SweepPoint:
+    """One run that a sweep is to do. `index` is its place in the sweep, and the swept keys take `values`."""
 
     index: int
     repeat: int
@@ -38,21 +38,21 @@ class Point:
     arrays: Mapping[str, PDA]
 
     def configuration(self) -> Configuration:
-        """As plain values. Raises `InputError` if a swept key has no place in them."""
+        """The shared settings with this point's values. Raises `InputError` if a key has no place in them."""
         configuration = self.base
         # Shallow keys first, so that `scheme.users` changes a swept `scheme` whichever was listed first.
         for key in sorted(self.values, key=lambda key: key.count(".")):
             configuration = configuration.changed(key, self.values[key])
         return configuration
 
-    def inputs(self) -> list[Input]:
+    def inputs(self) -> list[SweepInput]:
         try:
             return inputs_of(self.configuration())
         except InputError:
             return []
 
     def settings(self) -> Settings:
-        """Raises `InputError` for an impossible point. The first repeat keeps the seed as it was given."""
+        """The checked settings, or `InputError` if impossible. Each repeat but the first gets a new seed."""
         values = with_arrays(self.configuration().values, self.arrays)
         settings = Configuration(values, self.base.folder).settings()
         if not self.repeat:
@@ -64,7 +64,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The settings that all runs share, the crossed lists, and digests of the files that they name."""
+    """A grid of runs: the settings that all share, the lists to cross, and digests of the files they read."""
 
     base: Configuration
     axes: Axes
@@ -86,9 +86,9 @@ class Sweep:
 
     @classmethod
     def of(cls, configuration: Configuration) -> "Sweep":
-        """Raises `InputError` for a sweep that is malformed or too large, or has a misspelt key."""
+        """The checked sweep. Raises `InputError` if it is malformed or too large, or has a misspelt key."""
         arrays: dict[str, PDA] = {}
-        sweep = cls.unchecked(to_plain(configuration.values, arrays), configuration.folder, {})
+        sweep = cls.unchecked(to_json_values(configuration.values, arrays), configuration.folder, {})
         inputs = {one for point in sweep.first_repeats for one in point.inputs()}
         digests = {one.name: one.digest() for one in inputs}
         sweep = replace(sweep, inputs=dict(sorted(digests.items())), arrays=arrays)
@@ -100,11 +100,10 @@ class Sweep:
 
     @classmethod
     def unchecked(cls, values: Mapping[str, Any], folder: Path, inputs: Mapping[str, str | None]) -> "Sweep":
-        """Checks the lists but not the settings, and so reads none of the files that those name."""
+        """A sweep whose lists are checked but not its settings, so no file that those name is read."""
         axes = parse_axes(values.get("sweep"))
-        repeats = (
-            1 if values.get("repeats") is None else _Repeats.parse({"repeats": values["repeats"]}).repeats
-        )
+        given = values.get("repeats")
+        repeats = 1 if given is None else _Repeats.parse({"repeats": given}).repeats
         if (runs := repeats * math.prod(map(len, axes.values()))) > MAX_RUNS:
             raise TooLargeError(
                 f"the sweep has {format_count(runs)} runs, past the limit of {MAX_RUNS:,}; "
@@ -114,19 +113,19 @@ class Sweep:
         return cls(Configuration(shared, folder), axes, repeats, inputs)
 
     @cached_property
-    def points(self) -> list[Point]:
-        """Repeats vary fastest, then the last key."""
+    def points(self) -> list[SweepPoint]:
+        """Every run, in order: repeats vary fastest, then the last key."""
         runs = product(product(*self.axes.values()), range(self.repeats))
         return [
-            Point(index, repeat, dict(zip(self.axes, values, strict=True)), self.base, self.arrays)
+            SweepPoint(index, repeat, dict(zip(self.axes, values, strict=True)), self.base, self.arrays)
             for index, (values, repeat) in enumerate(runs)
         ]
 
     @property
-    def first_repeats(self) -> list[Point]:
+    def first_repeats(self) -> list[SweepPoint]:
         return self.points[:: self.repeats]
 
-    def check_inputs(self, point: Point) -> dict[str, object]:
+    def check_inputs(self, point: SweepPoint) -> dict[str, object]:
         """Raise if a file that `point` reads is not as it was. Returns a stamp of each, by name."""
         stamps: dict[str, object] = {}
         for one in point.inputs():
@@ -143,8 +142,8 @@ class Sweep:
         return {**self.base.values, "sweep": dict(self.axes), "repeats": self.repeats}
 
 
-def _require_any_valid(which: str, points: Iterable[Point]) -> None:
-    """Some points may be impossible. If all are, the cause is a slip such as a misspelt key."""
+def _require_any_valid(which: str, points: Iterable[SweepPoint]) -> None:
+    """Raise if every one of `points` is impossible, since the cause is then a slip such as a misspelt key."""
     first_error = None
     for point in points:
         try:

@@ -12,8 +12,11 @@ from emulator.workloads.files import list_folder
 
 
 @dataclass(frozen=True)
-class Input:
-    """A file or folder that some settings name. The last two fields choose among a folder's files."""
+class SweepInput:
+    """A file or folder that a sweep reads, and which must not change while it runs.
+
+    The path is as `typed`, from `folder`. `subfolders` and `hidden` choose among a folder's files.
+    """
 
     typed: str
     folder: Path
@@ -23,16 +26,15 @@ class Input:
     @property
     def name(self) -> str:
         """Its key in sweep.json."""
-        return (
-            self.typed + " (with subfolders)" * self.subfolders + " (hidden files aside)" * (not self.hidden)
-        )
+        subfolders = " (with subfolders)" if self.subfolders else ""
+        return self.typed + subfolders + ("" if self.hidden else " (hidden files aside)")
 
     @property
     def _path(self) -> Path:
         return self.folder / Path(self.typed).expanduser()
 
     def digest(self) -> str | None:
-        """None if it cannot be read. The runs that need it will record why."""
+        """A SHA-256 of the content or the listing. None if unreadable: the runs that need it record why."""
         try:
             path = self._path
             if path.is_dir():  # A library can be many gigabytes, and only its sizes reach the counts.
@@ -46,7 +48,7 @@ class Input:
         return None
 
     def stamp(self) -> tuple[int, ...] | None:
-        """Differs after any write to a file, even one that was undone."""
+        """A file's inode and times, which differ after any write, even one that was undone."""
         try:
             status = self._path.stat()
             return (status.st_ino, status.st_mtime_ns, status.st_ctime_ns) if self._path.is_file() else None
@@ -54,18 +56,19 @@ class Input:
             return None
 
 
-def inputs_of(configuration: Configuration) -> list[Input]:
-    """What one run reads. Raises `InputError` if its library's settings are invalid."""
+def inputs_of(configuration: Configuration) -> list[SweepInput]:
+    """The files and folders that one run reads. Raises `InputError` if its library's settings are invalid."""
     values, folder = dict(configuration.values), configuration.folder
     typed = values.pop("library", None) or {}
     library = LibrarySettings.parse(typed, folder)
-    inputs = [Input(path, folder) for path in _paths(values, "")]
+    inputs = [SweepInput(path, folder) for path in _paths(values, "")]
     if library.path:
-        inputs.append(Input(str(typed["path"]), folder, library.subfolders, library.hidden))
+        inputs.append(SweepInput(str(typed["path"]), folder, library.subfolders, library.hidden))
     return inputs
 
 
 def _paths(value: object, key: str) -> Iterator[str]:
+    """The paths of inputs among nested settings. `key` is the dotted key of `value`."""
     if isinstance(value, Mapping):
         for name, item in value.items():
             yield from _paths(item, f"{key}.{name}")

@@ -14,24 +14,23 @@ _ONE_SCHEME, _SEVERAL_SCHEMES = ("scheme", "base"), ("parts", "factors")
 _DIGEST_DIGITS = 10
 
 
-def to_plain(value: Any, arrays: dict[str, PDA], key: str = "", swept: bool = False) -> Any:
-    """An array in memory moves to `arrays`, and leaves `{name: array, array: DIGEST}` in its place."""
+def to_json_values(value: Any, arrays: dict[str, PDA], key: str = "", swept: bool = False) -> Any:
+    """Settings as values that JSON can hold. Each array moves to `arrays`, and leaves its digest behind."""
     if isinstance(value, Mapping):
         swept = swept or key == "sweep"
-        return {str(name): to_plain(item, arrays, str(name), swept) for name, item in value.items()}
+        return {str(name): to_json_values(item, arrays, str(name), swept) for name, item in value.items()}
     ending = key.rpartition(".")[2]
     if not swept and ending in (*_ONE_SCHEME, "array") and is_array(value):
         pda = as_pda(value)
-        digest = hashlib.sha256(f"{pda.cells.shape}".encode() + pda.cells.tobytes()).hexdigest()[
-            :_DIGEST_DIGITS
-        ]
+        content = f"{pda.cells.shape}".encode() + pda.cells.tobytes()
+        digest = hashlib.sha256(content).hexdigest()[:_DIGEST_DIGITS]
         arrays[digest] = pda
         return digest if ending == "array" else {"name": GivenArray.name, "array": digest}
     if hasattr(value, "tolist"):  # Numpy's arrays and numbers, and pandas' columns.
         value = value.tolist()
     if isinstance(value, list | tuple | range):
         inner = key if swept else "scheme" if ending in _SEVERAL_SCHEMES else ""
-        return [to_plain(item, arrays, inner) for item in value]
+        return [to_json_values(item, arrays, inner) for item in value]
     if isinstance(value, os.PathLike | Fraction):
         return str(value)
     if not isinstance(value, str | int | float | None):
@@ -42,7 +41,7 @@ def to_plain(value: Any, arrays: dict[str, PDA], key: str = "", swept: bool = Fa
 
 
 def with_arrays(value: Any, arrays: Mapping[str, PDA]) -> Any:
-    """Undo what `to_plain` did to arrays."""
+    """The settings with each array back in place of the digest that `to_json_values` left."""
     if isinstance(value, list):
         return [with_arrays(item, arrays) for item in value]
     if not isinstance(value, Mapping):

@@ -10,24 +10,25 @@ from typing import Any
 from emulator.common.errors import EmulatorError, InputError
 from emulator.common.files import read_bytes, write_atomically
 from emulator.experiments.sweeps.axes import as_text
-from emulator.experiments.sweeps.grid import Point
+from emulator.experiments.sweeps.grid import SweepPoint
 from emulator.pda.formats import npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
 from emulator.schemes.base import Scheme
 
 
 @dataclass(frozen=True)
-class OwnArray:
-    """The place in a sweep's `folder` that all points with the scheme of `point` share.
+class KeptArray:
+    """The file in a sweep's `folder` that keeps the array which the user's code built for `point`'s scheme.
 
     Comparing arrays, not source files, also notices a change in what the code imports, reads or draws.
     """
 
     folder: Path
-    point: Point
+    point: SweepPoint
 
     @property
-    def _typed(self) -> Any:
+    def _given(self) -> Any:
+        """The point's scheme as it was written, or None if a swept key has no place in the settings."""
         try:
             return self.point.configuration().values.get("scheme")
         except InputError:
@@ -35,7 +36,7 @@ class OwnArray:
 
     @property
     def name(self) -> str:
-        digest = hashlib.sha256(json.dumps(self._typed, sort_keys=True).encode()).hexdigest()
+        digest = hashlib.sha256(json.dumps(self._given, sort_keys=True).encode()).hexdigest()
         return f"arrays/{digest[:16]}.npy"
 
     def check(self) -> None:
@@ -44,13 +45,12 @@ class OwnArray:
             try:
                 scheme = self.point.settings().scheme
             except EmulatorError as error:
-                raise InputError(
-                    f"{self.folder} has runs whose scheme cannot be built now: {error}"
-                ) from None
+                problem = f"{self.folder} has runs whose scheme cannot be built now: {error}"
+                raise InputError(problem) from None
             self.keep(scheme)
 
     def keep(self, scheme: Scheme) -> dict[str, Any] | None:
-        """The settings of `scheme` as a kept file, or None for a built-in one."""
+        """Keep the array or check the one kept, and return the scheme that reads it. None if built in."""
         if not scheme.holds_users_own():
             return None
         path, content = self.folder / self.name, npy.dump(scheme.build())
@@ -58,7 +58,7 @@ class OwnArray:
             write_atomically(path, content, overwrite=True)  # Ranks may race, and the next run compares.
         elif read_bytes(path, MAX_FILE_BYTES) != content:
             raise InputError(
-                f"{as_text(self._typed):.200} no longer gives the array that earlier runs used, {path}. "
+                f"{as_text(self._given):.200} no longer gives the array that earlier runs used, {path}. "
                 "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
             )
         return scheme.spec_as_file(self.name)

@@ -9,16 +9,17 @@ from pathlib import Path
 
 from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.experiments.emulating.running import emulate
-from emulator.experiments.sweeps.folder import Record, Status, SweepFolder
-from emulator.experiments.sweeps.grid import Point, Sweep
-from emulator.experiments.sweeps.kept_arrays import OwnArray
+from emulator.experiments.sweeps.folder import RunRecord, Status, SweepFolder
+from emulator.experiments.sweeps.grid import Sweep, SweepPoint
+from emulator.experiments.sweeps.kept_arrays import KeptArray
 from emulator.experiments.sweeps.table import Row, row_of, write_rows, write_table
 from emulator.network.processes.user_processes import NoForkError
 from emulator.network.waiting import complete
+from emulator.results.result import add_note
 from emulator.schemes.base import Scheme
 
-# Given the folder and the number of runs to do, it gives the function that hears of each run's end.
-Watch = Callable[[SweepFolder, int], AbstractContextManager[Callable[[Record], None]]]
+# Shows progress. Given the folder and the number of runs to do, it gives a function to call as each ends.
+Watch = Callable[[SweepFolder, int], AbstractContextManager[Callable[[RunRecord], None]]]
 
 # results.csv is rewritten whole, so a long sweep does it only as often as this share of its time allows.
 _TABLE_SHARE = 0.03
@@ -29,7 +30,7 @@ _LOST_PROCESS = re.compile(r"\bdied\b|the connection closed")
 def run_sweep(
     sweep: Sweep, out: Path | None = None, retry: bool = False, watch: Watch | None = None
 ) -> list[Row]:
-    """Do the runs that `out` lacks, and return the rows of results.csv. Without `out`, nothing is kept."""
+    """Do the sweep's runs that `out` lacks, and return the rows of results.csv. `out` may be None."""
     if out is None:
         with tempfile.TemporaryDirectory(prefix="ccemu-sweep-") as scratch:
             return run_sweep(sweep, Path(scratch), retry, watch)
@@ -56,45 +57,42 @@ def run_sweep(
         return write_rows(folder, rows.values())
 
 
-def run_point(point: Point, folder: SweepFolder) -> Record:
+def run_point(point: SweepPoint, folder: SweepFolder) -> RunRecord:
     """Run `point` here and save how it ended. An interrupt, a changed input or a full folder raises.
 
     A run that lost a process is begun again, as that says nothing about the point: a scheduler that ends a
     job may reach the users before it reaches this process.
     """
-    losses: list[str] = []
+    discarded: list[str] = []
     while True:
         before = folder.sweep.check_inputs(point)
-        record, scheme = _attempt(point, losses)
+        record, scheme = _attempt(point, discarded)
         rewritten = [
             name for name, stamp in folder.sweep.check_inputs(point).items() if stamp != before[name]
         ]
         lost = record.status == "failed" and _LOST_PROCESS.search(record.error or "")
-        if not (lost or rewritten) or len(losses) + 1 == _ATTEMPTS:
+        if not (lost or rewritten) or len(discarded) + 1 == _ATTEMPTS:
             break
-        losses.append(f"{rewritten[0]} was written to" if rewritten else str(record.error))
+        discarded.append(f"{rewritten[0]} was written to" if rewritten else str(record.error))
     if rewritten:
         raise InputError(
             f"{rewritten[0]} is written to whenever run {point.index} reads it; sweep a copy of it"
         )
-    if (
-        record.status == "ok"
-        and record.settings
-        and scheme
-        and (kept := OwnArray(folder.path, point).keep(scheme))
-    ):
-        record.settings["scheme"] = kept
+    if record.status == "ok" and record.settings and scheme:
+        record.settings["scheme"] = KeptArray(folder.path, point).keep(scheme) or record.settings["scheme"]
     folder.save(record)
     return record
 
 
-def _attempt(point: Point, losses: list[str]) -> tuple[Record, Scheme | None]:
+def _attempt(point: SweepPoint, discarded: list[str]) -> tuple[RunRecord, Scheme | None]:
+    """Run `point` once. `discarded` has the reason for each earlier attempt that was thrown away."""
     settings = result = None
     status: Status
     try:
         settings = point.settings()
         result = complete(emulate(settings))
-        result["notes"] += [f"An earlier attempt was discarded: {loss}." for loss in losses]
+        for cause in discarded:
+            add_note(result, "retried", f"An earlier attempt was discarded: {cause}.")
         status, reason = "ok" if result["ok"] else "failed", result["error"]
     except NoForkError:  # Saved as refused, the point would be skipped when the sweep is resumed in WSL.
         raise
@@ -102,7 +100,7 @@ def _attempt(point: Point, losses: list[str]) -> tuple[Record, Scheme | None]:
         status, reason = "failed" if isinstance(error, RunError) else "refused", str(error)
     except Exception as error:  # Such as MemoryError. One point must not cost a night of others.
         status, reason = "failed", f"{type(error).__name__}: {error}"
-    record = Record(
+    record = RunRecord(
         run=point.index,
         repeat=point.repeat,
         values=dict(point.values),

@@ -6,26 +6,20 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from emulator.common.errors import InputError
 from emulator.common.files import write_atomically
 from emulator.experiments.sweeps.axes import as_quantity, as_text, flatten, unit_of
-from emulator.experiments.sweeps.folder import FORMAT, TABLE, Record, SweepFolder
-from emulator.results.verdict import in_full, with_verdict
+from emulator.experiments.sweeps.folder import FORMAT, TABLE, RunRecord, SweepFolder
+from emulator.results.reading import reporting_damage, up_to_date
+from emulator.results.result import Result
+from emulator.results.verdict import verdict_text
 from emulator.settings.network import LinkSettings
 
 Row = dict[str, Any]
 
-DAMAGE = (KeyError, TypeError, ValueError, AttributeError, ArithmeticError)
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
 _NOT_COLUMNS = (
-    "rounds",
-    "users",
-    "estimate",
-    "verdict",
-    "load.value",
-    "library.names",
-    "library.whole",
-    "library.coded",
+    *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds"),
+    *("load.value", "library.names", "library.whole", "library.coded"),
 )
 _OPTIONAL_SECTIONS = ("trace", "datagrams")
 # The counts of a run that stopped depend on when it did, and would pass for measurements in a plot.
@@ -47,7 +41,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def write_table(folder: SweepFolder) -> list[Row]:
-    """Write results.csv from whatever is saved, and return its rows."""
+    """Write results.csv from all the runs that are saved in the folder, and return its rows."""
     return write_rows(folder, (row_of(record, folder) for record in folder.records()))
 
 
@@ -67,17 +61,16 @@ def write_rows(folder: SweepFolder, saved: Iterable[Row]) -> list[Row]:
 
 
 def _column(key: str) -> str:
-    """A swept `seed` is not the seed of its later repeats, so each has a column."""
+    """A swept key's column. A swept `seed` is not that of its later repeats, so it becomes `sweep.seed`."""
     return f"sweep.{key}" if key in _OWN_COLUMNS else key
 
 
-def row_of(record: Record, folder: SweepFolder) -> Row:
-    """The run's fields by dotted name, with its ratios and quantities as numbers."""
-    ok = record.status == "ok"
-    try:
-        row = result_columns(with_verdict(record.result, link_of(record.settings))) if record.result else {}
-    except DAMAGE as error:
-        raise InputError(f"{folder.file_of(record.run)} has a damaged result: {error}") from None
+def row_of(record: RunRecord, folder: SweepFolder) -> Row:
+    """One run's row of results.csv: its swept values, its status and its result, by dotted name."""
+    row = {}
+    if record.result:
+        with reporting_damage(folder.file_of(record.run)):
+            row = result_columns(record.result, up_to_date(record.result, link_of(record.settings)))
     for key, value in record.values.items():
         if value is None:  # The result may say what was taken instead.
             continue
@@ -85,7 +78,7 @@ def row_of(record: Record, folder: SweepFolder) -> Row:
         # A column has one unit: `cache.size` has bytes, and a share goes in `cache.size.ratio`.
         row[_column(key) if unit == unit_of(key) else f"{key}.{unit}"] = number
     seed = (record.settings or {}).get("seed")
-    own = (record.run, record.repeat, seed, record.status, ok, record.error, FORMAT)
+    own = (record.run, record.repeat, seed, record.status, record.status == "ok", record.error, FORMAT)
     return row | dict(zip(_OWN_COLUMNS, own, strict=True))
 
 
@@ -95,11 +88,15 @@ def link_of(settings: Mapping[str, Any] | None) -> LinkSettings | None:
     return None if link is None else LinkSettings.parse(link)
 
 
-def result_columns(result: Mapping[str, Any]) -> Row:
-    """Only what the run found out. Raises one of `DAMAGE` for a result that was edited."""
+def result_columns(saved: Mapping[str, Any], result: Result) -> Row:
+    """The columns of results.csv that come from a saved result, with its exact ratios as numbers too.
+
+    `result` is `saved` brought up to date. Only its gains and verdict are added to what the run recorded.
+    """
     row: Row = {}
-    ok, counted = result.get("ok"), result.get("engine") == "count"
-    sections = {key: value for key, value in result.items() if key not in _NOT_COLUMNS}
+    ok, counted = result["ok"], result["engine"] == "count"
+    sections = {key: value for key, value in saved.items() if key not in _NOT_COLUMNS}
+    sections |= {"baseline_wire": result["baseline_wire"], "gain": result["gain"]}
     if trace := sections.get("trace"):
         sections["trace"] = {**trace, "skipped": sum(trace["skipped"].values())}
     if (drops := sections.get("dropped")) is not None:
@@ -118,7 +115,7 @@ def result_columns(result: Mapping[str, Any]) -> Row:
     if verdict := result["verdict"]:
         row["rounds"], row["verdict"] = len(result["rounds"]), verdict["outcome"]
         row["verdict.against"], row["verdict.kept"] = verdict["against"], verdict["kept"]
-        row["verdict.text"] = in_full(verdict)
+        row["verdict.text"] = verdict_text(verdict)
         row["gain.interval.low"], row["gain.interval.high"] = result["gain"]["interval"] or (None, None)
     return row
 

@@ -14,15 +14,15 @@ _announced: set[str] = set()
 
 
 def fallback_families(text: str) -> list[str]:
-    """The families that `text` needs after the default. A letter that no font has is reported, once."""
+    """Installed font families with the letters of `text` that the default lacks. Warns if none has one."""
     lacking = {letter for letter in text if letter.isprintable()}
     lacking -= _letters_in(fontManager.findfont(DEFAULT_FAMILY), lacking)
-    families, missing = _cover(frozenset(lacking))
+    families, missing = _fewest_families(frozenset(lacking))
     if news := sorted(missing - _announced):
         _announced.update(news)
         warnings.warn(
-            f"no installed font has {' '.join(news[:10])}{' …' * (len(news) > 10)}, so figures show "
-            "boxes there; install one that does, such as Noto Sans CJK for Chinese, Japanese and Korean",
+            f"no installed font has {' '.join(news[:10])}{' …' if len(news) > 10 else ''}, so figures "
+            "show boxes there; install one that does, such as Noto Sans CJK for Chinese, Japanese and Korean",
             InputWarning,
             stacklevel=2,
         )
@@ -30,13 +30,14 @@ def fallback_families(text: str) -> list[str]:
 
 
 def is_truetype(family: str) -> bool:
-    """Whether its outlines are TrueType's. Noto Sans CJK's are PostScript's."""
+    """Whether a font family has TrueType outlines, and not PostScript ones as Noto Sans CJK has."""
     table = get_font(fontManager.findfont(FontProperties(family=[family]))).get_sfnt_table("maxp")
     return table is not None and table["version"] == (1, 0)
 
 
 @cache
-def _cover(letters: frozenset[str]) -> tuple[list[str], set[str]]:
+def _fewest_families(letters: frozenset[str]) -> tuple[list[str], set[str]]:
+    """A few installed families that between them have these letters, and the letters that none has."""
     families, lacking = [], set(letters)
     # Matplotlib's own list is kept on disk, and misses fonts that were installed after it was made.
     paths = sorted(findSystemFonts(), key=_preference) if lacking else []

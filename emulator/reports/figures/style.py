@@ -1,9 +1,9 @@
-"""The style that all figures share, and how they are saved. Nothing here touches pyplot.
+"""The style that all figures share, and how they become bytes. Nothing here touches pyplot.
 
 with figure_style():
     figure, axes = new_figure()
     axes.plot(x, y, label=name, **series_style(0))
-save_figure(figure, folder / "load")
+png = render_figure(figure, "png")
 """
 
 import io
@@ -11,7 +11,6 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -21,7 +20,6 @@ from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 
-from emulator.common.files import refuse_existing, write_atomically
 from emulator.reports.figures.fonts import fallback_families, is_truetype
 
 # The Okabe-Ito palette, without its yellow, which is too faint on white.
@@ -54,7 +52,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @contextmanager
 def figure_style() -> Iterator[None]:
-    """Draw inside this context, or decorate the drawing function with `@figure_style()`."""
+    """Apply the shared matplotlib style, inside a `with` block or as the decorator `@figure_style()`."""
     with matplotlib.style.context(["default", _STYLE]):
         yield
 
@@ -67,17 +65,17 @@ def new_figure(width: float = 5.0, height: float = 3.4) -> tuple[Figure, Axes]:
 
 
 def series_style(index: int) -> dict[str, Any]:
-    """A colour and a marker, so that series stay apart in grey print too."""
+    """The colour and the marker of the series with this index, so that series stay apart in grey print too."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
 def power_of_ten(exponent: int) -> str:
-    """`10²⁴`, as plain text."""
+    """Ten to this power in plain text, such as `10²⁴`."""
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 class _PlainLogFormatter(LogFormatter):
-    """Matplotlib's own labels for a logarithmic axis are mathtext, which is switched off."""
+    """Labels a logarithmic axis in plain text. Matplotlib's own labels are mathtext, which is off."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         if x <= 0 or not super().__call__(x, pos):
@@ -92,7 +90,7 @@ class _PlainLogFormatter(LogFormatter):
 
 @figure_style()
 def render_figure(figure: Figure, file_format: str) -> bytes:
-    """The figure as "png", "pdf" or "svg". Every text is drawn as written, dollar signs included."""
+    """The figure's bytes as "png", "pdf" or "svg". All text is drawn as written, dollar signs included."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
@@ -112,14 +110,3 @@ def render_figure(figure: Figure, file_format: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # `fallback_families` has said so.
         figure.savefig(stream, format=file_format, metadata=_METADATA.get(file_format))
     return stream.getvalue()
-
-
-def save_figure(figure: Figure, stem: Path, *, overwrite: bool = False) -> list[Path]:
-    """Write `stem` with .png and with .pdf appended, and return both paths."""
-    paths = [stem.with_name(f"{stem.name}.{file_format}") for file_format in ("png", "pdf")]
-    if not overwrite:
-        for path in paths:
-            refuse_existing(path)
-    for path in paths:
-        write_atomically(path, render_figure(figure, path.suffix[1:]), overwrite=overwrite)
-    return paths

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages: report/ draws a saved run or sweep, and atlas/ the best known arrays."""

@@ -6,7 +6,7 @@ from emulator.common.terminal import printable_lines
 
 
 def page_environment(package: str) -> Environment:
-    """For the templates of `package`. Those of the report, such as its style sheet, are found too."""
+    """A Jinja environment that escapes all text, and finds the templates of `package` and of the report."""
     return Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader("emulator.reports.html.report")]),
         autoescape=True,

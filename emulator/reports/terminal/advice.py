@@ -1,18 +1,15 @@
-"""`ccemu advise` in the terminal, and its figure."""
+"""The text that `ccemu advise` prints."""
 
-from typing import TYPE_CHECKING, Any
-
+from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_size
 from emulator.common.yaml_text import dump_yaml
+from emulator.experiments.advice import Advice
 from emulator.reports.terminal.run import trace_rows, two_columns, verdict_rows
 from emulator.results.verdict import BASELINE_TITLES
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def advice_text(advice: dict[str, Any], with_settings: bool) -> str:
-    """From `advice_fields`."""
+def advice_text(advice: Advice, with_settings: bool) -> str:
+    """The advice as text: its verdict, a table of the options and baselines, and if asked its settings."""
     result, cache = advice["result"], advice["result"]["cache"]
     library = f"{counted(result['files'], 'file')} of {format_size(result['library']['bytes'])} in all"
     rows = [*verdict_rows(result), *trace_rows(result)]
@@ -27,49 +24,22 @@ def advice_text(advice: dict[str, Any], with_settings: bool) -> str:
     return "\n\n".join(parts)
 
 
-def _table(advice: dict[str, Any]) -> str:
+def _table(advice: Advice) -> str:
+    """The baselines and the coded options, fewest bytes first. A star marks the one that is advised."""
     baselines, coded = advice["result"]["baseline_wire"], advice["result"]["cache"]["coded_files"]
     rows = [
-        (baselines[name], "", "*" if name == "popular" and not coded else " ", title)
+        (baselines[name], "", name == "popular" and not coded, title)
         for name, title in BASELINE_TITLES.items()
         if name in baselines and (coded or name != "uncoded")
     ]
     for option in advice["options"] if coded else ():
-        array = "{name} ({K},{F},{Z},{S})".format_map(option | {"name": option["scheme"]["name"]})
-        schedule = ", adaptive" * (option["schedule"] == "adaptive")
+        array = "{scheme[name]} ({K},{F},{Z},{S})".format_map(option)
+        schedule = ", adaptive" if option["schedule"] == "adaptive" else ""
         cache, gain = option["cache"], "" if option["gain"] is None else f"{option['gain']:.3g}"
         tiers = f"{counted(cache['whole_files'], 'file')} whole, {cache['coded_files']:,} coded"
-        rows.append((option["bytes"], gain, "*" if option["chosen"] else " ", f"{array}{schedule}: {tiers}"))
-    lines = [
-        f"{format_size(sent):>11}{gain:>7}  {mark} {name}"
-        for sent, gain, mark, name in sorted(rows, key=lambda row: row[0])
+        rows.append((option["bytes"], gain, option["chosen"], f"{array}{schedule}: {tiers}"))
+    rows.sort(key=lambda row: row[0])
+    cells = [
+        (format_size(sent), gain, f"{'*' if chosen else ' '} {name}") for sent, gain, chosen, name in rows
     ]
-    return "\n".join([f"{'On the link':>11}{'Gain':>7}    Option (counted, not emulated)", *lines])
-
-
-def advice_figure(advice: dict[str, Any]) -> "Figure":
-    """Bytes against cache size, for the ordinary caches and the advised scheme at each size."""
-    from matplotlib.ticker import FuncFormatter
-
-    from emulator.reports.figures.style import figure_style, new_figure, series_style
-
-    result, curve = advice["result"], advice["curve"]
-    total = result["library"]["bytes"]
-    shares = [100 * point["cache"]["size"] / total for point in curve]
-    with figure_style():
-        figure, axes = new_figure()
-        baselines = [point["baseline_wire"] for point in curve]
-        lines = {
-            "no cache": [each["none"] for each in baselines],
-            "most popular files": [each["popular"] for each in baselines],
-            "best ordinary cache": [min(each.values()) for each in baselines],
-        }
-        for index, (name, sizes) in enumerate(lines.items()):
-            axes.plot(shares, sizes, label=name, **series_style(3 - index))
-        axes.plot(shares, [point["bytes"] for point in curve], label="best coded choice", **series_style(0))
-        axes.axvline(100 * result["cache"]["size"] / total, color="grey", linestyle=":", label="your cache")
-        axes.set(xlabel=f"Each user's cache (% of {format_size(total)})", ylabel="Bytes on the shared link")
-        axes.set(title=f"{counted(result['scheme']['K'], 'user')}, counted", xlim=(0, None), ylim=(0, None))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: format_size(int(value))))
-        figure.legend(loc="outside lower center", ncols=3)
-    return figure
+    return text_table(cells, ("On the link", "Gain", "  Option (counted, not emulated)"), align=">>")

@@ -22,10 +22,10 @@ _PHASES = {
 
 
 class TerminalObserver(Observer):
-    """Bars on a terminal, and one line a phase in a log."""
+    """Shows a run's progress: a bar for each phase on a terminal, and otherwise a line."""
 
     def __init__(self) -> None:
-        self._tasks: dict[str, TaskID | None] = {}
+        self._tasks: dict[str, TaskID | None] = {}  # By phase.
         self._bars = None
         self.folder: Path | None = None
         if sys.stderr.isatty():

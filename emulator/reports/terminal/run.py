@@ -1,4 +1,4 @@
-"""The short table that follows a run."""
+"""The summary that is printed after a run."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,31 +6,32 @@ from typing import cast
 
 from emulator.common.terminal import printable
 from emulator.common.units import counted, format_size, name_users
-from emulator.results.result import Result
-from emulator.results.verdict import with_verdict
+from emulator.results.result import Result, has_equal_files
 
-Row = tuple[str, str]
+LabelledText = tuple[str, str]
 
 
 def summarise(result: Result) -> str:
-    """Plain text in two columns, so that it reads the same in any terminal or log."""
-    result = with_verdict(result)
+    """A run's verdict, system, loads and bytes, as plain text that reads the same in any terminal or log."""
     rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
     return two_columns([*rows, *(("Note", note) for note in result["notes"])])
 
 
-def two_columns(rows: list[Row]) -> str:
+def two_columns(rows: list[LabelledText]) -> str:
+    """Each text after its label. This is no `text_table`, since importing rich would slow every run."""
     return "\n".join(f"{label:<13}{printable(text)}" for label, text in rows)
 
 
-def verdict_rows(result: Result) -> Iterator[Row]:
+def verdict_rows(result: Result) -> Iterator[LabelledText]:
+    """The summary's rows for the verdict, the cost of placement and the caveats. A failed run has none."""
     if verdict := result["verdict"]:
         yield "Verdict", verdict["sentence"]
         yield from (("", sentence) for sentence in (verdict["cost"], *verdict["caveats"]))
 
 
-def trace_rows(result: Result) -> Iterator[Row]:
-    if trace := result.get("trace"):
+def trace_rows(result: Result) -> Iterator[LabelledText]:
+    """The summary's rows on how a request log was read, if the demands came from one."""
+    if trace := result["trace"]:
         skipped = ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items())
         yield "Log", f"{trace['format']}, {trace['kept']:,} of {counted(trace['lines'], 'line')} kept"
         if skipped:
@@ -40,14 +41,14 @@ def trace_rows(result: Result) -> Iterator[Row]:
         yield "", f"{past:,} as history, and {rest} counted in {rounds}"
 
 
-def _system_rows(result: Result) -> Iterator[Row]:
-    scheme, counts, cache = result["scheme"], result["bytes"], result.get("cache")
-    name = f"{scheme['label']} ({scheme['name']})" if scheme.get("label") else scheme["name"]
+def _system_rows(result: Result) -> Iterator[LabelledText]:
+    scheme, counts, cache = result["scheme"], result["bytes"], result["cache"]
+    name = f"{scheme['label']} ({scheme['name']})" if scheme["label"] else scheme["name"]
     array = f"{scheme['K']},{scheme['F']},{scheme['Z']},{scheme['S']}"
-    share = "Z/F" if cache and cache["policy"] == "tiered" else "M/N"
+    share = "Z/F" if cache["policy"] == "tiered" else "M/N"
     yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), {share} = {_ratio(scheme['memory_ratio'])}"
     yield from trace_rows(result)
-    if cache is None or cache["policy"] == "padded":
+    if cache["policy"] == "padded":
         file, packet = format_size(counts["file"]), format_size(counts["packet"])
         yield "Library", f"N = {result['files']}, file {file}, packet {packet}"
     else:
@@ -55,7 +56,7 @@ def _system_rows(result: Result) -> Iterator[Row]:
         yield "Library", f"N = {result['files']}, {total} in all, largest file {largest}"
         held = f"{counted(cache['whole_files'], 'file')} whole and {cache['coded_files']:,} coded"
         yield "Caches", f"{cache['policy']}, {format_size(cache['size'])} each: {held}"
-    if result.get("engine") == "count":
+    if result["engine"] == "count":
         yield "Users", f"{scheme['K']}, counted: no processes ran, and nothing was sent or decoded"
         return
     failed = [user["user"] for user in result["users"] if not user["decoded"]]
@@ -63,59 +64,49 @@ def _system_rows(result: Result) -> Iterator[Row]:
     yield "Users", f"{scheme['K'] - len(failed)} of {scheme['K']} decoded{which}"
 
 
-def _load_rows(result: Result) -> Iterator[Row]:
+def _load_rows(result: Result) -> Iterator[LabelledText]:
     load, rounds = result["load"], result["rounds"]
-    how = "counted" if result.get("engine") == "count" else "measured"
+    how = "counted" if result["engine"] == "count" else "measured"
     measured, uncoded = _ratio(load["measured"]), _ratio(load["uncoded"])
-    # A load is in files, which says little once they have sizes of their own.
-    if "library" not in result or result["library"]["bytes"] == result["files"] * result["bytes"]["file"]:
-        differs = f"; the schedule's is {_ratio(load['expected'])}" * (load["expected"] != load["measured"])
+    if has_equal_files(result):
+        differs = (
+            "" if load["expected"] == load["measured"] else f"; the schedule's is {_ratio(load['expected'])}"
+        )
         yield "Load", f"{how} load {measured}, R = {_ratio(load['theory'])}, uncoded {uncoded}{differs}"
         if len(rounds) > 1:
             yield "Rounds", f"{len(rounds)}, mean load {measured}, worst {_ratio(load['worst'])}"
-    if baselines := result.get("baselines"):
+    if baselines := result["baselines"]:
         least_first = sorted(baselines, key=baselines.__getitem__)
         sizes = ", ".join(f"{name} {format_size(baselines[name])}" for name in least_first)
         yield "Baselines", f"payload: {sizes}"
         if result["gain"]["link"] is not None:
-            yield (
-                "Coding gain",
-                f"{result['gain']['wire']:.4g} over the same caches uncoded, with headers, padding and "
-                "repairs",
-            )
+            gain = f"{result['gain']['wire']:.4g}"
+            yield "Coding gain", f"{gain} over the same caches uncoded, with headers, padding and repairs"
 
 
-def _link_rows(result: Result) -> Iterator[Row]:
+def _link_rows(result: Result) -> Iterator[LabelledText]:
     counts = cast(dict[str, int], result["bytes"])
     size = {key: format_size(value) for key, value in counts.items()}
     if counts["payload"]:
-        parts = [
-            "headers",
-            "padding",
-            "demands",
-            *(part for part in ("schedule", "repairs") if counts.get(part)),
-        ]
+        parts = ["headers", "padding", "demands", *(part for part in ("schedule", "repairs") if counts[part])]
         shares = ", ".join(f"{part} {counts[part] / counts['payload']:.2%}" for part in parts)
-        yield (
-            "Shared link",
-            f"{size['wire']} (load {result['load']['wire']:.5g}), of which payload {size['payload']}",
-        )
+        load = result["load"]["wire"]
+        yield "Shared link", f"{size['wire']} (load {load:.5g}), of which payload {size['payload']}"
         yield "Overhead", f"{shares} of the payload"
-    if result.get("engine") != "count":
-        datagrams = result.get("datagrams")
+    if result["engine"] != "count":
+        datagrams = result["datagrams"]
         how = "sent once" if datagrams and datagrams["medium"] != "loopback" else "over all subscribers"
         yield "Sockets", f"placement {size['placement']}, delivery {size['transport']} {how}"
         if datagrams:
-            yield (
-                "Datagrams",
-                "{sent:,} sent ({medium}, MTU {mtu:,}); over {heard_by}, {lost:,} lost, "
-                "{rejected:,} rejected, {repeated:,} repeated".format(
-                    **datagrams, heard_by=counted(datagrams["receivers"], "receiver")
-                ),
-            )
+            sent = "{sent:,} sent ({medium}, MTU {mtu:,})".format_map(datagrams)
+            faults = "{lost:,} lost, {rejected:,} rejected, {repeated:,} repeated".format_map(datagrams)
+            yield "Datagrams", f"{sent}; over {counted(datagrams['receivers'], 'receiver')}, {faults}"
         yield "Time", ", ".join(f"{phase} {value:.3f} s" for phase, value in result["seconds"].items())
 
 
 def _ratio(exact: str) -> str:
+    """`5/6 (0.8333)`. A whole number stands alone, and a long fraction gives way to its decimal."""
+    if "/" not in exact:
+        return exact
     rounded = f"{float(Fraction(exact)):.4g}"
-    return exact if "/" not in exact else f"{exact} ({rounded})" if len(exact) < 12 else rounded
+    return f"{exact} ({rounded})" if len(exact) < 12 else rounded

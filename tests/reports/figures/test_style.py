@@ -4,8 +4,9 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 from emulator.common.errors import InputError
+from emulator.reports.destinations import write_files
 from emulator.reports.figures import fonts
-from emulator.reports.figures.style import new_figure, render_figure, save_figure, series_style
+from emulator.reports.figures.style import new_figure, render_figure, series_style
 
 
 def test_dollar_signs_stay_text_and_log_labels_stay_readable():
@@ -20,11 +21,12 @@ def test_dollar_signs_stay_text_and_log_labels_stay_readable():
 
 def test_both_files_are_written_or_neither(tmp_path):
     figure, _ = new_figure()
-    png, pdf = save_figure(figure, tmp_path / "load.v1")
+    png, pdf = files = {tmp_path / f"load.v1.{end}": render_figure(figure, end) for end in ("png", "pdf")}
+    write_files(files, overwrite=False)
     assert (png.name, pdf.read_bytes()[:4]) == ("load.v1.png", b"%PDF")
     png.unlink()
     with pytest.raises(InputError, match="already exists"):
-        save_figure(figure, tmp_path / "load.v1")
+        write_files(files, overwrite=False)
     assert not png.exists()
 
 

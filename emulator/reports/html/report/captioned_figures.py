@@ -1,114 +1,95 @@
 """Which figures a report has, and what their captions say."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 from emulator.experiments.sweeps.axes import unit_of
 from emulator.reports.figures.style import render_figure
 from emulator.reports.html.report import bars, curves, run_figures
-from emulator.reports.html.report.layout import Layout
-from emulator.reports.html.report.measures import Measures
-from emulator.reports.html.report.saved import Group, Saved
+from emulator.reports.html.report.layout import CurveLayout
+from emulator.reports.html.report.measures import RepeatGroup
+from emulator.reports.html.report.saved import SavedRuns
 from emulator.reports.labels import point_label
+from emulator.results.result import is_papers_model
 
 MOST_ROWS = 80
 FORMATS = ("png", "pdf")
 _MOST_SERIES_WITH_ALL_BASELINES = 2
-_SAME_TERMS = (
-    "Baselines have the same demands, link and bytes of cache, and send what several users miss only once."
-)
 
 
-@dataclass(frozen=True)
-class Picture:
-    """`files` has the figure's bytes in each of `FORMATS`."""
+class CaptionedFigure(NamedTuple):
+    """One of a report's figures: its caption, and its bytes by file format."""
 
     caption: str
     files: dict[str, bytes]
 
-    @classmethod
-    def of(cls, figure: Figure, caption: str) -> "Picture":
-        return cls(caption, {file_format: render_figure(figure, file_format) for file_format in FORMATS})
+
+def draw_figures(saved: SavedRuns, layout: CurveLayout | None, y: str | None) -> dict[str, CaptionedFigure]:
+    """Every figure of a report, by its file's stem. `y` is a column that gets a figure of its own."""
+    return {
+        name: CaptionedFigure(caption, {ending: render_figure(figure, ending) for ending in FORMATS})
+        for name, figure, caption in (_figures(saved, layout, y) if saved.groups else ())
+    }
 
 
-def draw_pictures(saved: Saved, layout: Layout | None, y: str | None = None) -> dict[str, Picture]:
-    """By file name, without the extension. `y` is a number of the result that gets a figure of its own."""
-    if not saved.groups:
-        return {}
-    labels, groups = zip(*_rows(saved, layout)[:MOST_ROWS], strict=True)
-    cut = f" Only the first {MOST_ROWS} points are drawn." * (len(saved.groups) > MOST_ROWS)
+def _figures(
+    saved: SavedRuns, layout: CurveLayout | None, y: str | None
+) -> Iterator[tuple[str, Figure, str]]:
+    rows = _rows(saved, layout)[:MOST_ROWS]
+    labels, groups = zip(*rows, strict=True)
+    cut = f" Only the first {MOST_ROWS} points are drawn." if len(saved.groups) > MOST_ROWS else ""
     repeated = any(len(group.runs) > 1 for group in saved.groups)
-    counted = sum(group.counts.counted for group in saved.groups)
-    how = (
-        " Counted, not sent."
-        if counted == len(saved.groups)
-        else " Some points were counted." * bool(counted)
-    )
-    pictures = {}
+    counted = [group.counted for group in saved.groups]
+    how = " Counted, not sent." if all(counted) else " Some points were counted." if any(counted) else ""
     if saved.run:
-        for name, figure, caption in _of_run(groups[0].runs[0]):
-            pictures[name] = Picture.of(figure, caption + how)
+        yield from ((name, figure, caption + how) for name, figure, caption in _of_run(groups[0]))
     else:
-        ending = " Error bars are 95% confidence intervals of the mean over repeats." * repeated
+        ending = " Error bars are 95% confidence intervals of the mean over repeats." if repeated else ""
         if layout is None:
             ending += cut
-        elif len(curves.series_names(layout)) > curves.MOST_SERIES:
+        elif len(layout.series_names) > curves.MOST_SERIES:
             ending += f" Only the first {curves.MOST_SERIES} series are drawn."
-        for name, quantity, caption in _of_sweep(layout, y):
+        for name, quantity in _of_sweep(layout, y).items():
             if any(group.estimate(quantity.measured) for group in saved.groups):
                 figure = (
                     curves.curve_figure(layout, quantity) if layout else curves.dot_figure(groups, quantity)
                 )
-                pictures[name] = Picture.of(figure, caption + ending + how)
-    ending = " Bars are means over repeats." * repeated + cut
+                yield name, figure, quantity.caption + ending + how
+    ending = f" Bars are means over repeats.{cut}" if repeated else cut
     caption = "Delivery only. The total stands at the end of the bar."
-    pictures["bytes"] = Picture.of(bars.bytes_figure(labels, groups), caption + ending + how)
-    if timed := [
-        (label, group) for label, group in zip(labels, groups, strict=True) if not group.counts.counted
-    ]:
+    yield "bytes", bars.bytes_figure(labels, groups), caption + ending + how
+    if timed := [(label, group) for label, group in rows if not group.counted]:
         caption = (
             "Only delivery crosses the modelled link; the other phases run as fast as the machine allows."
         )
-        pictures["phases"] = Picture.of(bars.phases_figure(*zip(*timed, strict=True)), caption + ending)
-    return pictures
+        yield "phases", bars.phases_figure(*zip(*timed, strict=True)), caption + ending
 
 
-def _of_run(run: Measures) -> Iterator[tuple[str, Figure, str]]:
-    yield "baselines", run_figures.baselines_figure(run), _SAME_TERMS
+def _of_run(group: RepeatGroup) -> Iterator[tuple[str, Figure, str]]:
+    (run,) = group.runs
+    yield "baselines", run_figures.baselines_figure(run.result, group.label), curves.BASELINES.caption
     if run.wire_gain is not None:
         caption = "Each bar adds one more cost. Headers include the list of demands and any schedule."
-        yield "gain", run_figures.erosion_figure(run), caption
-    if run.as_in_paper:
+        yield "gain", run_figures.gain_by_cost_figure(run.result), caption
+    if is_papers_model(run.result):
         caption = "The curves are for distinct demands and have no overhead. MN caches t = K·M/N of K parts."
         yield "load", run_figures.memory_load_figure(run), caption
 
 
-def _of_sweep(layout: Layout | None, y: str | None) -> Iterator[tuple[str, curves.Quantity, str]]:
+def _of_sweep(layout: CurveLayout | None, y: str | None) -> dict[str, curves.PlottedQuantity]:
+    quantities, baselines = {}, curves.BASELINES
     if y:
-        yield "chosen", curves.Quantity(curves.axis_label(y), y, unit=unit_of(y)), f"{y}, as in results.csv."
-    yield (
-        "ordinary",
-        curves.ORDINARY,
-        "The least baseline on the same link, divided by all that the link carried. Below 1, coding lost.",
-    )
-    crowded = layout and len(curves.series_names(layout)) > _MOST_SERIES_WITH_ALL_BASELINES
-    yield "baselines", curves.LEAST_BASELINE if crowded else curves.BASELINES, _SAME_TERMS
-    yield (
-        "gain",
-        curves.GAIN,
-        "What the same caches need without coding, divided by all that the link carried.",
-    )
-    yield (
-        "load",
-        curves.LOAD,
-        "All that the shared link carried in a round, in files. In the paper's model, theory is S/F.",
-    )
-    yield "delivery", curves.DELIVERY, "With a link rate, theory is the time for the schedule plus the delay."
+        caption = f"{y}, as in results.csv."
+        quantities["chosen"] = curves.PlottedQuantity(curves.axis_label(y), y, caption, unit=unit_of(y))
+    if layout and len(layout.series_names) > _MOST_SERIES_WITH_ALL_BASELINES:
+        baselines = baselines._replace(references=baselines.references[:1])
+    quantities |= {"ordinary": curves.ORDINARY, "baselines": baselines, "gain": curves.GAIN}
+    return quantities | {"load": curves.LOAD, "delivery": curves.DELIVERY}
 
 
-def _rows(saved: Saved, layout: Layout | None) -> list[tuple[str, Group]]:
+def _rows(saved: SavedRuns, layout: CurveLayout | None) -> list[tuple[str, RepeatGroup]]:
     """Each point with its label, which is shorter where a layout has named the series."""
     if layout is None or layout.x not in saved.axes:
         return [(group.label, group) for group in saved.groups]

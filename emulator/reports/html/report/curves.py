@@ -1,7 +1,6 @@
 """A measured quantity beside its theory, over the points of a sweep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +12,8 @@ from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatt
 
 from emulator.reports.figures.style import COLOURS, figure_style, series_style
 from emulator.reports.html.report.bars import GREY, WIDTH, labelled_rows
-from emulator.reports.html.report.layout import Curve, Layout
-from emulator.reports.html.report.saved import Group
+from emulator.reports.html.report.layout import Curve, CurveLayout
+from emulator.reports.html.report.measures import RepeatGroup
 from emulator.reports.labels import shorten
 
 MOST_SERIES = 14
@@ -41,7 +40,7 @@ _AXIS_LABELS = {
 
 
 class Reference(NamedTuple):
-    """What a quantity is set beside: a line with these `dashes`, or in a figure of rows this `marker`."""
+    """A measure, such as theory, that is drawn for comparison: with `dashes`, or among dots as `marker`."""
 
     measure: str
     name: str
@@ -49,58 +48,72 @@ class Reference(NamedTuple):
     marker: str = "|"
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """`measured`, and each reference's `measure`, are names for `Measures.value`.
-
-    `break_even` names what a value of 1 stands for.
-    """
+class PlottedQuantity(NamedTuple):
+    """What one figure of a sweep plots: a measure, named for `RunMeasures.value`, and its references."""
 
     label: str
     measured: str
+    caption: str
     references: Sequence[Reference] = ()
-    break_even: str | None = None
+    break_even: str | None = None  # What a value of 1 stands for.
     unit: str | None = None
 
 
-ORDINARY = Quantity("Gain over the best ordinary cache", "gain.link", break_even="the best ordinary cache")
-LEAST_BASELINE = Quantity(
-    "Bytes on the link", "bytes.wire", [Reference("least_baseline", "the best ordinary cache")], unit="bytes"
+ORDINARY = PlottedQuantity(
+    "Gain over the best ordinary cache",
+    "gain.link",
+    "The least baseline on the same link, divided by all that the link carried. Below 1, coding lost.",
+    break_even="the best ordinary cache",
 )
-BASELINES = replace(
-    LEAST_BASELINE,
-    references=[
-        *LEAST_BASELINE.references,
+BASELINES = PlottedQuantity(
+    "Bytes on the link",
+    "bytes.wire",
+    "Baselines have the same demands, link and bytes of cache, and send what several users miss only once.",
+    [
+        Reference("least_baseline", "the best ordinary cache"),
         Reference("baseline_wire.uncoded", "same caches, uncoded", ":", "+"),
         Reference("baseline_wire.none", "no cache", (0, (8, 3)), "1"),
     ],
+    unit="bytes",
 )
-GAIN = Quantity(
+GAIN = PlottedQuantity(
     "Gain over the same caches uncoded",
     "wire_gain",
+    "What the same caches need without coding, divided by all that the link carried.",
     [
         Reference("gain.ideal", "theory"),
         Reference("plain_repair_gain", "expected with plain repair", ":", "x"),
     ],
-    "the same caches uncoded",
+    break_even="the same caches uncoded",
 )
-LOAD = Quantity("Load on the wire (files)", "wire_load", [Reference("theory_load", "theory")])
-DELIVERY = Quantity("Delivery time (s)", "delivery_seconds", [Reference("theory_seconds", "theory")])
+LOAD = PlottedQuantity(
+    "Load on the wire (files)",
+    "wire_load",
+    "All that the shared link carried in a round, in files. In the paper's model, theory is S/F.",
+    [Reference("theory_load", "theory")],
+)
+DELIVERY = PlottedQuantity(
+    "Delivery time (s)",
+    "delivery_seconds",
+    "With a link rate, theory is the time for the schedule plus the delay.",
+    [Reference("theory_seconds", "theory")],
+)
 
 
 def axis_label(key: str) -> str:
+    """The words on an axis along which this key varies."""
     return _AXIS_LABELS.get(key) or shorten(key, 60)
 
 
 @figure_style()
-def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
-    """Markers for measurements and dashes for theory, in one colour a series."""
+def curve_figure(layout: CurveLayout, quantity: PlottedQuantity) -> Figure:
+    """Plot a quantity over a sweep: markers for measurements and dashes for theory, in a colour a series."""
     columns = min(len(layout.panels), 2)
     rows = -(-len(layout.panels) // columns)
-    names = series_names(layout)[:MOST_SERIES]
+    names = layout.series_names[:MOST_SERIES]
     figure = Figure(figsize=(WIDTH, 0.5 + 3.2 * rows + 0.06 * len(names)), layout="constrained")
     heights: list[float] = []
-    keys: dict[str, Line2D] = {}
+    legend: dict[str, Line2D] = {}
     for number, (title, panel) in enumerate(layout.panels.items()):
         first = figure.axes[0] if number else None
         axes = figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first)
@@ -108,14 +121,12 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
         axes.set_xlabel(axis_label(layout.x))
         for index, name in enumerate(names):
             if name in panel:
-                heights += _draw(axes, panel[name], quantity, series_style(index), keys)
+                heights += _draw(axes, panel[name], quantity, series_style(index), legend)
         if quantity.break_even:
-            keys[quantity.break_even] = axes.axhline(1, color=GREY, linewidth=0.7)
-    places, groups = zip(
-        *(point for panel in layout.panels.values() for curve in panel.values() for point in curve),
-        strict=True,
-    )
-    _scale_x(figure.axes[0], layout.unit, places)
+            legend[quantity.break_even] = axes.axhline(1, color=GREY, linewidth=0.7)
+    points = [point for panel in layout.panels.values() for curve in panel.values() for point in curve]
+    x_values, groups = zip(*points, strict=True)
+    _scale_x(figure.axes[0], layout.unit, x_values)
     if _spans_decades(heights) and not quantity.break_even:
         figure.axes[0].set_yscale("log")
         if max(heights) < 1000 * min(heights):
@@ -125,44 +136,39 @@ def curve_figure(layout: Layout, quantity: Quantity) -> Figure:
         figure.axes[0].set_ylim(0, 1.05 * max(axes.dataLim.y1 for axes in figure.axes) or 1)
     show_unit(figure.axes[0].yaxis, quantity.unit)
     handles = [Line2D([], [], **_MARKER, **series_style(index)) for index in range(len(names))]
-    labels = [shorten(name, 55) or _how_found(groups) for name in names] + list(keys)
+    labels = [shorten(name, 55) or _how_found(groups) for name in names] + list(legend)
     across = max(1, min(4, 110 // (max(map(len, labels)) + 8)))
     figure.legend(
-        handles + list(keys.values()), labels, loc="outside lower center", ncols=across, handlelength=3
+        handles + list(legend.values()), labels, loc="outside lower center", ncols=across, handlelength=3
     )
     return figure
 
 
-def _how_found(groups: Sequence[Group]) -> str:
-    return " or ".join(sorted({"counted" if group.counts.counted else "measured" for group in groups}))
-
-
-def series_names(layout: Layout) -> list[str]:
-    return list(dict.fromkeys(name for panel in layout.panels.values() for name in panel))
+def _how_found(groups: Sequence[RepeatGroup]) -> str:
+    return " or ".join(sorted({"counted" if group.counted else "measured" for group in groups}))
 
 
 def _draw(
-    axes: Axes, curve: Curve, quantity: Quantity, style: dict[str, Any], keys: dict[str, Line2D]
+    axes: Axes, curve: Curve, quantity: PlottedQuantity, style: dict[str, Any], legend: dict[str, Line2D]
 ) -> list[float]:
-    """Adds the kinds of line that it used to `keys`, and returns the heights that it drew at."""
+    """Draw one series and its references, adding those to `legend`. Returns the y of every point drawn."""
     heights: list[float] = []
     for measure, name, dashes, _ in quantity.references:
         if xy := [[x, y.mean] for x, group in curve if (y := group.estimate(measure))]:
-            same = (
-                one for one in axes.lines if one.get_gid() == name and np.array_equal(one.get_xydata(), xy)
-            )
-            if shared := next(same, None):  # The later series' colour would hide that it is the other's too.
+            alike = (line for line in axes.lines if line.get_gid() == name)
+            # If two series share a reference, the later one's colour would hide that it is the other's too.
+            if shared := next((line for line in alike if np.array_equal(line.get_xydata(), xy)), None):
                 shared.set_color(GREY)
             else:
                 (line,) = axes.plot(*np.transpose(xy), linestyle=dashes, linewidth=1.1, color=style["color"])
                 line.set(gid=name, marker="_" if len(xy) == 1 else "", markersize=14)
-            keys[name] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1.1)
+            legend[name] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1.1)
             heights += [y for _, y in xy]
     points = [(x, y) for x, group in curve if (y := group.estimate(quantity.measured))]
-    places, means = [x for x, _ in points], [y.mean for _, y in points]
+    x_values, means = [x for x, _ in points], [y.mean for _, y in points]
     margins = [y.margin or 0 for _, y in points]
-    axes.plot(places, means, color=style["color"], linewidth=0.9, alpha=0.35)
-    axes.errorbar(places, means, margins if any(margins) else None, capsize=3, **_MARKER, **style)
+    axes.plot(x_values, means, color=style["color"], linewidth=0.9, alpha=0.35)
+    axes.errorbar(x_values, means, margins if any(margins) else None, capsize=3, **_MARKER, **style)
     return heights + means
 
 
@@ -170,17 +176,18 @@ def _spans_decades(values: Sequence[float]) -> bool:
     return bool(values) and 0 < min(values) <= max(values) / _LOGARITHMIC_SPAN
 
 
-def _scale_x(axes: Axes, unit: str | None, places: Sequence[float]) -> None:
-    if _spans_decades(places):
+def _scale_x(axes: Axes, unit: str | None, x_values: Sequence[float]) -> None:
+    if _spans_decades(x_values):
         axes.set_xscale("log")
         axes.xaxis.set_major_locator(LogLocator(numticks=6))
         axes.xaxis.set_minor_formatter(NullFormatter())
-    elif unit != "ratio" and all(float(place).is_integer() for place in places):
+    elif unit != "ratio" and all(float(x).is_integer() for x in x_values):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     show_unit(axes.xaxis, unit)
 
 
 def show_unit(axis: Axis, unit: str | None) -> None:
+    """Make the tick labels of an axis show their unit, such as 5% or 2 MB."""
     if unit == "ratio":
         axis.set_major_formatter(lambda ratio, _: f"{100 * ratio:g}%")
     elif unit == "requests":
@@ -190,23 +197,23 @@ def show_unit(axis: Axis, unit: str | None) -> None:
 
 
 @figure_style()
-def dot_figure(groups: Sequence[Group], quantity: Quantity) -> Figure:
-    """A row for each point, for a sweep in which no number varies."""
+def dot_figure(groups: Sequence[RepeatGroup], quantity: PlottedQuantity) -> Figure:
+    """Plot a quantity as a dot in a row for each point, for a sweep in which no number varies."""
     groups = [group for group in groups if group.estimate(quantity.measured)] or groups
     figure, axes = labelled_rows([group.label for group in groups])
-    keys: dict[str, Any] = {}
+    legend: dict[str, Any] = {}
     for row, group in enumerate(groups):
         for measure, name, _, marker in quantity.references:
             if other := group.estimate(measure):
                 size = 14 if marker == "|" else 8
-                (keys[name],) = axes.plot(other.mean, row, marker, color=GREY, markersize=size, mew=1.5)
+                (legend[name],) = axes.plot(other.mean, row, marker, color=GREY, markersize=size, mew=1.5)
         if measured := group.estimate(quantity.measured):
-            keys[_how_found(groups)] = axes.errorbar(
+            legend[_how_found(groups)] = axes.errorbar(
                 measured.mean, row, xerr=measured.margin or None, fmt="o", capsize=3, color=COLOURS[0]
             )
     if quantity.break_even:
-        keys[quantity.break_even] = axes.axvline(1, color=GREY, linewidth=0.7)
+        legend[quantity.break_even] = axes.axvline(1, color=GREY, linewidth=0.7)
     axes.set(xlabel=quantity.label, xlim=(0, axes.dataLim.x1 * 1.08 or 1))
     show_unit(axes.xaxis, quantity.unit)
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=3)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3)
     return figure

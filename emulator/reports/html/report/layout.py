@@ -8,12 +8,20 @@ from typing import Any
 
 from emulator.common.errors import InputError, Option
 from emulator.common.models import suggest
-from emulator.experiments.sweeps.axes import as_quantity, on_one_scale, unit_of
-from emulator.reports.html.report.saved import Group, Saved
-from emulator.reports.labels import differing_keys, label_of, leaves, point_label, scheme_labels, value_label
+from emulator.experiments.sweeps.axes import as_quantities, as_quantity, unit_of
+from emulator.reports.html.report.measures import RepeatGroup
+from emulator.reports.html.report.saved import SavedRuns
+from emulator.reports.labels import (
+    differing_keys,
+    label_of,
+    leaf_settings,
+    point_label,
+    scheme_labels,
+    value_label,
+)
 
 # In the order in which a line joins them.
-Curve = list[tuple[float, Group]]
+Curve = list[tuple[float, RepeatGroup]]
 
 _MOST_PANELS = 4
 _MOST_HELD_KEYS = 3
@@ -21,21 +29,26 @@ _OF_SCHEMES = ("scheme.K", "scheme.memory_ratio")
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`panels[title][series]` is a curve against `x`, which is in `unit`."""
+class CurveLayout:
+    """A sweep's points arranged as curves: `panels[title][series]` is one, against the key `x` in `unit`."""
 
     x: str
     unit: str | None
     panels: Mapping[str, Mapping[str, Curve]]
 
     @property
+    def series_names(self) -> list[str]:
+        return list(dict.fromkeys(name for panel in self.panels.values() for name in panel))
+
+    @property
     def longest(self) -> int:
+        """The most distinct values of x on any one curve."""
         curves = (curve for panel in self.panels.values() for curve in panel.values())
         return max((len({place for place, _ in curve}) for curve in curves), default=0)
 
 
-def choose_layout(saved: Saved, x: str | None = None) -> Layout | None:
-    """Against `x`, or else the key that gives the longest curves. None if no key gives a curve."""
+def choose_layout(saved: SavedRuns, x: str | None = None) -> CurveLayout | None:
+    """Arrange a sweep as curves against `x`, or else the key that gives the longest. None if none does."""
     if x is not None:
         require_number(saved, x, "x")
         return max(_layouts(saved, x), key=lambda layout: layout.longest)
@@ -45,32 +58,32 @@ def choose_layout(saved: Saved, x: str | None = None) -> Layout | None:
     return max(layouts, key=lambda layout: layout.longest, default=None)
 
 
-def require_number(saved: Saved, key: str, option: str) -> None:
-    """Refuse `key` as an axis unless it is swept, or some point's result has a number for it."""
+def require_number(saved: SavedRuns, key: str, option: str) -> None:
+    """Refuse `key` as a figure's axis unless it is swept, or some point's result has a number for it."""
     if saved.run or not saved.groups:
         raise InputError(Option(option), " needs a sweep with a run that was ok")
     known = dict.fromkeys(_numeric_axes(saved))
-    known |= {name: None for group in saved.groups for name in group.runs[0].numbers if group.estimate(name)}
+    known |= {name: None for group in saved.groups for name in group.runs[0].row if group.estimate(name)}
     if key not in known:
         raise InputError(Option(option), f": {key!r} is not a number in these results; {suggest(key, known)}")
 
 
-def _numeric_axes(saved: Saved) -> dict[str, tuple[Sequence[float], str | None]]:
+def _numeric_axes(saved: SavedRuns) -> dict[str, tuple[Sequence[float], str | None]]:
     """Each group's value of the swept keys that are quantities, and the unit."""
-    scales = {key: on_one_scale(key, [group.values[key] for group in saved.groups]) for key in saved.axes}
+    scales = {key: as_quantities(key, [group.values[key] for group in saved.groups]) for key in saved.axes}
     return {key: scale for key, scale in scales.items() if scale}
 
 
-def _layouts(saved: Saved, x: str) -> Iterator[Layout]:
-    """Along a line only one swept number changes, or else only the size of one construction."""
+def _layouts(saved: SavedRuns, x: str) -> Iterator[CurveLayout]:
+    """Each way to draw against `x`. Along a curve only one swept number changes, or one family's keys."""
     swept = _numeric_axes(saved)
     if x in swept:
-        places, unit = dict(enumerate(swept[x][0])), swept[x][1]
+        x_values, unit = dict(enumerate(swept[x][0])), swept[x][1]
     else:
         estimates = (group.estimate(x) for group in saved.groups)
-        places, unit = {index: one.mean for index, one in enumerate(estimates) if one}, unit_of(x)
-    groups = [saved.groups[index] for index in places]
-    points = list(zip(places.values(), groups, strict=True))
+        x_values, unit = {index: one.mean for index, one in enumerate(estimates) if one}, unit_of(x)
+    groups = [saved.groups[index] for index in x_values]
+    points = list(zip(x_values.values(), groups, strict=True))
 
     # Cache sizes in bytes and in shares have no one scale until they have run.
     for key in [x] if x in saved.axes else [key for key in swept if key != "seed"]:
@@ -78,20 +91,20 @@ def _layouts(saved: Saved, x: str) -> Iterator[Layout]:
         if "scheme" in saved.axes:
             for values, name in zip(rest, scheme_labels([one["scheme"] for one in rest], True), strict=True):
                 values["scheme"] = name
-        order = [swept[key][0][index] for index in places] if key in swept else list(places.values())
+        order = [swept[key][0][index] for index in x_values] if key in swept else list(x_values.values())
         yield _arrange(x, unit, points, rest, order)
     if x not in saved.axes:
         rest = [
             {key: value for key, value in one.values.items() if not key.startswith("scheme")}
             for one in groups
         ]
-        names = _constructions(x, points, list(map(point_label, rest)))
+        names = _curve_names(x, points, list(map(point_label, rest)))
         rest = [{"scheme": name, **values} for name, values in zip(names, rest, strict=True)]
-        yield _arrange(x, unit, points, rest, list(places.values()))
+        yield _arrange(x, unit, points, rest, list(x_values.values()))
 
 
-def _constructions(x: str, points: Curve, settings: list[str]) -> list[str]:
-    """The name of each point's line. `settings` stands for the swept keys outside the scheme."""
+def _curve_names(x: str, points: Curve, settings: list[str]) -> list[str]:
+    """The name of each point's curve. `settings` has each point's label for the keys outside the scheme."""
     schemes = [group.scheme for _, group in points]
     differing, families = differing_keys(schemes), defaultdict(list)
     for index, scheme in enumerate(schemes):
@@ -104,15 +117,17 @@ def _constructions(x: str, points: Curve, settings: list[str]) -> list[str]:
 
 
 def _held_keys(x: str, family: list[tuple[Any, str, float]], differing: list[str]) -> list[str]:
-    """The keys that stay fixed along a family's lines: enough that no two points share a place on one."""
+    """The scheme keys that stay fixed along a family's curves: enough that no curve has an x twice."""
     schemes = [scheme for scheme, _, _ in family]
-    words = {key for scheme in schemes for key, value in leaves(scheme) if as_quantity(key, value) is None}
+    words = {
+        key for scheme in schemes for key, value in leaf_settings(scheme) if as_quantity(key, value) is None
+    }
     # Other words mean another construction, unless a label says that they are one.
     fixed = [] if label_of(schemes[0]) else [key for key in differing if key in words]
     free = [key for key in differing if key not in fixed]
     # n sets NHSDP's gain, and a trade-off is drawn for one K.
     wanted = ["n"] if x == "scheme.K" else ["n", "users"]
-    shown = ["n"] * (not label_of(schemes[0]) and "n" not in differing)
+    shown = [] if label_of(schemes[0]) or "n" in differing else ["n"]
     choices = [list(keys) for size in range(_MOST_HELD_KEYS + 1) for keys in combinations(free, size)]
     for keys in sorted(choices, key=lambda keys: -len(set(keys) & set(wanted))):
         places = Counter((value_label(scheme, fixed + keys), other, place) for scheme, other, place in family)
@@ -123,23 +138,21 @@ def _held_keys(x: str, family: list[tuple[Any, str, float]], differing: list[str
 
 def _arrange(
     x: str, unit: str | None, points: Curve, rest: list[dict[str, Any]], order: list[float]
-) -> Layout:
-    """`rest` has what sets each point's curve apart, and `order` its turn along the curve."""
+) -> CurveLayout:
+    """Split points into panels and curves by their `rest` of values, and sort each curve by `order`."""
     keys = list(rest[0]) if rest else []
-    few = (
+    few = [
         key
-        for key in reversed(keys)
-        if key != "scheme" and len({value_label(values[key]) for values in rest}) <= _MOST_PANELS
-    )
-    panel_key = next(few, None) if len(keys) > 1 else None
-    panels: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, values in enumerate(rest):
+        for key in keys
+        if key != "scheme" and len({value_label(one[key]) for one in rest}) <= _MOST_PANELS
+    ]
+    panel_key = few[-1] if few and len(keys) > 1 else None
+    curves = []
+    panels: dict[str, dict[str, Curve]] = defaultdict(dict)
+    for values in rest:  # Panels and series come in the sweep's order.
         title = f"{panel_key}={value_label(values[panel_key])}" if panel_key else ""
-        panels[title][point_label({key: values[key] for key in keys if key != panel_key})].append(index)
-
-    def curve(members: list[int]) -> Curve:
-        return [points[index] for index in sorted(members, key=order.__getitem__)]
-
-    return Layout(
-        x, unit, {title: {name: curve(one) for name, one in panel.items()} for title, panel in panels.items()}
-    )
+        series = point_label({key: values[key] for key in keys if key != panel_key})
+        curves.append(panels[title].setdefault(series, []))
+    for index in sorted(range(len(points)), key=order.__getitem__):
+        curves[index].append(points[index])
+    return CurveLayout(x, unit, dict(panels))

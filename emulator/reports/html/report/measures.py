@@ -1,133 +1,161 @@
-"""The numbers that a report draws from one run's result."""
+"""The numbers that a report draws: those of one run, and their means over the repeats of a point."""
 
 import math
-from collections.abc import Mapping
+import statistics
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import cast
+from typing import Any, cast
 
-import numpy as np
+from scipy.special import stdtrit
 
-from emulator.common.errors import InputError
-from emulator.reports.html.report.counts import Counts
-from emulator.results.fields import Verdict
+from emulator.results.fields import Verdict, share_lost
+from emulator.results.result import Result, has_equal_files, is_papers_model
+from emulator.results.verdict import gain_with_plain_repair
 from emulator.settings.network import LinkSettings
 
-_MOST_REPEATS_OF_A_FRAME = 10_000
+_CONFIDENCE = 0.95
+_MOST_DECIMALS = 4
+
+
+def format_number(value: float) -> str:
+    """A number to three significant figures, or as a whole number where that is longer."""
+    return f"{value:,.0f}" if value >= 999.5 else f"{value:.3g}"
+
+
+def student_t(freedom: int) -> float:
+    """The factor of a two-sided 95% interval, from Student's t with these degrees of freedom."""
+    return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2))
 
 
 @dataclass(frozen=True)
-class Measures:
-    """A run that was ok. A measure that does not apply to it is None.
+class MeanEstimate:
+    """A mean over repeats, whose 95% confidence interval is `mean` ± `margin`. One sample has no margin."""
 
-    `numbers` is its row of results.csv, and `gains_by_cost` what is left of its gain as costs are added.
-    """
+    mean: float
+    margin: float | None
 
-    counts: Counts
+    @classmethod
+    def of(cls, samples: Sequence[float]) -> "MeanEstimate":
+        count = len(samples)
+        margin = student_t(count - 1) * statistics.stdev(samples) / math.sqrt(count) if count > 1 else None
+        return cls(statistics.fmean(samples), margin)
+
+    def rounded(self) -> tuple[str, str]:
+        """The mean and the margin as text, to the same decimals. A margin too small to show is empty."""
+        if self.margin is None or self.margin < 0.5 / 10**_MOST_DECIMALS:
+            return format_number(self.mean), ""
+        decimals = min(max(1 - math.floor(math.log10(self.margin)), 0), _MOST_DECIMALS)
+        return f"{self.mean:,.{decimals}f}", f"{self.margin:,.{decimals}f}"
+
+    def __str__(self) -> str:
+        return " ± ".join(filter(None, self.rounded()))
+
+
+@dataclass(frozen=True)
+class RunMeasures:
+    """The numbers that a report can draw for one run that was ok. One that does not apply to it is None."""
+
+    result: Result
     link: LinkSettings | None
-    numbers: Mapping[str, float]
-    gains_by_cost: tuple[float, float] | None = None
+    row: Mapping[str, float]  # The numbers in its row of results.csv.
 
-    def __post_init__(self) -> None:
-        if not (self.counts.rounds.count and self.counts.bytes.wire and self.counts.verdict):
-            raise InputError("it is marked ok, but nothing was delivered")
-
-    def value(self, name: str) -> float | None:
-        """A property of this class, or a column of results.csv."""
-        found: float | None = getattr(self, name, self.numbers.get(name))
-        return found
+    def value(self, measure: str) -> float | None:
+        """A measure by its name, which is that of a property of this class or of a column of results.csv."""
+        return getattr(self, measure, self.row.get(measure))
 
     @property
-    def as_in_paper(self) -> bool:
-        """Whether files are padded to one size, and the demands are those that K(1 − M/N) is for."""
-        counts = self.counts
-        return counts.padded and math.isclose(counts.load.uncoded, counts.scheme.uncoded_load)
-
-    @property
-    def _has_load(self) -> bool:
-        """A load is in files, which says little where each has its own size."""
-        return self.as_in_paper or self.counts.equal_files
-
-    @property
-    def theory_load(self) -> float | None:
-        """That of the schedule: in the paper's model S/F, less whatever `drop_redundant` can leave out."""
-        return self.counts.load.expected if self._has_load else None
-
-    @property
-    def wire_load(self) -> float | None:
-        return self.counts.load.wire if self._has_load else None
+    def counted(self) -> bool:
+        """Whether the bytes were only added up, so that nothing was decoded or timed."""
+        return self.result["engine"] == "count"
 
     @property
     def verdict(self) -> Verdict:
-        return cast(Verdict, dict(self.counts.verdict or {}))
+        return cast(Verdict, self.result["verdict"])
+
+    @property
+    def wire_load(self) -> float | None:
+        """All that the link carried in a round, in files, where files have one size or are padded to it."""
+        has_load = is_papers_model(self.result) or has_equal_files(self.result)
+        return self.result["load"]["wire"] if has_load else None
+
+    @property
+    def theory_load(self) -> float | None:
+        """The schedule's load: in the paper's model S/F, less whatever `drop_redundant` can leave out."""
+        return None if self.wire_load is None else self.row["load.expected"]
 
     @property
     def least_baseline(self) -> int:
-        """What the best ordinary cache puts on the link."""
-        return min(self.counts.baseline_wire.values())
+        """The bytes that the best ordinary cache puts on the link."""
+        return min(self.result["baseline_wire"].values())
 
     @property
     def wire_gain(self) -> float | None:
         """`gain.wire`, unless nothing was sent and so there is nothing to draw."""
-        return self.counts.gain.wire if self.counts.bytes.payload else None
+        return self.result["gain"]["wire"] if self.result["bytes"]["payload"] else None
+
+    @property
+    def plain_repair_gain(self) -> float | None:
+        return gain_with_plain_repair(self.result, self.link)
+
+    @property
+    def real_loss(self) -> float | None:
+        return share_lost(self.result["datagrams"]) if self.result["datagrams"] else None
 
     @property
     def delivery_seconds(self) -> float | None:
-        return None if self.counts.counted else self.counts.seconds.delivery
+        return None if self.counted else self.result["seconds"]["delivery"]
 
     @property
     def theory_seconds(self) -> float | None:
         """The time that the schedule takes on the link, with no overhead."""
-        counts = self.counts
-        ideal = counts.load.expected * counts.bytes.file * counts.rounds.count
-        return self._on_link(ideal if self.as_in_paper else counts.bytes.payload)
+        sent = self.result["bytes"]
+        unpadded = self.row["load.expected"] * sent["file"] * self.row["rounds"]
+        return self._seconds_on_link(unpadded if is_papers_model(self.result) else sent["payload"])
 
     @property
     def link_seconds(self) -> float | None:
         """The time that the measured wire bytes take on the link."""
-        return self._on_link(self.counts.bytes.wire)
+        return self._seconds_on_link(self.result["bytes"]["wire"])
 
-    def _on_link(self, size: float) -> float | None:
-        if self.counts.counted or not self.link or not self.link.rate:
+    def _seconds_on_link(self, sent_bytes: float) -> float | None:
+        if self.counted or not self.link or not self.link.rate:
             return None
-        return 8 * size / self.link.rate + self.link.delay * self.counts.rounds.count
-
-    @property
-    def plain_repair_gain(self) -> float | None:
-        """The gain expected when each frame is repeated until its g users have it."""
-        link, counts = self.link, self.counts
-        if not link or link.repair != "plain" or link.burst or not isinstance(link.loss, Fraction):
-            return None
-        if counts.counted or not self.as_in_paper or counts.load.expected != counts.load.theory:
-            return None
-        if not counts.scheme.S or link.loss == 1:
-            return None
-        if link.packed and counts.bytes.packet % (link.frame_size - link.header_size):
-            return None  # A frame that spans two packets has more than g users.
-        # A frame is sent more than j times unless each of its users heard one of the first j.
-        still_lacking = float(link.loss) ** np.arange(_MOST_REPEATS_OF_A_FRAME)
-        return counts.gain.ideal / float(np.sum(1 - (1 - still_lacking) ** counts.gain.ideal))
-
-    @property
-    def real_loss(self) -> float | None:
-        return self.counts.datagrams.loss if self.counts.datagrams else None
+        return 8 * sent_bytes / self.link.rate + self.link.delay * self.row["rounds"]
 
     @property
     def byte_parts(self) -> dict[str, float]:
-        """They add up to `bytes.wire`, and all but the first are overhead."""
-        counts = self.counts.bytes
-        return {
-            "Payload less padding": counts.payload - counts.padding,
-            "Padding": counts.padding,
-            "Headers": counts.headers,
-            "Repairs": counts.repairs,
-            "Demands": counts.demands,
-            "Schedule": counts.schedule,
-        }
+        """`bytes.wire` split by purpose. All parts but the first are overhead."""
+        sent = cast(dict[str, int], self.result["bytes"])
+        overheads = ("padding", "headers", "repairs", "demands", "schedule")
+        useful: dict[str, float] = {"Payload less padding": sent["payload"] - sent["padding"]}
+        return useful | {part.capitalize(): sent[part] for part in overheads}
 
     @property
     def phases(self) -> dict[str, float]:
-        """They add up to `seconds.total`."""
-        seconds = self.counts.seconds
-        named = {"Start": seconds.start, "Placement": seconds.placement, "Delivery": seconds.delivery}
-        return named | {"Building and stopping": max(seconds.total - sum(named.values()), 0)}
+        """`seconds.total` split by phase."""
+        seconds = self.result["seconds"]
+        named = {
+            "Start": seconds["start"],
+            "Placement": seconds["placement"],
+            "Delivery": seconds["delivery"],
+        }
+        return named | {"Building and stopping": max(seconds["total"] - sum(named.values()), 0)}
+
+
+@dataclass(frozen=True)
+class RepeatGroup:
+    """The repeats of one point of a sweep that were ok, over which each measure is averaged."""
+
+    values: Mapping[str, Any]  # Of the keys that vary in the sweep.
+    runs: list[RunMeasures]
+    label: str
+    scheme: Any = None  # The point's whole scheme, as it was written.
+
+    @property
+    def counted(self) -> bool:
+        return self.runs[0].counted
+
+    def estimate(self, measure: str) -> MeanEstimate | None:
+        """The mean of a `RunMeasures.value` over the repeats that have it, or None if none has."""
+        samples = [sample for run in self.runs if (sample := run.value(measure)) is not None]
+        return MeanEstimate.of(samples) if samples else None

@@ -129,7 +129,7 @@ def test_a_run_by_udp_that_dropped_a_user_shows_both(visit, tmp_path):
 
 
 def test_a_sweep_lists_the_datagrams_of_the_points_that_have_some(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(document, "draw_pictures", lambda *_: {})
+    monkeypatch.setattr(document, "draw_figures", lambda *_: {})
     values = {"scheme": {"name": "mn", "users": 2, "t": 1}, "network": {"transport": "udp"}}
     _, real = emulator.sweep(values | {"sweep": {"engine": ["count", "sockets"]}}, tmp_path / "sweep")
     page = visit(tmp_path / "sweep")

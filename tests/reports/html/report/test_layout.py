@@ -7,8 +7,8 @@ from emulator.common.errors import InputError
 from emulator.experiments.sweeps import Sweep, run_sweep
 from emulator.reports.html.report.curves import BASELINES, GAIN, curve_figure, dot_figure
 from emulator.reports.html.report.layout import choose_layout
-from emulator.reports.html.report.measures import Measures
-from emulator.reports.html.report.saved import Saved, groups_of, read_saved
+from emulator.reports.html.report.measures import RunMeasures
+from emulator.reports.html.report.saved import SavedRuns, groups_of, read_saved
 from emulator.settings.configuration import Configuration
 
 MN = {"name": "mn", "users": 9, "t": 1}
@@ -17,16 +17,16 @@ NHSDP = {"name": "nhsdp", "users": 9, "n": 2}
 
 @pytest.fixture
 def swept(saved_run):
-    """A sweep's groups, with each point's own (K, F, Z, S) over one run's counts."""
-    counts = read_saved(saved_run).run
+    """A sweep's groups, with each point's own (K, F, Z, S) over one run's result."""
+    result = read_saved(saved_run).run
 
     def call(axes, scheme=MN):
         points = []
         for point in Sweep.of(Configuration({"scheme": scheme, "sweep": axes}, Path())).points:
             size = point.settings().scheme.parameters()
             numbers = {"scheme.K": size.K, "scheme.F": size.F, "scheme.memory_ratio": size.Z / size.F}
-            points.append((point, [Measures(counts, None, numbers)]))
-        return Saved("", None, axes=axes, groups=groups_of(points, axes))
+            points.append((point, [RunMeasures(result, None, numbers)]))
+        return SavedRuns("", None, axes=axes, groups=groups_of(points, axes))
 
     return call
 

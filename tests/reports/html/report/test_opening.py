@@ -5,14 +5,14 @@ import pytest
 import emulator
 from emulator.experiments.sweeps import Sweep, run_sweep
 from emulator.reports.html.report.opening import opening_of
-from emulator.reports.html.report.saved import Saved, read_saved
+from emulator.reports.html.report.saved import SavedRuns, read_saved
 from emulator.settings.configuration import Configuration
 
 NHSDP = {"name": "nhsdp", "users": 25, "n": 2}
 
 
 def test_a_sweep_without_a_run_has_no_answer():
-    assert opening_of(Saved("", None)).answer == "Nothing was measured."
+    assert opening_of(SavedRuns("", None)).answer == "Nothing was measured."
 
 
 def test_padding_small_files_to_a_large_one_is_a_no(counted, uneven):
@@ -76,3 +76,22 @@ def test_a_sweep_names_its_best_and_worst_points_and_says_each_kind_of_note_once
     assert verdict.reasons[2].startswith("Worst, at zipf=3: An ordinary cache is better")
     (chosen,) = (note for note in saved.notes if "chose" in note)
     assert "{" not in chosen
+
+
+def test_notes_are_grouped_by_their_kind_and_not_by_their_words(tmp_path):
+    scheme = {"name": "mn", "users": 4, "t": 2}
+    emulator.sweep(scheme=scheme, engine="count", sweep={"library.file_size": [1, 2, 600]}, out=tmp_path)
+    for number, path in enumerate(sorted(tmp_path.glob("runs/*.json"))):
+        record = json.loads(path.read_text())
+        record["result"]["notes"] = [
+            "The log has {braces}.",
+            "The log is short.",
+            f"{'ABC'[number]} differs.",
+        ]
+        record["result"]["note_kinds"] = ["workload"] * 3
+        path.write_text(json.dumps(record))
+    assert read_saved(tmp_path).notes == [
+        "The log has {braces}.",
+        "The log is short.",
+        "At file_size=1: A differs. results.csv has such a note for 2 more points.",
+    ]
