@@ -42,21 +42,9 @@ __all__ = [
     "write_pda",
 ]
 
-# Loaded on first use: user processes import this package too, and must stay small.
+# Loaded on first use: user processes import this package too, and must stay small. Other names are in api.
 _NAMES_BY_MODULE = {
     "common.errors": ("EmulatorError", "InputError", "TooLargeError"),
-    "api": (
-        "advise",
-        "build",
-        "compare",
-        "plan",
-        "read_result",
-        "report",
-        "run",
-        "run_async",
-        "show",
-        "sweep",
-    ),
     "results.result": ("Result",),
     "schemes.custom.function": ("scheme",),
     "pda.array": ("PDA", "STAR"),
@@ -66,10 +54,10 @@ _NAMES_BY_MODULE = {
 
 
 def __getattr__(name: str) -> "Any":
-    for module, names in _NAMES_BY_MODULE.items():
-        if name in names:
-            return getattr(importlib.import_module(f"emulator.{module}"), name)
-    raise AttributeError(f"module 'emulator' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'emulator' has no attribute {name!r}")
+    module = next((module for module, names in _NAMES_BY_MODULE.items() if name in names), "api")
+    return getattr(importlib.import_module(f"emulator.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -194,9 +194,7 @@ def show(answer: Any) -> None:
     elif "best_known" in keys:
         print(ranking.standing_text(answer))
     else:
-        raise InputError(
-            f"show takes an answer of run, read_result, advise, plan or compare; got {answer!r:.60}"
-        )
+        raise InputError("show takes an answer of run, read_result, advise, plan or compare")
 
 
 def _path(path: PathLike | None) -> Path | None:
@@ -212,9 +210,8 @@ def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool =
     elif config is None or isinstance(config, str | os.PathLike):
         configuration = Configuration.load(_path(config), or_array=or_array)
     else:
-        raise InputError(
-            "config must be a mapping or a path", "; pass scheme=array" if is_array(config) else ""
-        )
+        advice = "; pass scheme=array" if is_array(config) else ""
+        raise InputError(f"config must be a mapping or a path{advice}")
     for key, value in settings.items():
         configuration = configuration.changed(key, from_working_folder(key, value))
     values = configuration.values

@@ -12,10 +12,7 @@ _MUCH_PADDING = 0.1
 
 
 def add_notes(result: Result, experiment: Experiment, unsearched: int) -> None:
-    """Add to a new result each note that applies.
-
-    `unsearched` rounds were too large for adaptive delivery.
-    """
+    """Add each note that applies to a new result. `unsearched` rounds were too large to search."""
     scheme = experiment.settings.scheme
     if (chosen := scheme.resolved()) is not scheme:
         result["chosen_scheme"] = chosen.spec()
@@ -39,10 +36,8 @@ def _on_delivery(experiment: Experiment, result: Result, unsearched: int) -> Ite
     fixed = isinstance(settings.demands, tuple) or settings.demands == "distinct"
     popular_wins = result["baselines"]["popular"] < result["bytes"]["payload"]
     if fixed and popular_wins and result["files"] > workload.users:
-        yield (
-            "fixed",
-            "These demands are fixed, so the popular cache holds just the files that will be asked for.",
-        )
+        text = "These demands are fixed, so the popular cache holds just the files that will be asked for."
+        yield "fixed", text
     if unsearched:
         which = f"{unsearched:,} of {counted(len(rounds), 'round')} {'was' if unsearched == 1 else 'were'}"
         text = f"{which} too large to search, and used the array's schedule. The search takes {covers.LIMIT}."
@@ -68,9 +63,6 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[tuple[str, s
             f"sizes and a cache takes {format_size(stars * own_sizes)}.",
         )
     elif share > _MUCH_PADDING:
-        cause = f"files are short for F = {counted(layout.rows, 'packet')}"
-        yield (
-            "short_files",
-            f"{share:.0%} of the payload is padding, since {cause}; a scheme with a smaller F would waste "
-            "less.",
-        )
+        rows, advice = counted(layout.rows, "packet"), "a scheme with a smaller F would waste less"
+        text = f"{share:.0%} of the payload is padding, since files are short for F = {rows}; {advice}."
+        yield "short_files", text

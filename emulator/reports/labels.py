@@ -24,7 +24,7 @@ def value_label(value: object, keys: Collection[str] | None = None) -> str:
     for key, item in value.items():
         if key in ("name", "label"):
             continue
-        inner = {name for name, _ in leaf_settings(item, key)}
+        inner = {name for name, _ in leaves(item, key)}
         implied = not label and (key in _SOURCES or _holds_schemes(item))
         if keys is None or implied or not inner.isdisjoint(keys):
             text = value_label(item, keys)
@@ -39,15 +39,15 @@ def _holds_schemes(value: object) -> bool:
     return any(isinstance(item, Mapping) and "name" in item for item in items)
 
 
-def leaf_settings(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def leaves(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     """Each key and value of a scheme, and of the schemes that it is built from, except names and labels."""
     if isinstance(value, Mapping):
         for name, item in value.items():
             if name not in ("name", "label"):
-                yield from leaf_settings(item, name)
+                yield from leaves(item, name)
     elif _holds_schemes(value):
         for item in value:
-            yield from leaf_settings(item, key)
+            yield from leaves(item, key)
     else:
         yield key, value
 
@@ -56,7 +56,7 @@ def differing_keys(schemes: Sequence[object]) -> dict[str, list[str]]:
     """For each family of schemes in the list, by its name, the keys whose values differ within it."""
     families = defaultdict(list)
     for scheme in schemes:
-        families[value_label(scheme, ())].append(list(leaf_settings(scheme)))
+        families[value_label(scheme, ())].append(list(leaves(scheme)))
     return {
         name: [
             key

@@ -15,16 +15,8 @@ from emulator.results.verdict import add_verdict_from_totals
 from emulator.settings.network import LinkSettings
 
 MAX_SAVED_BYTES = 1_000_000_000
-_SINCE_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds"}
-_SINCE_FORMAT_2 = _SINCE_FORMAT_3 | {
-    "engine",
-    "cache",
-    "trace",
-    "baselines",
-    "library",
-    "datagrams",
-    "dropped",
-}
+_NEW_IN_FORMAT_2 = {"engine", "cache", "trace", "baselines", "library", "datagrams", "dropped"}
+_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds"}
 
 
 class _CheckedResult(StrictModel, extra="ignore"):
@@ -42,7 +34,9 @@ def read_result(path: Path) -> Result:
     version = saved.get("format") if isinstance(saved, dict) else None
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"{path} has format {version}, from a later ccemu; this one reads {FORMAT}")
-    later = _SINCE_FORMAT_2 if version == 1 else _SINCE_FORMAT_3 if version == 2 else set()
+    later = _NEW_IN_FORMAT_3 if version in (1, 2) else set()
+    if version == 1:
+        later = later | _NEW_IN_FORMAT_2
     if version is None or not saved.keys() >= Result.__required_keys__ - later:
         raise InputError(f"{path} is not the result of a run")
     return cast(Result, saved)
@@ -83,6 +77,7 @@ def _from_format_1(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Result:
+    """Format 2 had no verdict, no waits of a log's requests, and no kinds of note."""
     trace = saved["trace"] and {**saved["trace"], "mean_wait": None, "longest_wait": None}
     kinds = ["unknown"] * len(saved["notes"])
     result = cast(Result, {**saved, "trace": trace, "chosen_scheme": None, "note_kinds": kinds})

@@ -107,13 +107,27 @@ def advise(
     chooser = Chooser(workload.known_in_advance(), overhead, most_rows, uncoded.delivery)
     ranked, untried = chooser.rank(uncoded, capacity_bytes)
     results = [count_bytes(settings) for settings in ranked]
+    verdict = results[0]["verdict"]
+    assert verdict, "a count cannot fail"
     by_size = {}
     if curve:
         by_size[capacity_bytes] = results[0]
         for size in {math.floor(share * library_bytes) for share in _CURVE_SHARES} - {capacity_bytes}:
             best_first, _ = chooser.rank(uncoded.changed("cache", size=size), size)
             by_size[size] = count_bytes(best_first[0])
-    return _as_advice(ranked, results, [by_size[size] for size in sorted(by_size)], notes + untried)
+    options = [_option(one, result, one is ranked[0]) for one, result in zip(ranked, results, strict=True)]
+    return {
+        "outcome": verdict["outcome"],
+        "verdict": verdict_text(verdict),
+        "settings": _without_defaults(ranked[0]),
+        "result": results[0],
+        "options": sorted(options, key=lambda option: option["bytes"]),
+        "curve": [
+            {**_counted(each), "baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
+            for _, each in sorted(by_size.items())
+        ],
+        "notes": notes + untried,
+    }
 
 
 def _users_and_most_rows(configuration: Configuration, users: object, limit: object) -> tuple[int, int]:
@@ -142,33 +156,9 @@ def _for_tiers(configuration: Configuration) -> Settings:
     return settings.changed("cache", policy="tiered")
 
 
-def _as_advice(
-    ranked: list[Settings], results: list[Result], curve: list[Result], notes: list[str]
-) -> Advice:
-    """The first of the `ranked` settings is the one advised, whatever their `results` turned out to be."""
-    verdict = results[0]["verdict"]
-    assert verdict, "a count cannot fail"
-    options: list[AdviceOption] = [
-        {
-            "chosen": one is ranked[0],
-            "scheme": one.scheme.spec(),
-            "schedule": one.delivery.schedule,
-            **_counted(result),
-        }
-        for one, result in zip(ranked, results, strict=True)
-    ]
-    return {
-        "outcome": verdict["outcome"],
-        "verdict": verdict_text(verdict),
-        "settings": _without_defaults(ranked[0]),
-        "result": results[0],
-        "options": sorted(options, key=lambda option: option["bytes"]),
-        "curve": [
-            {**_counted(each), "baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
-            for each in curve
-        ],
-        "notes": notes,
-    }
+def _option(settings: Settings, result: Result, chosen: bool) -> AdviceOption:
+    scheme, schedule = settings.scheme.spec(), settings.delivery.schedule
+    return {"chosen": chosen, "scheme": scheme, "schedule": schedule, **_counted(result)}
 
 
 def _without_defaults(settings: Settings) -> dict[str, Any]:

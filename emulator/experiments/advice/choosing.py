@@ -154,7 +154,9 @@ class Chooser:
             rows //= 2 if self._overhead else 5
 
     def _shortlist(self, tier_chooser: TierChooser, capacity_bytes: int) -> list[_Prospect]:
-        """The best few arrays: estimated roughly in each band of memory and F, then closely around the best."""
+        """The best few arrays: estimated roughly in each band of memory and F, then closely around
+        the best.
+        """
 
         def best_of(candidates: list[Candidate], closely: bool) -> list[_Prospect]:
             prospects = []
@@ -174,9 +176,8 @@ class Chooser:
         promising = best_of(list(peers), closely=False)
         candidates = [one for each in promising for one in peers[each.candidate]]
         if self._overhead:
-            candidates += (
-                each.candidate for each in best_of(list(self._just_fitting(capacity_bytes)), False)
-            )
+            fitting = best_of(list(self._just_fitting(capacity_bytes)), closely=False)
+            candidates += (each.candidate for each in fitting)
         return best_of(list({one.parameters: one for one in candidates}.values()), closely=True)
 
     def _just_fitting(self, capacity_bytes: int) -> Iterator[Candidate]:

@@ -1,5 +1,10 @@
-"""The folder that a sweep is saved in: sweep.json, and one file under runs/ for each run that has ended."""
+"""The folder that a sweep is saved in.
 
+It has sweep.json, a file under runs/ for each run that has ended, and under arrays/ each array that came from
+a user's code, since no setting can build that again.
+"""
+
+import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -8,14 +13,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from emulator.common.errors import Command, InputError
-from emulator.common.files import lock_file, read_text, write_atomically
+from emulator.common.errors import Command, EmulatorError, InputError
+from emulator.common.files import lock_file, read_bytes, read_text, write_atomically
 from emulator.common.models import StrictModel
 from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Sweep, SweepPoint
-from emulator.experiments.sweeps.kept_arrays import KeptArray
+from emulator.pda.formats import npy
+from emulator.pda.formats.read import MAX_FILE_BYTES
 from emulator.results.output import MANIFEST, RESULT
-from emulator.results.reading import MAX_SAVED_BYTES
+from emulator.results.reading import MAX_SAVED_BYTES, reporting_damage
+from emulator.schemes.base import Scheme
 
 FORMAT = 1
 RUNS, TABLE = "runs", "results.csv"
@@ -75,18 +82,22 @@ class SweepFolder:
                     raise
         if difference := _difference(cls.open(path).sweep, sweep):
             raise InputError(f"{path} holds a different sweep: {difference}; choose another folder")
+        folder = cls(path, sweep)
         for point in sweep.first_repeats:
-            KeptArray(path, point).check()
-        return cls(path, sweep)
+            if os.path.lexists(path / _array_file(point)):
+                try:
+                    scheme = point.settings().scheme
+                except EmulatorError as error:
+                    raise InputError(f"{path} has runs whose scheme cannot be built now: {error}") from None
+                folder.keep_array(point, scheme)
+        return folder
 
     @classmethod
     def open(cls, path: Path) -> "SweepFolder":
         """Open a saved sweep for reading. To run points use `prepare`, which knows where their inputs are."""
         manifest = _read(path / MANIFEST, _Manifest)
-        try:
+        with reporting_damage(path / MANIFEST):
             return cls(path, Sweep.unchecked(manifest.configuration, path, manifest.inputs))
-        except InputError as error:
-            raise InputError(f"{path / MANIFEST} is damaged: {error}") from None
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -130,6 +141,27 @@ class SweepFolder:
     def file_of(self, run: int) -> Path:
         return self.path / RUNS / f"{run:04}.json"
 
+    def keep_array(self, point: SweepPoint, scheme: Scheme) -> dict[str, Any] | None:
+        """Save an array from the user's code, or check the one saved. Returns the `scheme` that reads it.
+
+        Comparing arrays, not source files, also notices a change in what the code imports, reads or draws.
+        """
+        if not scheme.holds_users_own():
+            return None
+        path, content = self.path / _array_file(point), npy.dump(scheme.build())
+        if not os.path.lexists(path):
+            write_atomically(path, content, overwrite=True)  # Ranks may race, and the next run compares.
+        elif read_bytes(path, MAX_FILE_BYTES) != content:
+            raise InputError(
+                f"{as_text(point.scheme):.200} no longer gives the array that earlier runs used, {path}. "
+                "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
+            )
+        return scheme.spec_as_file(_array_file(point))
+
+
+def _array_file(point: SweepPoint) -> str:
+    return f"arrays/{hashlib.sha256(_canonical(point.scheme).encode()).hexdigest()[:16]}.npy"
+
 
 def _canonical(value: object) -> str:
     """JSON to compare values by. As Python values, true would equal 1 and NaN would not equal itself."""
@@ -150,10 +182,7 @@ def _difference(saved: Sweep, asked: Sweep) -> str | None:
 
 
 def _write(path: Path, content: _Saved, overwrite: bool = False) -> None:
-    """Write JSON with a line for each field.
-
-    Indenting deeper would take longer than counting a long log does.
-    """
+    """Write JSON with a line a field. Indenting deeper would take longer than counting a long log does."""
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content)
     write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 

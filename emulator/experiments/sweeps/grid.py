@@ -45,6 +45,14 @@ class SweepPoint:
             configuration = configuration.changed(key, self.values[key])
         return configuration
 
+    @property
+    def scheme(self) -> Any:
+        """Its scheme as it was written, or None if a swept key has no place in the settings."""
+        try:
+            return self.configuration().values.get("scheme")
+        except InputError:
+            return None
+
     def inputs(self) -> list[SweepInput]:
         try:
             return inputs_of(self.configuration())

@@ -11,7 +11,6 @@ from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.experiments.emulating.running import emulate
 from emulator.experiments.sweeps.folder import RunRecord, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Sweep, SweepPoint
-from emulator.experiments.sweeps.kept_arrays import KeptArray
 from emulator.experiments.sweeps.table import Row, row_of, write_rows, write_table
 from emulator.network.processes.user_processes import NoForkError
 from emulator.network.waiting import complete
@@ -79,7 +78,7 @@ def run_point(point: SweepPoint, folder: SweepFolder) -> RunRecord:
             f"{rewritten[0]} is written to whenever run {point.index} reads it; sweep a copy of it"
         )
     if record.status == "ok" and record.settings and scheme:
-        record.settings["scheme"] = KeptArray(folder.path, point).keep(scheme) or record.settings["scheme"]
+        record.settings["scheme"] = folder.keep_array(point, scheme) or record.settings["scheme"]
     folder.save(record)
     return record
 

@@ -69,9 +69,8 @@ def _load_rows(result: Result) -> Iterator[LabelledText]:
     how = "counted" if result["engine"] == "count" else "measured"
     measured, uncoded = _ratio(load["measured"]), _ratio(load["uncoded"])
     if has_equal_files(result):
-        differs = (
-            "" if load["expected"] == load["measured"] else f"; the schedule's is {_ratio(load['expected'])}"
-        )
+        scheduled = _ratio(load["expected"])
+        differs = "" if load["expected"] == load["measured"] else f"; the schedule's is {scheduled}"
         yield "Load", f"{how} load {measured}, R = {_ratio(load['theory'])}, uncoded {uncoded}{differs}"
         if len(rounds) > 1:
             yield "Rounds", f"{len(rounds)}, mean load {measured}, worst {_ratio(load['worst'])}"

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from emulator.experiments.sweeps.axes import unit_of
-from emulator.reports.figures.style import render_figure
-from emulator.reports.html.report import bars, curves, run_figures
+from emulator.reports.figures.style import figure_style, render_figure
+from emulator.reports.html.report import curves, run_figures
+from emulator.reports.html.report.curves import curve_figure, dot_figure
 from emulator.reports.html.report.layout import CurveLayout
 from emulator.reports.html.report.measures import RepeatGroup
 from emulator.reports.html.report.saved import SavedRuns
@@ -17,6 +18,9 @@ from emulator.results.result import is_papers_model
 MOST_ROWS = 80
 FORMATS = ("png", "pdf")
 _MOST_SERIES_WITH_ALL_BASELINES = 2
+_ON_PHASES = "Only delivery crosses the modelled link; the other phases run as fast as the machine allows."
+
+_Drawn = tuple[str, Figure, str]  # The stem of its files, the figure and its caption.
 
 
 class CaptionedFigure(NamedTuple):
@@ -26,6 +30,7 @@ class CaptionedFigure(NamedTuple):
     files: dict[str, bytes]
 
 
+@figure_style()
 def draw_figures(saved: SavedRuns, layout: CurveLayout | None, y: str | None) -> dict[str, CaptionedFigure]:
     """Every figure of a report, by its file's stem. `y` is a column that gets a figure of its own."""
     return {
@@ -34,11 +39,9 @@ def draw_figures(saved: SavedRuns, layout: CurveLayout | None, y: str | None) ->
     }
 
 
-def _figures(
-    saved: SavedRuns, layout: CurveLayout | None, y: str | None
-) -> Iterator[tuple[str, Figure, str]]:
+def _figures(saved: SavedRuns, layout: CurveLayout | None, y: str | None) -> Iterator[_Drawn]:
     rows = _rows(saved, layout)[:MOST_ROWS]
-    labels, groups = zip(*rows, strict=True)
+    groups = [group for _, group in rows]
     cut = f" Only the first {MOST_ROWS} points are drawn." if len(saved.groups) > MOST_ROWS else ""
     repeated = any(len(group.runs) > 1 for group in saved.groups)
     counted = [group.counted for group in saved.groups]
@@ -53,21 +56,16 @@ def _figures(
             ending += f" Only the first {curves.MOST_SERIES} series are drawn."
         for name, quantity in _of_sweep(layout, y).items():
             if any(group.estimate(quantity.measured) for group in saved.groups):
-                figure = (
-                    curves.curve_figure(layout, quantity) if layout else curves.dot_figure(groups, quantity)
-                )
+                figure = curve_figure(layout, quantity) if layout else dot_figure(groups, quantity)
                 yield name, figure, quantity.caption + ending + how
     ending = f" Bars are means over repeats.{cut}" if repeated else cut
     caption = "Delivery only. The total stands at the end of the bar."
-    yield "bytes", bars.bytes_figure(labels, groups), caption + ending + how
+    yield "bytes", run_figures.bytes_figure(rows), caption + ending + how
     if timed := [(label, group) for label, group in rows if not group.counted]:
-        caption = (
-            "Only delivery crosses the modelled link; the other phases run as fast as the machine allows."
-        )
-        yield "phases", bars.phases_figure(*zip(*timed, strict=True)), caption + ending
+        yield "phases", run_figures.phases_figure(timed), _ON_PHASES + ending
 
 
-def _of_run(group: RepeatGroup) -> Iterator[tuple[str, Figure, str]]:
+def _of_run(group: RepeatGroup) -> Iterator[_Drawn]:
     (run,) = group.runs
     yield "baselines", run_figures.baselines_figure(run.result, group.label), curves.BASELINES.caption
     if run.wire_gain is not None:

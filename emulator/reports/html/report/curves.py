@@ -10,21 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from emulator.reports.figures.style import COLOURS, figure_style, series_style
-from emulator.reports.html.report.bars import GREY, WIDTH, labelled_rows
+from emulator.reports.figures.style import COLOURS, new_figure, series_style
 from emulator.reports.html.report.layout import Curve, CurveLayout
 from emulator.reports.html.report.measures import RepeatGroup
 from emulator.reports.labels import shorten
 
+GREY, WIDTH = "#555555", 7.5
 MOST_SERIES = 14
 _LOGARITHMIC_SPAN = 30
 # Hollow, so that series that coincide show through each other.
-_MARKER: dict[str, Any] = {
-    "linestyle": "none",
-    "fillstyle": "none",
-    "markersize": 5.5,
-    "markeredgewidth": 1.2,
-}
+_MARKER: Any = {"linestyle": "none", "fillstyle": "none", "markersize": 5.5, "markeredgewidth": 1.2}
 _AXIS_LABELS = {
     "scheme.K": "Users, K",
     "scheme.users": "Users, K",
@@ -94,7 +89,7 @@ LOAD = PlottedQuantity(
 )
 DELIVERY = PlottedQuantity(
     "Delivery time (s)",
-    "delivery_seconds",
+    "seconds.delivery",
     "With a link rate, theory is the time for the schedule plus the delay.",
     [Reference("theory_seconds", "theory")],
 )
@@ -105,7 +100,6 @@ def axis_label(key: str) -> str:
     return _AXIS_LABELS.get(key) or shorten(key, 60)
 
 
-@figure_style()
 def curve_figure(layout: CurveLayout, quantity: PlottedQuantity) -> Figure:
     """Plot a quantity over a sweep: markers for measurements and dashes for theory, in a colour a series."""
     columns = min(len(layout.panels), 2)
@@ -196,7 +190,16 @@ def show_unit(axis: Axis, unit: str | None) -> None:
         axis.set_major_formatter(EngFormatter("B" if unit == "bytes" else unit))
 
 
-@figure_style()
+def labelled_rows(labels: Sequence[str]) -> tuple[Figure, Axes]:
+    """An empty figure for horizontal bars or dots, with a row for each label from the top down."""
+    figure, axes = new_figure(WIDTH, 1.0 + min(0.36 * len(labels), 1.0 + 0.16 * len(labels)))
+    axes.set_yticks(range(len(labels)), [shorten(label, 60) for label in labels], size=8)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(False, axis="y")
+    return figure, axes
+
+
 def dot_figure(groups: Sequence[RepeatGroup], quantity: PlottedQuantity) -> Figure:
     """Plot a quantity as a dot in a row for each point, for a sweep in which no number varies."""
     groups = [group for group in groups if group.estimate(quantity.measured)] or groups

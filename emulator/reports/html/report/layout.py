@@ -11,14 +11,7 @@ from emulator.common.models import suggest
 from emulator.experiments.sweeps.axes import as_quantities, as_quantity, unit_of
 from emulator.reports.html.report.measures import RepeatGroup
 from emulator.reports.html.report.saved import SavedRuns
-from emulator.reports.labels import (
-    differing_keys,
-    label_of,
-    leaf_settings,
-    point_label,
-    scheme_labels,
-    value_label,
-)
+from emulator.reports.labels import differing_keys, label_of, leaves, point_label, scheme_labels, value_label
 
 # In the order in which a line joins them.
 Curve = list[tuple[float, RepeatGroup]]
@@ -44,7 +37,7 @@ class CurveLayout:
     def longest(self) -> int:
         """The most distinct values of x on any one curve."""
         curves = (curve for panel in self.panels.values() for curve in panel.values())
-        return max((len({place for place, _ in curve}) for curve in curves), default=0)
+        return max((len({x for x, _ in curve}) for curve in curves), default=0)
 
 
 def choose_layout(saved: SavedRuns, x: str | None = None) -> CurveLayout | None:
@@ -107,21 +100,16 @@ def _curve_names(x: str, points: Curve, settings: list[str]) -> list[str]:
     """The name of each point's curve. `settings` has each point's label for the keys outside the scheme."""
     schemes = [group.scheme for _, group in points]
     differing, families = differing_keys(schemes), defaultdict(list)
-    for index, scheme in enumerate(schemes):
-        families[value_label(scheme, ())].append(index)
-    held = {}
-    for name, members in families.items():
-        family = [(schemes[index], settings[index], points[index][0]) for index in members]
-        held[name] = _held_keys(x, family, differing[name])
+    for (x_value, group), others in zip(points, settings, strict=True):
+        families[value_label(group.scheme, ())].append((group.scheme, others, x_value))
+    held = {name: _held_keys(x, family, differing[name]) for name, family in families.items()}
     return [value_label(scheme, held[value_label(scheme, ())]) for scheme in schemes]
 
 
 def _held_keys(x: str, family: list[tuple[Any, str, float]], differing: list[str]) -> list[str]:
     """The scheme keys that stay fixed along a family's curves: enough that no curve has an x twice."""
     schemes = [scheme for scheme, _, _ in family]
-    words = {
-        key for scheme in schemes for key, value in leaf_settings(scheme) if as_quantity(key, value) is None
-    }
+    words = {key for scheme in schemes for key, value in leaves(scheme) if as_quantity(key, value) is None}
     # Other words mean another construction, unless a label says that they are one.
     fixed = [] if label_of(schemes[0]) else [key for key in differing if key in words]
     free = [key for key in differing if key not in fixed]
@@ -141,11 +129,8 @@ def _arrange(
 ) -> CurveLayout:
     """Split points into panels and curves by their `rest` of values, and sort each curve by `order`."""
     keys = list(rest[0]) if rest else []
-    few = [
-        key
-        for key in keys
-        if key != "scheme" and len({value_label(one[key]) for one in rest}) <= _MOST_PANELS
-    ]
+    value_counts = {key: len({value_label(one[key]) for one in rest}) for key in keys if key != "scheme"}
+    few = [key for key, count in value_counts.items() if count <= _MOST_PANELS]
     panel_key = few[-1] if few and len(keys) > 1 else None
     curves = []
     panels: dict[str, dict[str, Curve]] = defaultdict(dict)

@@ -102,15 +102,11 @@ class RunMeasures:
         return share_lost(self.result["datagrams"]) if self.result["datagrams"] else None
 
     @property
-    def delivery_seconds(self) -> float | None:
-        return None if self.counted else self.result["seconds"]["delivery"]
-
-    @property
     def theory_seconds(self) -> float | None:
         """The time that the schedule takes on the link, with no overhead."""
         sent = self.result["bytes"]
-        unpadded = self.row["load.expected"] * sent["file"] * self.row["rounds"]
-        return self._seconds_on_link(unpadded if is_papers_model(self.result) else sent["payload"])
+        scheduled = self.row["load.expected"] * sent["file"] * self.row["rounds"]
+        return self._seconds_on_link(scheduled if is_papers_model(self.result) else sent["payload"])
 
     @property
     def link_seconds(self) -> float | None:

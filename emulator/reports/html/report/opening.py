@@ -1,6 +1,5 @@
 """What a report opens with: the verdict of its run, or those of a sweep's best and worst points."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -49,10 +48,8 @@ def opening_of(saved: SavedRuns) -> Opening:
         reasons.append(f"Coding keeps at least {SURVIVES:.0%} of its gain in theory at {surviving}.")
     least = min(coded, key=lambda group: _median_run(group).verdict["kept"] or 0)
     if _median_run(least).result["cache"]["coded_files"]:
-        heading, subject = (
-            "Least kept: " if len(coded) > 1 else "",
-            least.label if saved.axes else "The scheme",
-        )
+        heading = "Least kept: " if len(coded) > 1 else ""
+        subject = least.label if saved.axes else "The scheme"
         reasons.append(f"{heading}{subject} has {_gain_and_overhead(_median_run(least))}")
     answer = overall_answer(verdicts)
     return Opening({"Yes.": "good", "No.": "bad"}.get(answer, "mixed"), answer, [*reasons, *_caveats(saved)])
@@ -102,10 +99,10 @@ def _gain_and_overhead(run: RunMeasures) -> str:
     share, verdict = size / run.result["bytes"]["wire"], run.verdict
     left = f"it keeps {verdict['kept']:.1%}" if verdict["outcome"] == "better" else "no gain is left"
     overhead = f" Its largest overhead is {largest.lower()}, at {share:.1%} of the bytes."
+    ideal, kept = format_number(run.result["gain"]["ideal"]), format_number(_gain(run))
     return (
-        f"a gain of {format_number(run.result['gain']['ideal'])} in theory, and of "
-        f"{format_number(_gain(run))} "
-        f"over an ordinary cache once all that the link carries is counted, so {left}."
+        f"a gain of {ideal} in theory, and of {kept} over an ordinary cache once all that the link "
+        f"carries is counted, so {left}."
     ) + (overhead if share >= _WORTH_NAMING else "")
 
 
@@ -122,7 +119,9 @@ def _caveats(saved: SavedRuns) -> Iterator[str]:
         yield caveat if times == len(runs) else f"In {times} of the {len(runs)} runs: {caveat}"
     if only_counted := sum(run.counted for run in runs):
         yield f"{some(only_counted)} only counted the bytes: no process ran, and nothing was sent or decoded."
-    if slow := sum((run.delivery_seconds or 0) > _SLOW * (run.link_seconds or math.inf) for run in runs):
+    if slow := sum(
+        run.row["seconds.delivery"] > _SLOW * run.link_seconds for run in runs if run.link_seconds
+    ):
         yield (
             f"{some(slow)} took over {_SLOW:g} times what the link needs to deliver the bytes, so this "
             "machine or the waits for repair set the pace. The answer here is about bytes."
@@ -134,8 +133,8 @@ def _caveats(saved: SavedRuns) -> Iterator[str]:
 def _dropped(result: Result) -> Iterator[str]:
     if gone := {user for drop in result["dropped"] for user in drop["users"]}:
         decoded = sum(bool(user["decoded"]) for user in result["users"])
+        rounds, others = counted(len(result["rounds"]), "round"), len(result["users"]) - len(gone)
         yield (
-            f"It went on without {name_users(gone)}, and ran {counted(len(result['rounds']), 'round')} in "
-            "all. "
-            f"Of the other users, {decoded} of {len(result['users']) - len(gone)} decoded."
+            f"It went on without {name_users(gone)}, and ran {rounds} in all. "
+            f"Of the other users, {decoded} of {others} decoded."
         )

@@ -85,27 +85,22 @@ def _read_sweep(folder: SweepFolder) -> SavedRuns:
         # A sweep's page shows none of these lists, and those of all its runs might not fit in memory.
         result["rounds"], result["users"] = [], []
         result["library"].update({"names": None, "whole": None, "coded": None})
-        repeats[record.run - record.repeat].append(
-            RunMeasures(result, link, _numbers_in(row_of(record, folder)))
-        )
+        run = RunMeasures(result, link, _numbers_in(row_of(record, folder)))
+        repeats[record.run - record.repeat].append(run)
     saved.groups = groups_of([(sweep.points[first], runs) for first, runs in repeats.items()], axes)
     if missing := saved.planned - sum(map(len, repeats.values())) - len(saved.failures):
-        verb = "is" if missing == 1 else "are"
-        saved.notes.append(
-            f"The sweep is unfinished: {missing} of its {saved.planned} runs {verb} still to do."
-        )
+        left = f"{missing} of its {saved.planned} runs {'is' if missing == 1 else 'are'}"
+        saved.notes.append(f"The sweep is unfinished: {left} still to do.")
     saved.notes += _shared_notes(saved.groups)
     return saved
 
 
 def groups_of(points: Sequence[tuple[SweepPoint, list[RunMeasures]]], axes: Axes) -> list[RepeatGroup]:
     """Make each point of a sweep and its runs into a group, with a label that no other has."""
-    schemes = with_families_apart([point.configuration().values.get("scheme") for point, _ in points])
+    schemes = with_families_apart([point.scheme for point, _ in points])
     swept = with_families_apart([point.values.get("scheme") for point, _ in points])
-    groups = []
-    for (point, runs), scheme, own, name in zip(
-        points, schemes, swept, scheme_labels(swept, False), strict=True
-    ):
+    groups, names = [], scheme_labels(swept, brief=False)
+    for (point, runs), scheme, own, name in zip(points, schemes, swept, names, strict=True):
         values = {key: own if key == "scheme" else point.values[key] for key in axes}
         label = point_label({key: name if key == "scheme" else value for key, value in values.items()})
         groups.append(RepeatGroup(values, runs, label or _scheme_name(runs[0].result), scheme))
@@ -117,10 +112,7 @@ def _scheme_name(result: Result) -> str:
 
 
 def _notes_of(result: Result) -> Iterator[tuple[str, str]]:
-    """Each note's kind and text.
-
-    A chosen scheme, which its note gives as JSON, is named as in the figures.
-    """
+    """Each note's kind and text. The chosen scheme is named as in the figures, and not in JSON."""
     for kind, text in zip_longest(result["note_kinds"][: len(result["notes"])], result["notes"]):
         if kind == "chosen_scheme":
             text = f"{result['scheme']['name']} chose {value_label(result['chosen_scheme'])}."
