@@ -150,9 +150,9 @@ class Output:
         scheme = self._settings.scheme
         if not scheme.holds_users_own():
             return scheme.resolved().spec()
-        from emulator.pda.formats import write_array
+        from emulator.pda.formats import write_pda
 
         pda = scheme.build()
-        write_array(pda, self._staging.new / ARRAY)
+        write_pda(pda, self._staging.new / ARRAY)
         could_be_heading = STAR not in pda.cells[0]
         return scheme.spec_as_file(ARRAY) | ({"header": False} if could_be_heading else {})
