@@ -18,7 +18,7 @@ from emulator.schemes.registry import parse_scheme
 
 if TYPE_CHECKING:
     from emulator.experiments.advice import Advice
-    from emulator.reports.html.report.document import Report
+    from emulator.reports.html.report.document import ReportAnswer
     from emulator.results.result import Result
     from emulator.settings.configuration import Configuration
 
@@ -92,7 +92,9 @@ def sweep(
     return run_sweep(Sweep.of(_configuration(config, settings)), _path(out), retry)
 
 
-def report(folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False) -> "Report":
+def report(
+    folder: PathLike, *, x: str | None = None, y: str | None = None, force: bool = False
+) -> "ReportAnswer":
     """Draw the `out` folder of a run or a sweep as report.html. The answer names the page and its figures."""
     from emulator.reports.html.report import document
 

@@ -23,7 +23,7 @@ PAGE, FIGURES = "report.html", "figures"
 _SIGNATURE = b'<meta name="generator" content="ccemu report">'
 
 
-class Report(TypedDict):
+class ReportAnswer(TypedDict):
     """The answer of `report`: whether the gain survives and why, and the paths of the files written."""
 
     answer: str
@@ -32,7 +32,7 @@ class Report(TypedDict):
     figures: list[str]
 
 
-def report(folder: Path, x: str | None = None, y: str | None = None, force: bool = False) -> Report:
+def report(folder: Path, x: str | None = None, y: str | None = None, force: bool = False) -> ReportAnswer:
     """Draw the run or sweep in `folder`, and write report.html and its figures there.
 
     Without `force`, only an earlier report is replaced.
