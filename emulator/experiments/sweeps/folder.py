@@ -1,5 +1,10 @@
-"""The folder that a sweep is saved in: sweep.json, and one file under runs/ for each run that has ended."""
+"""The folder that a sweep is saved in.
 
+It has sweep.json, a file under runs/ for each run that has ended, and under arrays/ each array that came from
+a user's code, since no setting can build that again.
+"""
+
+import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -8,18 +13,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-from emulator.common.errors import Command, InputError
-from emulator.common.files import lock_file, read_text, write_atomically
+from emulator.common.errors import Command, EmulatorError, InputError
+from emulator.common.files import lock_file, read_bytes, read_text, write_atomically
 from emulator.common.models import StrictModel
-from emulator.experiments.sweeps.arrays import OwnArray
 from emulator.experiments.sweeps.axes import as_text, flatten
-from emulator.experiments.sweeps.grid import Point, Sweep
+from emulator.experiments.sweeps.grid import Sweep, SweepPoint
+from emulator.pda.formats import npy
+from emulator.pda.formats.read import MAX_FILE_BYTES
 from emulator.results.output import MANIFEST, RESULT
+from emulator.results.reading import MAX_SAVED_BYTES, reporting_damage
+from emulator.schemes.base import Scheme
 
 FORMAT = 1
 RUNS, TABLE = "runs", "results.csv"
 _LOCK = ".lock"
-_LARGEST_FILE_BYTES = 1_000_000_000
 
 Status = Literal["ok", "failed", "refused"]
 
@@ -33,8 +40,8 @@ class _Manifest(_Saved):
     inputs: dict[str, str | None]
 
 
-class Record(_Saved):
-    """How one run ended. A `refused` point never began, so it has no `result`, and may have no `settings`."""
+class RunRecord(_Saved):
+    """The saved file of one run of a sweep. A `refused` point has no `result`, and may have no `settings`."""
 
     run: int
     repeat: int
@@ -50,7 +57,10 @@ SavedT = TypeVar("SavedT", bound=_Saved)
 
 @dataclass(frozen=True)
 class SweepFolder:
-    """Every file appears whole or not at all, so processes that share the folder need no lock."""
+    """The folder of a sweep: it saves and reads each run's record, and knows which points are still to do.
+
+    Every file appears whole or not at all, so processes that share the folder need no lock.
+    """
 
     path: Path
     sweep: Sweep
@@ -72,18 +82,22 @@ class SweepFolder:
                     raise
         if difference := _difference(cls.open(path).sweep, sweep):
             raise InputError(f"{path} holds a different sweep: {difference}; choose another folder")
+        folder = cls(path, sweep)
         for point in sweep.first_repeats:
-            OwnArray(path, point).check()
-        return cls(path, sweep)
+            if os.path.lexists(path / _array_file(point)):
+                try:
+                    scheme = point.settings().scheme
+                except EmulatorError as error:
+                    raise InputError(f"{path} has runs whose scheme cannot be built now: {error}") from None
+                folder.keep_array(point, scheme)
+        return folder
 
     @classmethod
     def open(cls, path: Path) -> "SweepFolder":
-        """For reading what is saved. To run points use `prepare`, which knows where their files are."""
+        """Open a saved sweep for reading. To run points use `prepare`, which knows where their inputs are."""
         manifest = _read(path / MANIFEST, _Manifest)
-        try:
+        with reporting_damage(path / MANIFEST):
             return cls(path, Sweep.unchecked(manifest.configuration, path, manifest.inputs))
-        except InputError as error:
-            raise InputError(f"{path / MANIFEST} is damaged: {error}") from None
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -99,23 +113,23 @@ class SweepFolder:
                 )
             yield
 
-    def pending(self, retry: bool = False) -> list[Point]:
+    def pending(self, retry: bool = False) -> list[SweepPoint]:
         """The points that have no saved run and, with `retry`, those whose run was not ok."""
         if retry:
             done = {record.run for record in self.records() if record.status == "ok"}
             return [point for point in self.sweep.points if point.index not in done]
         return [point for point in self.sweep.points if not os.path.lexists(self.file_of(point.index))]
 
-    def save(self, record: Record) -> None:
+    def save(self, record: RunRecord) -> None:
         _write(self.file_of(record.run), record, overwrite=True)
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[RunRecord]:
         """The runs saved so far, in the sweep's order."""
         for point in self.sweep.points:
             if os.path.lexists(path := self.file_of(point.index)):
                 advice = ("; delete it, and ", Command("sweep"), " will run that point again")
-                record = _read(path, Record, advice)
-                if _spelling([record.run, record.values]) != _spelling([point.index, point.values]):
+                record = _read(path, RunRecord, advice)
+                if _canonical([record.run, record.values]) != _canonical([point.index, point.values]):
                     raise InputError(
                         f"{path} is not run {point.index} of the sweep in {MANIFEST}; "
                         "one of the two was edited, or copied from another sweep"
@@ -127,16 +141,38 @@ class SweepFolder:
     def file_of(self, run: int) -> Path:
         return self.path / RUNS / f"{run:04}.json"
 
+    def keep_array(self, point: SweepPoint, scheme: Scheme) -> dict[str, Any] | None:
+        """Save an array from the user's code, or check the one saved. Returns the `scheme` that reads it.
 
-def _spelling(value: object) -> str:
-    """For comparing: as Python values, true would equal 1 and NaN would not equal itself."""
+        Comparing arrays, not source files, also notices a change in what the code imports, reads or draws.
+        """
+        if not scheme.holds_users_own():
+            return None
+        path, content = self.path / _array_file(point), npy.dump(scheme.build())
+        if not os.path.lexists(path):
+            write_atomically(path, content, overwrite=True)  # Ranks may race, and the next run compares.
+        elif read_bytes(path, MAX_FILE_BYTES) != content:
+            raise InputError(
+                f"{as_text(point.scheme):.200} no longer gives the array that earlier runs used, {path}. "
+                "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
+            )
+        return scheme.spec_as_file(_array_file(point))
+
+
+def _array_file(point: SweepPoint) -> str:
+    return f"arrays/{hashlib.sha256(_canonical(point.scheme).encode()).hexdigest()[:16]}.npy"
+
+
+def _canonical(value: object) -> str:
+    """JSON to compare values by. As Python values, true would equal 1 and NaN would not equal itself."""
     return json.dumps(value, sort_keys=True)
 
 
 def _difference(saved: Sweep, asked: Sweep) -> str | None:
+    """The first way in which two sweeps differ, in words, or None if they are the same."""
     there, here = (dict(flatten(sweep.as_mapping())) for sweep in (saved, asked))
     for key in there | here:
-        if key != "sweep" and _spelling(there.get(key)) != _spelling(here.get(key)):
+        if key != "sweep" and _canonical(there.get(key)) != _canonical(here.get(key)):
             old, new = (as_text(values.get(key, "absent"))[:80] for values in (there, here))
             return f"{key} is {old} there and {new} here"
     if list(saved.axes) != list(asked.axes):
@@ -146,13 +182,13 @@ def _difference(saved: Sweep, asked: Sweep) -> str | None:
 
 
 def _write(path: Path, content: _Saved, overwrite: bool = False) -> None:
-    """A line for each field. Indenting deeper would take longer than counting a long log does."""
+    """Write JSON with a line a field. Indenting deeper would take longer than counting a long log does."""
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content)
     write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", overwrite=overwrite)
 
 
 def _read(path: Path, model: type[SavedT], advice: Sequence[str | Command] = ()) -> SavedT:
-    text = read_text(path, _LARGEST_FILE_BYTES)
+    text = read_text(path, MAX_SAVED_BYTES)
     try:
         content = json.loads(text)
         version = content.get("format") if isinstance(content, dict) else None
