@@ -8,7 +8,7 @@ from typing import Literal
 
 from emulator.pda.bounds import budget_bound
 from emulator.pda.parameters import Parameters
-from emulator.planning.neighbours import nearest_of_each_family
+from emulator.planning.nearest_families import nearest_of_each_family
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
 from emulator.planning.planner.candidate import Candidate
 from emulator.planning.planner.plan import Planner

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from emulator.planning.atlas.atlas_file import shipped_atlas
-from emulator.planning.atlas.coding import name_of
+from emulator.planning.atlas.compression import name_of
 from emulator.schemes.registry import parse_scheme
 
 

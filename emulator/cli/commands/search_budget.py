@@ -11,8 +11,8 @@ from emulator.common.files import write_atomically
 from emulator.common.terminal import console
 from emulator.common.yaml_text import load_yaml
 from emulator.pda.formats.write import check_destination, write_array
+from emulator.planning.budget_search import search_budget
 from emulator.planning.planner.budget import Budget
-from emulator.planning.planner.searching import search_budget
 from emulator.reports.destinations import check_distinct
 from emulator.reports.terminal.array import format_ratio
 from emulator.reports.terminal.search import search_configuration, search_fields

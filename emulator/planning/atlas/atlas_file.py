@@ -21,9 +21,9 @@ from emulator.common.errors import InputError
 from emulator.common.files import read_bytes
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.planning.atlas.coding import decode, parameters_of
-from emulator.planning.atlas.recipe import Recipe
+from emulator.planning.atlas.compression import decode, parameters_of
 from emulator.planning.atlas.table import INSIDE, Sheet, Table
+from emulator.planning.recipe import Recipe
 
 SHIPPED = Path(__file__).with_name("atlas.zip")
 MAX_FILE_BYTES = 100_000_000

@@ -12,9 +12,9 @@ from emulator.pda.parameters import Parameters
 from emulator.pda.transforms import grouping_factors
 from emulator.planning.atlas import cuts
 from emulator.planning.atlas.cuts import OVERSIZE
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.stacking import stack_all, stack_onto
 from emulator.planning.atlas.table import INSIDE, LACKING, MOST_ROWS, MOST_USERS, UNKNOWN, Sheet, Table
+from emulator.planning.recipe import Recipe
 
 # Deleting rows or symbols gains a trifle in most of the table, which is not worth the time or the space.
 _LEAST_GAIN = 0.004

@@ -7,8 +7,8 @@ import numpy as np
 
 from emulator.pda.array import STAR
 from emulator.pda.parameters import Parameters
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.table import MOST_ROWS, MOST_USERS
+from emulator.planning.recipe import Recipe
 from emulator.search.arrays.reshaping import lightest_rows, lightest_user
 
 # An array up to this many times too wide or too tall is still cut down to fit.

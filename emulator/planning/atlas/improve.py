@@ -17,10 +17,10 @@ from emulator.pda.bounds import budget_bound
 from emulator.pda.verify import find_violation
 from emulator.planning.atlas.atlas_file import Shelf, atlas_bytes
 from emulator.planning.atlas.closure import Closure
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.seeds import sow_families
 from emulator.planning.atlas.starts import from_table
 from emulator.planning.atlas.table import COMMON_MEMORIES, ROWS_PER_USER
+from emulator.planning.recipe import Recipe
 from emulator.search.arrays.any_budget import Roamer
 from emulator.search.arrays.walker import compile_walk
 from emulator.search.arrays.within_budget import Hunt

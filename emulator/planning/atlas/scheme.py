@@ -9,7 +9,7 @@ from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
 from emulator.pda.verify import verify
 from emulator.planning.atlas.atlas_file import shipped_atlas
-from emulator.planning.atlas.coding import parameters_of
+from emulator.planning.atlas.compression import parameters_of
 from emulator.schemes.base import Scheme
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from emulator.designs.catalogue import shipped_catalogue
+from emulator.planning import families
 from emulator.planning.atlas.closure import Closure
 from emulator.planning.atlas.cuts import OVERSIZE
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.table import MOST_ROWS
-from emulator.planning.planner import families
+from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 from emulator.schemes.families.nhsdp import NHSDP
 

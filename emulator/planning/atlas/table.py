@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.pda.parameters import Parameters
-from emulator.planning.atlas.recipe import Recipe
+from emulator.planning.recipe import Recipe
 
 MOST_USERS, ROWS_PER_USER = 64, 4
 MOST_ROWS = ROWS_PER_USER * MOST_USERS

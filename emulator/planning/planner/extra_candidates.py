@@ -11,12 +11,12 @@ import numpy as np
 
 from emulator.pda.parameters import Parameters
 from emulator.planning.atlas.atlas_file import shipped_atlas
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.table import cheapest, most_stars
 from emulator.planning.planner.candidate import Candidate, Spec, conjugate, exchanged, subset, transpose
 from emulator.planning.planner.combining import Combiner
 from emulator.planning.planner.pools import Pools, widest_base
 from emulator.planning.planner.selection import Batch, below_front
+from emulator.planning.recipe import Recipe
 from emulator.schemes.registry import parse_scheme
 
 # Most cuts have no closed form for S, so they are tried on a few arrays that are quick to build.

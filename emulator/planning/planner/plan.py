@@ -9,11 +9,11 @@ from functools import cached_property
 from math import ceil
 
 from emulator.pda.bounds import budget_bound, pda_load_bound, uncoded_placement_bound
+from emulator.planning.families import as_candidate, paper_schemes
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
 from emulator.planning.planner.candidate import Candidate, full_cache, no_cache
 from emulator.planning.planner.extra_candidates import FurtherPools, built_cuts, from_atlas
-from emulator.planning.planner.families import as_candidate, paper_schemes
-from emulator.planning.planner.mixing import beats, improve_by_sharing
+from emulator.planning.planner.memory_sharing import beats, improve_by_sharing
 from emulator.planning.planner.pools import Pools
 from emulator.planning.planner.selection import Batch, pareto_front, spread
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from emulator.designs.catalogue import shipped_catalogue
-from emulator.planning.planner import families
+from emulator.planning import families
 from emulator.planning.planner.candidate import Candidate, conjugate, grouping, subset
 from emulator.planning.planner.combining import Combiner
 from emulator.planning.planner.selection import Batch, below_front, pareto_front

@@ -4,8 +4,8 @@ from typing import Any
 
 from emulator.common.yaml_text import dump_yaml
 from emulator.pda.array import PDA, STAR
+from emulator.planning.budget_search import Outcome
 from emulator.planning.planner.candidate import Candidate
-from emulator.planning.planner.searching import Outcome
 from emulator.reports.terminal.array import format_ratio
 from emulator.reports.terminal.plan import point_fields
 

@@ -8,8 +8,8 @@ from emulator.pda.verify import find_violation
 from emulator.planning.atlas.atlas_file import Shelf, atlas_bytes, shipped_atlas
 from emulator.planning.atlas.closure import Closure
 from emulator.planning.atlas.improve import improve_file
-from emulator.planning.atlas.recipe import Recipe
 from emulator.planning.atlas.table import INSIDE
+from emulator.planning.recipe import Recipe
 from emulator.schemes.registry import parse_scheme
 
 

@@ -7,7 +7,7 @@ from emulator.common.errors import InputError
 from emulator.pda.bounds import budget_bound
 from emulator.pda.verify import find_violation
 from emulator.planning.atlas.atlas_file import SHIPPED, Shelf, shipped_atlas
-from emulator.planning.atlas.coding import decode, encode, parameters_of
+from emulator.planning.atlas.compression import decode, encode, parameters_of
 from emulator.planning.atlas.table import COMMON_MEMORIES, MOST_ROWS
 from emulator.planning.planner.plan import Planner
 from emulator.schemes.registry import parse_scheme

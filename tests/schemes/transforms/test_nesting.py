@@ -16,8 +16,8 @@ from emulator.schemes.families.mn import MN
 from emulator.schemes.families.nhsdp import NHSDP
 from emulator.schemes.registry import parse_scheme
 from emulator.schemes.transforms.conjugate import Conjugate
-from emulator.schemes.transforms.grouping import Grouping
 from emulator.schemes.transforms.product import Product
+from emulator.schemes.transforms.resizing import Grouping
 from emulator.schemes.transforms.subset import Subset
 from emulator.schemes.transforms.uncoded import Uncoded
 from tests.schemes.checks import assert_sound, scheme_of

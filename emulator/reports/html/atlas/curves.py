@@ -8,7 +8,7 @@ import numpy as np
 from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
 from emulator.pda.parameters import Parameters
 from emulator.planning.atlas.table import COMMON_MEMORIES, ROWS_PER_USER, Table, most_stars
-from emulator.planning.planner.families import as_candidate, paper_schemes
+from emulator.planning.families import as_candidate, paper_schemes
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from emulator.pda import transforms, trimming
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
-from emulator.planning.atlas.coding import decode, encode, in_reading_order, name_of
+from emulator.planning.atlas.compression import decode, encode, in_reading_order, name_of
 from emulator.schemes.registry import parse_scheme
 
 # The key under which a scheme takes the schemes that it is made from, if it is not `base`.

@@ -9,14 +9,14 @@ from fractions import Fraction
 from emulator.common.errors import InputError
 from emulator.designs.integers import prime_power
 from emulator.pda.parameters import Parameters
+from emulator.planning.families import schemes_for, sporadic_schemes
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION
-from emulator.planning.planner.families import schemes_for, sporadic_schemes
 from emulator.schemes.base import Scheme
 from emulator.schemes.families.ask import ASK1
 from emulator.schemes.families.mn import MN
 from emulator.schemes.families.xxgl import XXGL
 from emulator.schemes.registry import SCHEMES
-from emulator.schemes.transforms.grouping import Grouping
+from emulator.schemes.transforms.resizing import Grouping
 from emulator.schemes.transforms.subset import Subset
 
 # Where no formula gives the S of a subset, its base is built only up to this size.

@@ -3,7 +3,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.planning.planner.mixing import best_copies
+from emulator.planning.planner.memory_sharing import best_copies
 
 
 @settings(max_examples=200)
