@@ -9,7 +9,7 @@ from emulator.pda.verify import verify
 from emulator.planning.atlas.atlas_file import SHIPPED, shipped_atlas
 from emulator.planning.atlas.table import COMMON_MEMORIES, ROWS_PER_USER
 from emulator.planning.planner.plan import Planner
-from emulator.planning.planner.pools import Pools
+from emulator.planning.planner.pools import FamilyPools
 
 BANDS = (range(4, 17), range(17, 33), range(33, 49), range(49, 65))
 
@@ -17,7 +17,7 @@ BANDS = (range(4, 17), range(17, 33), range(33, 49), range(49, 65))
 class FamiliesAlone(Planner):
     """What the planner would answer from the families, their products and groups, and sharing."""
 
-    def _weigh_further(self, pools: Pools) -> None:
+    def _add_extras(self, pools: FamilyPools) -> None:
         pass
 
     def load(self, memory: Fraction) -> Fraction:

@@ -14,8 +14,8 @@ from emulator.pda.bounds import budget_bound
 from emulator.planning.atlas.atlas_file import shipped_atlas
 from emulator.planning.atlas.starts import fitted, from_table, nearby_memory
 from emulator.planning.atlas.table import MOST_ROWS
-from emulator.planning.planner.candidate import Candidate
 from emulator.planning.planner.plan import Planner
+from emulator.planning.recipe import Recipe
 from emulator.schemes.registry import parse_scheme
 from emulator.search.arrays.reshaping import Grid
 from emulator.search.arrays.walker import MOST_COLUMNS, MOST_SYMBOLS, compile_walk
@@ -25,16 +25,20 @@ MOST_ROWS_SEARCHED = 1024
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`found`, if any, is a verified array with a lower load than `record`. No F passed `rows_searched`."""
+class BudgetSearchOutcome:
+    """The result of searching a budget: the planner's `record`, and any verified array `found` to beat it.
 
-    record: Candidate
+    `bound` is the lower bound on the load, and `rows_searched` the largest F that was tried.
+    """
+
+    record: Recipe
     bound: Fraction
     rows_searched: int
     found: PDA | None = None
 
 
 def _starts(users: int, memory: Fraction, rows: int, draw: random.Random) -> Callable[[], Grid]:
+    """A function that draws an array for the search to start from, out of the atlas or the planner."""
     atlas = shipped_atlas()
     planner = lru_cache(lambda: Planner(users, rows))
 
@@ -61,8 +65,12 @@ def search_budget(
     seed: int,
     interrupted: Callable[[], bool],
     on_load: Callable[[Fraction], None],
-) -> Outcome:
-    """Stop at the time, the work of `rounds` or the bound. `on_load` gets the record and each lower load."""
+) -> BudgetSearchOutcome:
+    """Search for an array within a budget that has a lower load than the planner's best.
+
+    It stops after `seconds`, after the work of `rounds`, or at the lower bound. `on_load` is called with the
+    planner's load, and then with each lower one.
+    """
     if users > MOST_COLUMNS:
         raise TooLargeError(f"the search of a budget takes up to {MOST_COLUMNS:,} users; got {users:,}")
     record, bound = Planner(users, limit).best(memory), budget_bound(users, memory, limit)
@@ -70,18 +78,17 @@ def search_budget(
     rows = min(limit, MOST_ROWS_SEARCHED, math.floor(MOST_SYMBOLS / (2 * max(load, Fraction(1)))))
     on_load(load)
     if load == bound or seconds == 0 or rounds == 0:
-        return Outcome(record, bound, rows)
+        return BudgetSearchOutcome(record, bound, rows)
     draw = random.Random(seed)
-    hunt = Hunt(users, memory, rows, load, _starts(users, memory, rows, draw), draw)
+    search = Hunt(users, memory, rows, load, _starts(users, memory, rows, draw), draw)
     compile_walk(users)
     end = math.inf if seconds is None else time.monotonic() + seconds
 
     def should_stop() -> bool:
         return interrupted() or time.monotonic() > end
 
-    while (
-        not should_stop() and hunt.load > bound and (rounds is None or hunt.work < rounds * WORK_OF_A_ROUND)
-    ):
-        if hunt.step(should_stop):
-            on_load(hunt.load)
-    return Outcome(record, bound, rows, hunt.best)
+    most_work = math.inf if rounds is None else rounds * WORK_OF_A_ROUND
+    while not should_stop() and search.load > bound and search.work < most_work:
+        if search.step(should_stop):
+            on_load(search.load)
+    return BudgetSearchOutcome(record, bound, rows, search.best)

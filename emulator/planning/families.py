@@ -1,4 +1,4 @@
-"""The settings of each family that are worth weighing. Their numbers come from the families' closed forms.
+"""Lists of the published families' settings, which the planner and the atlas start from.
 
 Settings that merely repeat another family's array, such as WCCLS with m = 1, are left out, and so are XXGL,
 which is a weakened MR, and ASK 1, which has the parameters of `difference_set`.
@@ -6,9 +6,10 @@ which is a weakened MR, and ASK 1, which has the parameters of `difference_set`.
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from emulator.designs.integers import integer_root, prime_power
-from emulator.planning.planner.candidate import Candidate
+from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 from emulator.schemes.counting import gaussian_binomial
 from emulator.schemes.families.ask import ASK2
@@ -27,26 +28,30 @@ from emulator.schemes.families.xxgl import XXGL
 from emulator.schemes.families.ytcc import YTCC
 from emulator.schemes.families.zcw import ZCW
 
-HOLD_THEIR_CONJUGATES = frozenset({MN, PartitionA, PartitionB})
-# A factor with more users than this is weighed only where a further cached packet would raise its gain.
+# A factor with more users than this is listed only where a further cached packet would raise its gain.
 _EVERY_SETTING_UP_TO = 128
 
 
-def as_candidate(scheme: Scheme) -> Candidate:
-    """A family's scheme. All but one of the columns in which its rarest symbol occurs are spare."""
+def family_recipe(scheme: Scheme) -> Recipe:
+    """The recipe for a family's scheme.
+
+    Its spare users are one fewer than its rarest symbol's occurrences.
+    """
     whole = scheme.parameters()
-    if isinstance(scheme, NHSDP):
+    if type(scheme) is NHSDP:  # `isinstance` is slow on these classes.
         block = min(map(len, scheme.blocks)) if scheme.blocks else 1 << len(scheme.factors())
         rarest = max(1, block - (scheme.v - scheme.users))
-    elif isinstance(scheme, MR | XXGL | ZCW):  # Their symbols differ in how often they occur.
+    elif (
+        type(scheme) is MR or type(scheme) is XXGL or type(scheme) is ZCW
+    ):  # Their symbols differ in how often they occur.
         rarest = scheme.least_occurrences("symbols")
     else:
         rarest = whole.K * (whole.F - whole.Z) // whole.S
-    return Candidate(whole.K, whole.F, whole.Z, whole.S, rarest - 1, whole.K * whole.F, scheme.spec)
+    return Recipe(whole, scheme.name, spare_users=rarest - 1, scheme=scheme)
 
 
 def mn_schemes(users: int, limit: int) -> Iterator[MN]:
-    """Every t with F within the limit."""
+    """Every MN scheme for this many users whose F is at most `limit`."""
     for t in range(1, users // 2 + 1):
         if math.comb(users, t) > limit:
             return
@@ -54,23 +59,29 @@ def mn_schemes(users: int, limit: int) -> Iterator[MN]:
 
 
 def paper_schemes(users: int, every_setting: bool = True) -> Iterator[NHSDP]:
-    """Construction 2, with one m for each gain and load; or only those m whose last factor cannot grow."""
+    """The NHSDP schemes of the paper's Construction 2 for this many users, one for each gain and load.
+
+    Without `every_setting`, only those whose last factor in m is as large as it can be.
+    """
     found: dict[tuple[int, int], tuple[int, ...]] = {}
 
-    def extend(m: tuple[int, ...], room: int) -> None:
-        largest = (room - 1) // 2
+    def extend(m: tuple[int, ...], modulus_left: int) -> None:
+        largest = (modulus_left - 1) // 2
         for factor in range(max(m, default=1), largest + 1):
             if every_setting or factor == largest:
                 found.setdefault((len(m) + 1, math.prod(m) * factor), (*m, factor))
-            if (2 * factor + 1) ** 2 <= room:
-                extend((*m, factor), room // (2 * factor + 1))
+            if (2 * factor + 1) ** 2 <= modulus_left:
+                extend((*m, factor), modulus_left // (2 * factor + 1))
 
     extend((), users | 1)
     return (NHSDP.parse({"users": users, "m": m}) for m in found.values())
 
 
 def schemes_for(users: int, limit: int, every_setting: bool) -> Iterator[Scheme]:
-    """The families that exist for any K. Some may have F past the limit; their conjugates may not."""
+    """The schemes for exactly this many users, from the families that exist for any K.
+
+    Some have F past `limit`, and are listed because their conjugates may be within it.
+    """
     every_setting = every_setting or users <= _EVERY_SETTING_UP_TO
     yield from mn_schemes(users, limit)
     for m in range(2, min(users // 2, limit.bit_length() + 1) + 1):
@@ -90,7 +101,7 @@ def _missing_counts(size: int, span: int, every_setting: bool) -> Iterable[int]:
 
 
 def sporadic_schemes(max_users: int, limit: int) -> Iterator[Scheme]:
-    """The families that exist only for some K, up to `max_users`."""
+    """The schemes with up to `max_users` users, from the families that exist only for certain K."""
     for family in (_partitions, _vectors, _words, _subsets, _geometries):
         yield from family(max_users, limit)
 
@@ -123,13 +134,10 @@ def _words(max_users: int, limit: int) -> Iterator[Scheme]:
 
 def _subsets(max_users: int, limit: int) -> Iterator[Scheme]:
     for points in range(4, math.isqrt(2 * max_users) + 2):
-        sizes = [z for z in range(1, points) if math.comb(points, z) <= limit]
-        for a in range(2, points - 1):
-            if math.comb(points, a) <= max_users:
-                for z in sizes:
-                    yield from (
-                        YTCC(H=points, a=a, z=z, r=r) for r in range(max(0, a + z - points), min(a, z))
-                    )
+        packet_sizes = [z for z in range(1, points) if math.comb(points, z) <= limit]
+        user_sizes = [a for a in range(2, points - 1) if math.comb(points, a) <= max_users]
+        for a, z in product(user_sizes, packet_sizes):
+            yield from (YTCC(H=points, a=a, z=z, r=r) for r in range(max(0, a + z - points), min(a, z)))
 
 
 def _geometries(max_users: int, limit: int) -> Iterator[Scheme]:

@@ -16,23 +16,23 @@ from emulator.schemes.families.ask import ASK1
 from emulator.schemes.families.mn import MN
 from emulator.schemes.families.xxgl import XXGL
 from emulator.schemes.registry import SCHEMES
-from emulator.schemes.transforms.resizing import Grouping
-from emulator.schemes.transforms.subset import Subset
+from emulator.schemes.transforms.resizing import Grouping, Subset
 
-# Where no formula gives the S of a subset, its base is built only up to this size.
+# Where no formula gives the S of a subset, its base is built only up to this other.
 _MOST_CELLS_BUILT = 3_000_000
 
 
 def nearest_of_each_family(own: Parameters) -> dict[str, Scheme]:
-    """By family, in the registry's order. One with no setting near this K is left out.
+    """For each published family, by name, its scheme for `own.K` users that is nearest to `own`.
 
-    A setting has K users, or a divisor of K and is run in groups, or up to 2K and loses the last ones.
+    A setting has K users, or a divisor of K and is run in groups, or up to 2K and loses the last ones. A
+    family with no such setting is left out.
     """
     families: defaultdict[str, list[tuple[tuple[float, int, int], Scheme]]] = defaultdict(list)
     for scheme in _settings(own):
-        size = scheme.parameters()
-        if size.K >= own.K or own.K % size.K == 0:
-            families[scheme.name].append(((_distance(size, own), size.F, size.S), scheme))
+        other = scheme.parameters()
+        if other.K >= own.K or own.K % other.K == 0:
+            families[scheme.name].append(((_distance(other, own), other.F, other.S), scheme))
     nearest = {}
     for name in SCHEMES:
         ranked = (scheme for _, scheme in sorted(families[name], key=lambda entry: entry[0]))
@@ -57,7 +57,7 @@ def _settings(own: Parameters) -> Iterator[Scheme]:
 
 
 def _distance(other: Parameters, own: Parameters) -> float:
-    """The relative differences in K and in memory, which counts from the nearer of empty and full.
+    """How far apart two arrays are: the sum of their relative differences in K and in memory.
 
     A lower gain counts too, or a family would be shown by a setting that its authors would never use.
     """
@@ -67,8 +67,9 @@ def _distance(other: Parameters, own: Parameters) -> float:
 
 
 def _for_users(scheme: Scheme, users: int) -> Scheme | None:
-    size = scheme.parameters()
-    if users >= size.K:
-        return scheme if users == size.K else Grouping(base=scheme, users=users)
+    """The scheme grouped or cut to this many users, or None if its S would take too long to count."""
+    other = scheme.parameters()
+    if users >= other.K:
+        return scheme if users == other.K else Grouping(base=scheme, users=users)
     is_known = scheme.closed_form_used("symbols", users) is not None
-    return Subset(base=scheme, users=users) if is_known or size.K * size.F <= _MOST_CELLS_BUILT else None
+    return Subset(base=scheme, users=users) if is_known or other.K * other.F <= _MOST_CELLS_BUILT else None

@@ -1,4 +1,4 @@
-"""Where an array stands: against the best known within its own budget, the bounds, and each family."""
+"""Comparing an array with the best known within its own budget, the bounds, and each family."""
 
 import math
 from dataclasses import dataclass
@@ -10,22 +10,25 @@ from emulator.pda.bounds import budget_bound
 from emulator.pda.parameters import Parameters
 from emulator.planning.nearest_families import nearest_of_each_family
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
-from emulator.planning.planner.candidate import Candidate
 from emulator.planning.planner.plan import Planner
+from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 
 _LIMITS_TRIED = 10
 
 
 @dataclass(frozen=True)
-class Standing:
-    """The budget is the array's own: the same K, no more memory and no larger F."""
+class Ranking:
+    """An array's parameters, `own`, compared with the best known scheme, the lower bound and each family.
+
+    The budget is the array's own: the same K, no more memory and no larger F.
+    """
 
     label: str
     own: Parameters
 
     def __post_init__(self) -> None:
-        own = self.own
+        own = self.own  # Refuse what is past the planner's limits.
         Budget.parse({"users": own.K, "memory": own.memory_ratio, "max_subpacketization": own.F})
 
     @cached_property
@@ -33,12 +36,12 @@ class Standing:
         return Planner(self.own.K, self.own.F)
 
     @cached_property
-    def best_known(self) -> Candidate:
-        """The planner passes over a few subsets, and "better" must not be said where one of those wins."""
+    def best_known(self) -> Recipe:
+        """The planner's answer, or a family's scheme that beats it: the planner skips a few subsets."""
         best = self._planner.best(self.own.memory_ratio)
         for scheme in self.families.values():
-            if self.fits(size := scheme.parameters()) and size.load < best.parameters.load:
-                best = Candidate(size.K, size.F, size.Z, size.S, 0, size.K * size.F, scheme.spec)
+            if self.fits(scheme.parameters()) and scheme.parameters().load < best.parameters.load:
+                best = Recipe.of(scheme)
         return best
 
     @property
@@ -56,6 +59,7 @@ class Standing:
         return nearest_of_each_family(self.own)
 
     def fits(self, other: Parameters) -> bool:
+        """Whether another array is within this one's budget."""
         return other.memory_ratio <= self.own.memory_ratio and other.F <= self.own.F
 
     def front_by_memory(self) -> list[Parameters]:

@@ -1,108 +1,147 @@
-"""How an array of the atlas is made: a scheme mapping whose parts are shared, and that builds quickly."""
+"""How a scheme is made from others, in the form that the planner and the atlas share.
+
+They go through too many combinations to validate a `Scheme` for each. A recipe only records the steps, and
+takes its parameters from `schemes.formulas`, as the schemes do. To build it is to build those schemes.
+"""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from emulator.pda import transforms, trimming
+from pydantic import InstanceOf
+
 from emulator.pda.array import PDA
-from emulator.pda.parameters import Parameters
-from emulator.planning.atlas.compression import decode, encode, in_reading_order, name_of
+from emulator.pda.parameters import MAX_CELLS, Parameters
+from emulator.schemes import formulas
+from emulator.schemes.base import Scheme
 from emulator.schemes.registry import parse_scheme
 
-# The key under which a scheme takes the schemes that it is made from, if it is not `base`.
-_LISTS = {"join": "parts", "sharing": "parts", "product": "factors"}
-
-
-def _shared(*parts: PDA, copies: list[int] | None = None, users: int = 0, **ends: int) -> PDA:
-    return transforms.stack(
-        users or parts[0].parameters.K, list(zip(parts, copies or (), strict=True)), **ends
-    )
-
-
-_TRANSFORMS: dict[str, Callable[..., PDA]] = {
-    "conjugate": transforms.conjugate,
-    "grouping": transforms.grouping,
-    "join": lambda *parts, copies: transforms.join(list(zip(parts, copies, strict=True))),
-    "product": transforms.product,
-    "sharing": _shared,
-    "transpose": trimming.transpose,
-    "trim": trimming.trim,
-}
+# The key under which a transform takes its parts, if it takes a list of them and not one `base`.
+_KEY_OF_PARTS = {"join": "parts", "sharing": "parts", "product": "factors"}
 
 
 @dataclass(eq=False, slots=True)
 class Recipe:
-    """A scheme's name and keys, the recipes that it is made from, and its exact numbers.
+    """A scheme as a tree of steps: its exact parameters, name and keys, and the recipes that it is made from.
 
-    `data` holds the cells of a searched array, whose scheme is `atlas`. `spare` is as in the planner's
-    `Candidate`, once it has been counted.
+    At least the last `spare_users` columns can be deleted without any symbol vanishing, so that S stays
+    exact. A recipe that was made from a `scheme` keeps that in place of keys and parts.
+
+    >>> recipe = Recipe.of(parse_scheme({"name": "mn", "users": 4, "t": 1})).conjugated()
+    >>> str(recipe.parameters), recipe.spec()
+    ('(4,6,3,4)', {'name': 'conjugate', 'base': {'name': 'mn', 'users': 4, 't': 1}})
     """
 
     parameters: Parameters
     name: str
     keys: dict[str, Any] = field(default_factory=dict)
     parts: tuple["Recipe", ...] = ()
-    data: bytes = b""
-    spare: int | None = None
+    spare_users: int = 0
+    scheme: Scheme | None = None
 
-    @classmethod
-    def searched(cls, pda: PDA) -> "Recipe":
-        """An array that no recipe describes."""
-        pda = in_reading_order(pda)
-        return cls(pda.parameters, "atlas", {"array": name_of(pda)}, data=encode(pda))
+    @staticmethod
+    def of(scheme: Scheme) -> "Recipe":
+        """The recipe of one step that stands for this scheme."""
+        return Recipe(scheme.parameters(), scheme.name, scheme=scheme)
 
-    @classmethod
-    def made(cls, name: str, base: "Recipe", **keys: Any) -> "Recipe":
-        """A transform whose numbers are known only by building it."""
-        recipe = cls(base.parameters, name, keys, (base,))
-        recipe.parameters = recipe.build().parameters
-        return recipe
+    @property
+    def K(self) -> int:
+        return self.parameters.K
 
-    @classmethod
-    def joined(cls, groups: list[tuple["Recipe", int]]) -> "Recipe":
-        """So many copies of each array side by side. One array stands for all that have its numbers."""
-        parts: dict[Parameters, Recipe] = {}
-        copies: Counter[Parameters] = Counter()
-        for group, times in groups:
-            inner = (
-                zip(group.parts, group.keys["copies"], strict=True) if group.name == "join" else [(group, 1)]
-            )
-            for part, count in inner:
-                parts.setdefault(part.parameters, part)
-                copies[part.parameters] += times * count
-        if copies.total() == 1:
-            return groups[0][0]
-        users, symbols = (sum(getattr(one, key) * count for one, count in copies.items()) for key in "KS")
-        whole = replace(groups[0][0].parameters, K=users, S=symbols)
-        return cls(whole, "join", {"copies": list(copies.values())}, tuple(parts.values()))
+    @property
+    def F(self) -> int:
+        return self.parameters.F
+
+    @property
+    def Z(self) -> int:
+        return self.parameters.Z
+
+    @property
+    def S(self) -> int:
+        return self.parameters.S
+
+    @property
+    def peak_cells(self) -> int:
+        """The number of cells in the largest array that is made on the way to this one."""
+        cells = self.parameters.K * self.parameters.F
+        for part in self.parts:
+            cells = max(cells, part.peak_cells)
+        return cells
+
+    @property
+    def buildable(self) -> bool:
+        """Whether every array on the way is within the limit on cells."""
+        return self.peak_cells <= MAX_CELLS
 
     def conjugated(self) -> "Recipe":
-        """With rows and symbols exchanged. No row may hold only stars."""
+        """This array with rows and symbols exchanged. No row may hold only stars."""
         if self.name == "conjugate":
             return self.parts[0]
-        one = self.parameters
-        return Recipe(Parameters(one.K, one.S, one.S - one.F + one.Z, one.F), "conjugate", parts=(self,))
+        return Recipe(formulas.conjugate(self.parameters, used_rows=self.F), "conjugate", parts=(self,))
 
     def spec(self) -> dict[str, Any]:
-        """The mapping that `parse_scheme` accepts."""
-        parts: list[dict[str, Any]] = []
-        for part in (one.spec() for one in self.parts):
-            parts += part["factors"] if part["name"] == self.name == "product" else [part]
-        inner = {_LISTS.get(self.name, "base"): parts if self.name in _LISTS else parts[0]} if parts else {}
-        return {"name": self.name, **inner, **self.keys}
+        """The mapping that `parse_scheme` accepts. A product of products is written as one product."""
+        if self.scheme:
+            return self.scheme.spec()
+        parts = [part.spec() for part in self.parts]
+        if self.name == "product":
+            parts = [factor for part in parts for factor in part.get("factors", [part])]
+        return self._spec_with(parts)
 
+    def _spec_with(self, parts: list[Any]) -> dict[str, Any]:
+        if self.name in _KEY_OF_PARTS and parts:
+            return {"name": self.name, _KEY_OF_PARTS[self.name]: parts, **self.keys}
+        return {"name": self.name, **({"base": parts[0]} if parts else {}), **self.keys}
+
+    @lru_cache(maxsize=4096)  # noqa: B019
     def build(self) -> PDA:
-        """The array that `spec()` builds."""
-        return _built(self)
+        """The array of `spec()`. The latest are remembered, since the atlas's recipes share their parts."""
+        if not self.parts:
+            return parse_scheme(self.spec()).build()
+        return parse_scheme(
+            self._spec_with([_BuiltPart(pda=part.build()) for part in self.parts])
+        ).construct_array()
 
 
-@lru_cache(maxsize=4096)
-def _built(recipe: Recipe) -> PDA:
-    if recipe.data:
-        return decode(recipe.keys["array"], recipe.data)
-    if recipe.name in _TRANSFORMS:
-        return _TRANSFORMS[recipe.name](*map(_built, recipe.parts), **recipe.keys)
-    return parse_scheme(recipe.spec()).build()
+class _BuiltPart(Scheme):
+    """An array that is already built, as the part of a transform."""
+
+    pda: InstanceOf[PDA]
+
+    def parameters(self) -> Parameters:
+        return self.pda.parameters
+
+    def construct_array(self) -> PDA:
+        return self.pda
+
+
+def stacked(users: int, layers: Sequence[tuple[Recipe, int]], **plain_rows: int) -> Recipe:
+    """The recipe for memory sharing: so many copies of each array, one below the other.
+
+    `plain_rows` may give the numbers of further rows that are `cached` by everyone, and `uncached`.
+    """
+    keys: dict[str, Any] = {"copies": [copies for _, copies in layers]} if layers else {"users": users}
+    keys |= {key: rows for key, rows in plain_rows.items() if rows}
+    whole = formulas.sharing(users, [(layer.parameters, copies) for layer, copies in layers], **plain_rows)
+    return Recipe(whole, "sharing", keys, tuple(layer for layer, _ in layers))
+
+
+def joined(groups: Sequence[tuple[Recipe, int]]) -> Recipe:
+    """The recipe for so many copies of each array side by side. They need equal F and Z.
+
+    A join of joins becomes one join, in which one array stands for all that have its parameters.
+    """
+    parts: dict[Parameters, Recipe] = {}
+    copies: Counter[Parameters] = Counter()
+    for group, times in groups:
+        inner = zip(group.parts, group.keys["copies"], strict=True) if group.name == "join" else [(group, 1)]
+        for part, count in inner:
+            parts.setdefault(part.parameters, part)
+            copies[part.parameters] += times * count
+    if copies.total() == 1:
+        return groups[0][0]
+    return Recipe(
+        formulas.join(list(copies.items())), "join", {"copies": list(copies.values())}, tuple(parts.values())
+    )

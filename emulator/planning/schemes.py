@@ -1,12 +1,18 @@
-"""The planner's choice, as a scheme."""
+"""The two schemes that come from planning: `best`, and `atlas`."""
 
 from functools import cached_property
 
+from pydantic import Field
+
+from emulator.common.errors import Command, InputError
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
+from emulator.pda.verify import verify
+from emulator.planning.atlas.atlas_file import shipped_atlas
+from emulator.planning.atlas.compression import parameters_of
 from emulator.planning.planner.budget import Budget
-from emulator.planning.planner.candidate import Candidate
-from emulator.schemes.base import Part, Scheme
+from emulator.planning.recipe import Recipe
+from emulator.schemes.base import Role, Scheme
 from emulator.schemes.registry import parse_scheme
 
 
@@ -16,7 +22,7 @@ class Best(Budget, Scheme):
     name = "best"
 
     @cached_property
-    def _choice(self) -> Candidate:
+    def _choice(self) -> Recipe:
         from emulator.planning.planner.plan import Planner  # It imports every family.
 
         return Planner(self.users, self.subpacketization_limit).best(self.memory)
@@ -32,8 +38,32 @@ class Best(Budget, Scheme):
     def parameters(self) -> Parameters:
         return self._choice.parameters
 
-    def closed_form_used(self, part: Part, users: int) -> int:
-        return self.chosen.used(part, users)
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self.chosen.used(role, users)
 
     def construct_array(self) -> PDA:
         return self.chosen.build()
+
+
+class AtlasArray(Scheme):
+    """An array that a search found, by the lasting name that `ccemu plan` prints."""
+
+    name = "atlas"
+
+    array: str = Field(description="K-F-Z-S and six digits of a digest")
+
+    def check_keys(self) -> None:
+        if not shipped_atlas().holds(self.array):
+            raise InputError(
+                f"no array is called {self.array!r}. Names come from ",
+                Command("plan"),
+                " and `ccemu atlas`; one that a later release printed needs that release",
+            )
+
+    def parameters(self) -> Parameters:
+        return parameters_of(self.array)
+
+    def construct_array(self) -> PDA:
+        pda = shipped_atlas().array(self.array)
+        verify(pda)
+        return pda

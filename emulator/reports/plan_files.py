@@ -5,13 +5,13 @@ from pathlib import Path
 from emulator.common.errors import TooLargeError
 from emulator.common.files import write_atomically
 from emulator.planning.planner.budget import Budget
-from emulator.planning.planner.plan import Plan, make_plan
+from emulator.planning.planner.plan import BudgetPlan, make_plan
 from emulator.reports.destinations import check_destinations, figure_format
 from emulator.reports.terminal.plan import plan_configuration
 
 
-def plan_and_write(budget: Budget, figure: Path | None, config: Path | None, force: bool) -> Plan:
-    """Neither file is written unless both can be made."""
+def plan_and_write(budget: Budget, figure: Path | None, config: Path | None, force: bool) -> BudgetPlan:
+    """Plan for a budget, and write its figure and configuration if asked; neither unless both can be made."""
     check_destinations(figure, config, force)
     plan = make_plan(budget)
     outputs: dict[Path, str | bytes] = {}

@@ -1,30 +1,31 @@
-"""`pda compare` and `emulator.compare`: an array's standing, with its figure and its table."""
+"""`pda compare` and `emulator.compare`: an array's ranking, with its figure and its table."""
 
 from pathlib import Path
-from typing import Any
 
 from emulator.common.files import write_atomically
-from emulator.planning.ranking import Standing
+from emulator.planning.answers import ComparisonAnswer
+from emulator.planning.ranking import Ranking
 from emulator.reports.destinations import check_destinations, figure_format
-from emulator.reports.terminal.ranking import standing_fields, standing_latex
+from emulator.reports.terminal.ranking import comparison_answer, comparison_latex
 from emulator.schemes.base import Scheme
 
 _UNNAMED = ("array", "file")
 
 
-def compare_and_write(scheme: Scheme, figure: Path | None, latex: Path | None, force: bool) -> dict[str, Any]:
-    """Returns what `pda compare --json` prints."""
+def compare_and_write(
+    scheme: Scheme, figure: Path | None, latex: Path | None, force: bool
+) -> ComparisonAnswer:
+    """Compare a scheme with the best known, and write the figure and the LaTeX table if asked."""
     check_destinations(figure, latex, force)
     label = scheme.label or ("Proposed" if scheme.name in _UNNAMED else scheme.name)
-    standing = Standing(label, scheme.parameters())
-    fields = standing_fields(standing)
+    ranking = Ranking(label, scheme.parameters())
+    answer = comparison_answer(ranking)
     if figure:
-        from emulator.reports.figures.ranking import standing_figure
+        from emulator.reports.figures.ranking import ranking_figure
         from emulator.reports.figures.style import render_figure
 
-        write_atomically(
-            figure, render_figure(standing_figure(standing), figure_format(figure)), overwrite=force
-        )
+        image = render_figure(ranking_figure(ranking), figure_format(figure))
+        write_atomically(figure, image, overwrite=force)
     if latex:
-        write_atomically(latex, standing_latex(fields), overwrite=force)
-    return fields
+        write_atomically(latex, comparison_latex(answer), overwrite=force)
+    return answer

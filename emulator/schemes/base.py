@@ -1,4 +1,4 @@
-"""What every scheme provides."""
+"""The base classes of all schemes, and the helpers that their constructions share."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
@@ -6,16 +6,17 @@ from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
 from emulator.common.models import StrictModel
 from emulator.common.units import format_count
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import MAX_CELLS, Parameters, require_buildable
+from emulator.schemes.counting import bounded
 
-# What deleting columns can leave unused. Conjugation exchanges the two.
-Part = Literal["rows", "symbols"]
+# The two things that can fall out of use when columns are deleted. Conjugation exchanges the two.
+Role = Literal["rows", "symbols"]
 
 _VALUES_AT_ONCE = 1 << 20
 
@@ -31,7 +32,7 @@ Text = Annotated[str, BeforeValidator(_number_as_text)]
 
 
 class Scheme(StrictModel):
-    """A family's keys as fields, with its closed form and its array.
+    """Base class of a named way to make a PDA. Its fields are the keys that a configuration gives it.
 
     The first line of a subclass's docstring is its summary in `ccemu schemes`.
     """
@@ -47,6 +48,14 @@ class Scheme(StrictModel):
         repr=False,
         description="its name in tables and figures",
     )
+
+    @model_validator(mode="after")
+    def _validate(self) -> Self:
+        self.check_keys()
+        return self
+
+    def check_keys(self) -> None:
+        """Refuse keys that break a rule of this scheme, with `require`. Their types are already checked."""
 
     @abstractmethod
     def parameters(self) -> Parameters:
@@ -74,7 +83,7 @@ class Scheme(StrictModel):
         return {} if self.label is None else {"label": self.label}
 
     def resolved(self) -> "Scheme":
-        """What to save with a result: itself, unless it is a choice that a later release may improve."""
+        """The scheme to save with a result: this one, or for `best` the one that the planner chose."""
         return self
 
     def holds_users_own(self) -> bool:
@@ -91,41 +100,44 @@ class Scheme(StrictModel):
         """A checked copy. Pydantic's own would skip the rules and keep counts remembered for the old keys."""
         return self.parse({key: getattr(self, key) for key in self.model_fields_set} | dict(update or {}))
 
-    def used(self, part: Part, users: int) -> int:
+    def used(self, role: Role, users: int) -> int:
         """How many symbols occur in the first `users` columns, or how many rows hold a symbol there.
 
         `subset` and `conjugate` take their S from this. Without a closed form it builds the array.
         """
-        if (part, users) not in self._used:
+        if (role, users) not in self._used:
             whole = self.parameters()
             if users <= 1:
                 count: int | None = users * (whole.F - whole.Z)
-            elif (part, users) == ("symbols", whole.K):
+            elif (role, users) == ("symbols", whole.K):
                 count = whole.S
             else:
-                count = self.closed_form_used(part, users)
-            self._used[part, users] = self._count_in_array(part, users) if count is None else count
-        return self._used[part, users]
+                count = self.closed_form_used(role, users)
+            self._used[role, users] = self._count_in_array(role, users) if count is None else count
+        return self._used[role, users]
 
-    def closed_form_used(self, part: Part, users: int) -> int | None:
+    def closed_form_used(self, role: Role, users: int) -> int | None:
         """`used` for 2 <= users <= K, or None where no formula is known."""
         return None
 
     @cached_property
-    def _used(self) -> dict[tuple[Part, int], int]:
-        """Without this memory, the cost of nested transforms would double with each level."""
+    def _used(self) -> dict[tuple[Role, int], int]:
+        """The answers of `used` so far.
+
+        Without them, the cost of nested transforms would double with each level.
+        """
         return {}
 
-    def _count_in_array(self, part: Part, users: int) -> int:
+    def _count_in_array(self, role: Role, users: int) -> int:
         whole = self.parameters()
         if whole.F * whole.K > MAX_CELLS:
             raise TooLargeError(
-                f"no closed form counts the {part} that the first {format_count(users)} users of this "
+                f"no closed form counts the {role} that the first {format_count(users)} users of this "
                 f"{self.name} array need, and its {format_count(whole.F * whole.K)} cells are too many to "
                 f"build; the limit is {MAX_CELLS:,}"
             )
         kept = self.build().cells[:, :users]
-        if part == "rows":
+        if role == "rows":
             return int(np.count_nonzero(kept.max(axis=1) != STAR))
         present = np.zeros(whole.S + 1, dtype=bool)  # Stars mark the spare last place.
         present[kept] = True
@@ -133,22 +145,22 @@ class Scheme(StrictModel):
 
 
 class RegularScheme(Scheme):
-    """A family whose rows hold equally many symbols, and whose symbols occur equally often."""
+    """Base class of schemes whose rows hold equally many symbols, and whose symbols occur equally often."""
 
-    def least_occurrences(self, part: Part) -> int:
+    def least_occurrences(self, role: Role) -> int:
         """A lower bound on the columns in which any one row, or any one symbol, is used."""
         whole = self.parameters()
-        return whole.K * (whole.F - whole.Z) // (whole.F if part == "rows" else whole.S)
+        return whole.K * (whole.F - whole.Z) // (whole.F if role == "rows" else whole.S)
 
-    def closed_form_used(self, part: Part, users: int) -> int | None:
+    def closed_form_used(self, role: Role, users: int) -> int | None:
         whole = self.parameters()
-        if whole.K - users >= self.least_occurrences(part):
+        if whole.K - users >= self.least_occurrences(role):
             return None
-        return whole.F if part == "rows" else whole.S
+        return whole.F if role == "rows" else whole.S
 
 
 class Transform(Scheme):
-    """A scheme made from others. Its parameters are worked out once, since transforms nest."""
+    """Base class of schemes that are made from other schemes. It works out their parameters only once."""
 
     @abstractmethod
     def derive_parameters(self) -> Parameters:
@@ -156,25 +168,45 @@ class Transform(Scheme):
 
     @cached_property
     def _parameters(self) -> Parameters:
-        return self.derive_parameters()
+        parameters = self.derive_parameters()
+        bounded(parameters.K * parameters.F)
+        return parameters
 
     def parameters(self) -> Parameters:
         return self._parameters
 
 
-def other_part(part: Part) -> Part:
-    """Symbols for rows, and rows for symbols."""
-    return "symbols" if part == "rows" else "rows"
+class SchemeWithoutClosedForm(Scheme):
+    """Base class of schemes whose parameters are known only from the array, which is made once and kept."""
+
+    @abstractmethod
+    def make_array(self) -> PDA:
+        """The array. It is asked for once."""
+
+    @cached_property
+    def _array(self) -> PDA:
+        return self.make_array()
+
+    def parameters(self) -> Parameters:
+        return self._array.parameters
+
+    def construct_array(self) -> PDA:
+        return self._array
+
+
+def other_role(role: Role) -> Role:
+    """The role that conjugation exchanges with this one: "symbols" for "rows", and the reverse."""
+    return "symbols" if role == "rows" else "rows"
 
 
 def batches(count: int, values_each: int) -> Iterator[slice]:
-    """Slices of `count` items, short enough that temporary arrays stay small beside the PDA."""
+    """Split `range(count)` into slices of about a million values, so that temporary arrays stay small."""
     step = max(1, _VALUES_AT_ONCE // values_each)
     return (slice(first, min(first + step, count)) for first in range(0, count, step))
 
 
 def require(holds: bool, rule: str, **received: object) -> None:
-    """Refuse parameters that break `rule`, as in `require(t < users, "t < users", t=t, users=users)`."""
+    """Raise an `InputError` that states `rule` and the `received` values, unless the rule `holds`."""
     if not holds:
         values = ", ".join(f"{key} = {_brief(value)}" for key, value in received.items())
         raise InputError(f"needs {rule}; got {values}")

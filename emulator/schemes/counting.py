@@ -17,20 +17,20 @@ def _too_long() -> TooLargeError:
 
 
 def bounded(count: int) -> int:
-    """`count`, if it is within the limit."""
+    """Return `count`, or raise `TooLargeError` if it has more than `MAX_DIGITS` digits."""
     if count >= _LIMIT:
         raise _too_long()
     return count
 
 
 def bounded_parameters(*, K: int, F: int, Z: int, S: int) -> Parameters:
-    """The parameters, if K·F is within the limit. S and the terms of every load are no larger."""
-    bounded(K * F)
+    """Return `Parameters`, or raise `TooLargeError` if K·F has more than `MAX_DIGITS` digits."""
+    bounded(K * F)  # S and the terms of every load are no larger.
     return Parameters(K=K, F=F, Z=Z, S=S)
 
 
 def multiply(factors: Iterable[int]) -> int:
-    """The product of positive factors."""
+    """The product of positive factors, refused as soon as it has too many digits."""
     result = 1
     for factor in factors:
         result = bounded(result * factor)
@@ -38,7 +38,7 @@ def multiply(factors: Iterable[int]) -> int:
 
 
 def power(base: int, exponent: int) -> int:
-    """base^exponent."""
+    """base^exponent, refused before it is computed if it would have too many digits."""
     if (base.bit_length() - 1) * exponent > _LIMIT.bit_length():
         raise _too_long()
     return bounded(int(base**exponent))
@@ -46,7 +46,7 @@ def power(base: int, exponent: int) -> int:
 
 @lru_cache(maxsize=4096)  # The planner asks for the same few some 10^5 times.
 def binomial(n: int, k: int) -> int:
-    """C(n, k), which is 0 unless 0 <= k <= n."""
+    """The binomial coefficient C(n, k), which is 0 unless 0 <= k <= n."""
     if not 0 <= k <= n:
         return 0
     k = min(k, n - k)

@@ -1,4 +1,4 @@
-"""A small setting of each built-in scheme, which `ccemu schemes NAME` shows."""
+"""Example keys for each built-in scheme, which `ccemu schemes NAME` shows."""
 
 from typing import Any
 

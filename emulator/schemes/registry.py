@@ -1,4 +1,4 @@
-"""Schemes by name."""
+"""Finding a scheme's class by its name, and making a scheme from a mapping of keys."""
 
 import importlib
 from collections.abc import Mapping
@@ -11,7 +11,6 @@ from emulator.common.errors import InputError
 from emulator.common.models import suggest
 from emulator.pda.array import as_pda, is_array
 from emulator.schemes.base import Scheme
-from emulator.schemes.derived import DERIVED
 
 # Each is imported when first used, so a run pays only for its own scheme.
 SCHEMES = {
@@ -37,29 +36,42 @@ SCHEMES = {
     "ast": "emulator.schemes.families.ast:AST",
     "random": "emulator.schemes.families.random:RandomCaches",
     "uncoded": "emulator.schemes.transforms.uncoded:Uncoded",
-    **DERIVED,
+    "conjugate": "emulator.schemes.transforms.exchanging:Conjugate",
+    "grouping": "emulator.schemes.transforms.resizing:Grouping",
+    "subset": "emulator.schemes.transforms.resizing:Subset",
+    "product": "emulator.schemes.transforms.combining:Product",
+    "sharing": "emulator.schemes.transforms.combining:Sharing",
+    "join": "emulator.schemes.transforms.combining:Join",
+    "transpose": "emulator.schemes.transforms.exchanging:Transpose",
+    "trim": "emulator.schemes.transforms.resizing:Trim",
+    # These two live in `planning`, which lies above this package. They are named here, as text, because
+    # `planning` could register them only by being imported, and a run that uses neither should not load it.
+    "atlas": "emulator.planning.schemes:AtlasArray",
+    "best": "emulator.planning.schemes:Best",
 }
 # The user's own, from `@emulator.scheme`.
 registered: dict[str, type[Scheme]] = {}
 
 
 def scheme_names() -> list[str]:
+    """The names of all schemes: the built-in ones, and then those that the user has registered."""
     return [*SCHEMES, *registered]
 
 
 def normal_name(name: object) -> str:
+    """A scheme's name as the registry spells it: in lower case, with underscores for hyphens."""
     return str(name).strip().lower().replace("-", "_")
 
 
 def register(family: type[Scheme]) -> None:
-    """A second of one name replaces the first, as when a notebook's cell is run again."""
+    """Add a user's scheme class to the registry, replacing any earlier one of theirs with that name."""
     if family.name in SCHEMES:
         raise InputError(f"{family.name!r} is a built-in scheme; choose another name")
     registered[family.name] = family
 
 
 def scheme_class(name: object) -> type[Scheme]:
-    """The family called `name`, in any letter case."""
+    """The class of the scheme called `name`, in any letter case. An unknown name is an `InputError`."""
     if own := registered.get(normal_name(name)):
         return own
     location = SCHEMES.get(normal_name(name))
@@ -74,14 +86,17 @@ def scheme_class(name: object) -> type[Scheme]:
 
 
 def parse_scheme(spec: object, folder: Path | None = None) -> Scheme:
-    """The scheme for an array, or for a mapping with a name and keys. Paths start from `folder`."""
+    """Make a validated `Scheme` from a mapping with a name and keys, or from an array.
+
+    Relative paths start from `folder`.
+    """
     if isinstance(spec, Scheme):
         return spec
     if is_array(spec):
         spec = {"name": "array", "array": as_pda(spec)}
     if not isinstance(spec, Mapping) or "name" not in spec:
-        cramped = isinstance(spec, Mapping) and any(":" in str(key) for key in spec)
-        hint = "; YAML needs a space after each colon" if cramped else ""
+        lacks_space = isinstance(spec, Mapping) and any(":" in str(key) for key in spec)
+        hint = "; YAML needs a space after each colon" if lacks_space else ""
         raise InputError(f"a scheme is a mapping with a name, such as {{name: nhsdp, users: 25, n: 2}}{hint}")
     family = scheme_class(spec["name"])
     try:

@@ -31,18 +31,18 @@ def command(
     from emulator.common.yaml_text import load_yaml
     from emulator.planning.planner.budget import Budget
     from emulator.reports.plan_files import plan_and_write
-    from emulator.reports.terminal.plan import plan_fields, plan_text
+    from emulator.reports.terminal.plan import plan_answer_text, plan_fields
 
     # Read as in a configuration, so that 1e6 and 1_000_000 work in both.
     limit = (
-        None if max_subpacketization is None else load_yaml(max_subpacketization, "--max-subpacketization")
+        load_yaml(max_subpacketization, "--max-subpacketization")
+        if max_subpacketization is not None
+        else None
     )
     sizes = {"file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
-    plan = plan_and_write(budget, figure, config, force)
+    answer = plan_fields(plan_and_write(budget, figure, config, force))
     for path in filter(None, (config, figure)):
         print(f"wrote {path}", file=sys.stderr)
-    if as_json:
-        print(json.dumps(plan_fields(plan)))  # Indenting a front of thousands would take a second.
-    else:
-        print(plan_text(plan, whole_front=front))
+    # The JSON is not indented, which for a front of thousands would take a second.
+    print(json.dumps(answer) if as_json else plan_answer_text(answer, whole_front=front))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 import typer
 
 from emulator.cli.options import AsJson, print_json
+from emulator.common.terminal import text_table
 
 if TYPE_CHECKING:
     from pydantic.fields import FieldInfo
@@ -47,13 +48,12 @@ def _describe(name: str) -> dict[str, Any]:
 
 def _describe_key(name: str, field: "FieldInfo") -> dict[str, Any]:
     default = None if field.is_required() else field.get_default(call_default_factory=True)
+    is_choice = get_origin(field.annotation) is Literal
     return {
         "name": name,
         "required": field.is_required(),
         "description": field.description or "",
-        "values": list(map(str, get_args(field.annotation)))
-        if get_origin(field.annotation) is Literal
-        else None,
+        "values": list(map(str, get_args(field.annotation))) if is_choice else None,
         "default": None if default is None or isinstance(default, tuple) else f"{default!s:.60}",
     }
 
@@ -68,8 +68,7 @@ def _in_brief(entry: dict[str, Any]) -> str:
 
 
 def _in_full(entry: dict[str, Any]) -> str:
-    width = max((len(_key_name(key)) for key in entry["keys"]), default=0)
-    keys = "\n".join(f"  {_key_name(key):<{width}}  {_explained(key)}".rstrip() for key in entry["keys"])
+    keys = text_table((f"  {_key_name(key)}", _explained(key)) for key in entry["keys"])
     parts = [f"{entry['name']}: {entry['description']}", keys]
     if example := entry["example"]:
         words = [f"{key}={shlex.quote(_inline(value))}" for key, value in example.items() if key != "name"]

@@ -29,7 +29,10 @@ def search_within(
     force: bool,
     as_json: bool,
 ) -> None:
-    """Print the outcome before writing it, so that a file that cannot be written loses nothing."""
+    """Run `ccemu search --memory`: search the budget that was `typed`, then print and save the best array.
+
+    It prints first, so that a file that cannot be written loses nothing.
+    """
     limit = load_yaml(typed["max_subpacketization"], "--max-subpacketization")
     budget = Budget.parse({**typed, "max_subpacketization": limit})
     if output:
@@ -40,9 +43,7 @@ def search_within(
     def report(load: Fraction) -> None:
         loads.append(load)
         verb = "found" if len(loads) > 1 else "the record is"
-        messages.print(
-            f"{time.monotonic() - began:6.1f} s  {verb} load {format_ratio(load)}", highlight=False
-        )
+        messages.print(f"{time.monotonic() - began:6.1f} s  {verb} load {format_ratio(load)}")
 
     with stop_on_interrupt() as stop:
         with messages.status("searching; the first use compiles the search. Ctrl-C prints the best so far"):

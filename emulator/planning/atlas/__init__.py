@@ -1,1 +1,7 @@
-"""The best array known to this project for every small system. `shelf.shipped_atlas` is the way in."""
+"""The atlas: the least S known to this project for every K up to 64, F up to 256 and Z, with a recipe for
+each.
+
+Start with `table.AtlasTable`, which answers questions about it. `atlas_file` reads and writes `atlas.zip`.
+`improve` makes that file: it searches for arrays, and `closure` works out all that follows from them.
+Throughout, D = F - Z is the number of symbols in a column.
+"""

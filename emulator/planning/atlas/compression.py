@@ -1,4 +1,4 @@
-"""A searched array in few bytes.
+"""Naming the arrays that a search found, and storing them in few bytes.
 
 First come the stars, a bit for each cell. Then, column by column, each symbol is given by its place among
 those that C3 still allows in its cell. Few are allowed, so the places are small numbers that compress well.
@@ -6,38 +6,57 @@ those that C3 still allows in its cell. Few are allowed, so the places are small
 
 import hashlib
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
+from emulator.planning.recipe import Recipe
 
 Numbers = NDArray[np.intp]
 
 
-def in_reading_order(pda: PDA) -> PDA:
-    """The same array with its symbols numbered as they first appear, column by column."""
-    symbols = pda.cells.T[pda.cells.T != STAR]
-    numbers = np.append(np.unique(symbols, return_index=True)[1], STAR)
-    return PDA.from_codes(numbers[pda.cells])
+class SearchedArray(Recipe):
+    """The recipe of an array that a search found: the scheme `atlas`, with its `encode`d cells in `data`."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        super().__init__(parameters_of(name), "atlas", {"array": name})
+        self.data = data
+
+    @classmethod
+    def from_pda(cls, pda: PDA) -> "SearchedArray":
+        """Name and encode an array, after numbering its symbols as they first appear, column by column."""
+        symbols = pda.cells.T[pda.cells.T != STAR]
+        first_seen = np.append(np.unique(symbols, return_index=True)[1], STAR)
+        renumbered = PDA.from_codes(first_seen[pda.cells])
+        return cls(name_of(renumbered), encode(renumbered))
+
+    @lru_cache(maxsize=4096)  # noqa: B019
+    def build(self) -> PDA:
+        return decode(self.keys["array"], self.data)
 
 
 def name_of(pda: PDA) -> str:
-    """K-F-Z-S and the start of a digest of the cells, so that one name can never mean two arrays."""
+    """An array's name in the atlas: K-F-Z-S, and the start of a digest of its cells."""
     one, digest = pda.parameters, hashlib.sha256(pda.cells.astype("<i4").tobytes()).hexdigest()
     return f"{one.K}-{one.F}-{one.Z}-{one.S}-{digest[:6]}"
 
 
 def parameters_of(name: str) -> Parameters:
-    """The numbers in a name."""
+    """The (K, F, Z, S) with which an array's name in the atlas starts."""
     return Parameters(*map(int, name.split("-")[:4]))
 
 
 def _fill(
     filled: NDArray[np.bool_], choose: Callable[[int, Numbers, NDArray[np.bool_], Numbers], Numbers]
 ) -> PDA:
-    """`choose(column, rows, allowed, symbols)` gives each row's symbol, or a star for one not seen before."""
+    """Fill in an array column by column, keeping track of which earlier symbols C3 allows in each cell.
+
+    `choose(column, rows, allowed, symbols)` gives each row's symbol, or a star for one not seen before.
+    `allowed[i, j]` says whether `rows[i]` may hold `symbols[j]`. Sets of columns are bit masks.
+    """
     bits = np.uint64(1) << np.arange(filled.shape[1], dtype=np.uint64)
     columns_of_row = np.bitwise_or.reduce(filled * bits, axis=1)
     columns_of_symbol, barred = np.zeros((2, np.count_nonzero(filled)), dtype=np.uint64)
@@ -56,7 +75,14 @@ def _fill(
 
 
 def encode(pda: PDA) -> bytes:
-    """For a PDA of up to 64 columns, `in_reading_order`."""
+    """Compress a PDA of up to 64 columns whose symbols are numbered as they first appear, column by column.
+
+    Here the bits 0110 mark the cells with symbols. Then 0 is a new symbol and 1 the first allowed one, as
+    low bytes and then high bytes.
+
+    >>> encode(PDA.from_array([["*", 0], [0, "*"]])).hex(" ")
+    '60 00 01 00 00'
+    """
     places = []
 
     def choose(column: int, rows: Numbers, allowed: NDArray[np.bool_], symbols: Numbers) -> Numbers:
@@ -72,7 +98,7 @@ def encode(pda: PDA) -> bytes:
 
 
 def decode(name: str, data: bytes) -> PDA:
-    """The array called `name`. Raises `ValueError` if these bytes give another."""
+    """The array that `encode` turned into `data`. Raises `ValueError` if it is not the one called `name`."""
     one, values = parameters_of(name), np.frombuffer(data, dtype=np.uint8)
     star_bytes = -(-one.F * one.K // 8)
     filled = np.unpackbits(values[:star_bytes])[: one.F * one.K].reshape(one.F, one.K).astype(bool)

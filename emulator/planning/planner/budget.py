@@ -1,4 +1,4 @@
-"""What a user can afford."""
+"""The limits within which a scheme is planned."""
 
 from typing import Self
 
@@ -14,12 +14,12 @@ MAX_SUBPACKETIZATION = 10**12
 
 
 def default_subpacketization(users: int) -> int:
-    """A limit at which a run stays quick: K caches of K files hold at most 10^8 packets, or F is about K."""
+    """The default limit on F: at least about K, and else small enough for all caches to hold 10^8 packets."""
     return max(users | 1, min(250_000, 10**8 // users**2))
 
 
 class Budget(StrictModel):
-    """K users, the share of the library that each can cache, and how finely a file may be cut."""
+    """The limits to plan for: K users, the share of the library that each can cache, and the largest F."""
 
     users: Positive = Field(description="K")
     memory: Ratio = Field(description="the largest M/N, such as 1/4, 0.25 or 25%")

@@ -1,37 +1,32 @@
 """Groups and products of single schemes.
 
 A product for K users has factors for a and ceil(K/a) users, and so do its factors in turn. Only about 2√K
-sizes arise that way, and each has one pool of candidates.
+numbers of users arise that way, and each has one pool of candidates.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from emulator.pda.parameters import MAX_CELLS
-from emulator.planning.planner.candidate import Candidate, grouping, product, subset
-from emulator.planning.planner.selection import Batch, Numbers, spread
+from emulator.planning.planner.candidate import grouping, product, subset
+from emulator.planning.planner.selection import CandidateBatch, spread
+from emulator.planning.recipe import Recipe
 
 
-@dataclass(frozen=True)
-class Factors:
-    """The pool of one size."""
+class FactorPool:
+    """The candidates for one number of users that are tried as groups and as factors of products."""
 
-    candidates: list[Candidate]
-    numbers: Batch
-    spare: Numbers
-
-    @classmethod
-    def of(cls, batch: Batch) -> "Factors":
-        candidates = batch.candidates()
-        return cls(candidates, Batch.of(candidates), np.array([one.spare for one in candidates], dtype=float))
+    def __init__(self, users: int, batch: CandidateBatch) -> None:
+        self.users, self.candidates = users, batch.candidates()
+        self.numbers = CandidateBatch.of(self.candidates)
+        self.spare_users = np.array([one.spare_users for one in self.candidates], dtype=float)
 
 
 class Combiner(ABC):
-    """The combinations for `users` with F at most `limit`."""
+    """Base class that forms groups and products of single schemes, for `users` with F at most `limit`."""
 
     # How many of a pool are tried as factors of the final product, and as factors of those.
     outer_factors, inner_factors = 200, 60
@@ -40,63 +35,74 @@ class Combiner(ABC):
         self.users, self.limit = users, limit
         # When the limit promises an array that can be built, every array on the way to it must be too.
         self._max_cells = MAX_CELLS if users * limit <= MAX_CELLS else math.inf
-        self.factors: dict[int, dict[int, Factors]] = {}
+        self.pools: dict[int, dict[int, FactorPool]] = {}
 
     @abstractmethod
-    def singles(self, users: int) -> Batch:
-        """What there is for this many users before any combining."""
+    def singles(self, users: int) -> CandidateBatch:
+        """The candidates for this many users before any combining."""
 
-    def fits(self, candidate: Candidate) -> bool:
+    def fits(self, candidate: Recipe) -> bool:
         """Whether it caches something and is within the limits."""
-        return self.limit >= candidate.F and candidate.cells <= self._max_cells and candidate.Z > 0
+        own = candidate.parameters
+        return self.limit >= own.F and own.Z > 0 and (self._max_cells == math.inf or candidate.buildable)
 
-    def gather(self, users: int, factors: int) -> Batch:
-        """The single schemes, and then their combinations."""
-        return Batch.joined([self.singles(users), *self._combinations(users, factors)])
+    def candidates(self) -> CandidateBatch:
+        """All candidates for K users, the simplest first."""
+        return self._gather(self.users, self.outer_factors)
 
-    def pool(self, users: int, count: int) -> Factors:
-        """A spread of at most `count`, which is `outer_factors` or `inner_factors`."""
-        if users not in self.factors:
-            outer = Factors.of(spread(self.gather(users, self.inner_factors), users, self.outer_factors))
-            inner = Factors.of(spread(outer.numbers, users, self.inner_factors))
-            self.factors[users] = {self.outer_factors: outer, self.inner_factors: inner}
-        return self.factors[users][count]
+    def _gather(self, users: int, factors: int) -> CandidateBatch:
+        """The single schemes, and then the combinations of pools with up to `factors` candidates each."""
+        return CandidateBatch.joined([self.singles(users), *self._combinations(users, factors)])
 
-    def _combinations(self, users: int, count: int) -> Iterator[Batch]:
+    def pool(self, users: int, count: int) -> FactorPool:
+        """At most `count` varied candidates for this many users.
+
+        `count` is `outer_factors` or `inner_factors`.
+        """
+        if users not in self.pools:
+            outer = FactorPool(
+                users, spread(self._gather(users, self.inner_factors), users, self.outer_factors)
+            )
+            inner = FactorPool(users, spread(outer.numbers, users, self.inner_factors))
+            self.pools[users] = {self.outer_factors: outer, self.inner_factors: inner}
+        return self.pools[users][count]
+
+    def _combinations(self, users: int, count: int) -> Iterator[CandidateBatch]:
         """Whole groups and products with just enough users, less the columns left over."""
         sizes = sorted({-(-users // parts) for parts in range(2, users)})
         for size in sizes:
-            yield self._groups(self.pool(size, count), size, users)
+            yield self._groups(self.pool(size, count), users)
         for size in sizes:
             if size <= (other := -(-users // size)):
-                yield self._products(self.pool(size, count), size, self.pool(other, count), other, users)
+                yield self._products(self.pool(size, count), self.pool(other, count), users)
 
-    def _groups(self, bases: Factors, size: int, users: int) -> Batch:
-        groups, numbers = -(-users // size), bases.numbers
-        whole = Batch(
-            numbers.rows,
-            numbers.missing,
-            numbers.symbols * groups,
-            lambda place: subset(grouping(bases.candidates[place], groups * size), users),
+    def _groups(self, pool: FactorPool, users: int) -> CandidateBatch:
+        """Each candidate run by enough whole groups, if the users left over are spare."""
+        groups, numbers = -(-users // pool.users), pool.numbers
+        columns = groups * pool.users
+
+        def make(index: int) -> Recipe:
+            return subset(grouping(pool.candidates[index], columns), users)
+
+        usable = (pool.spare_users >= columns - users) & (numbers.rows * columns <= self._max_cells)
+        return CandidateBatch(numbers.rows, numbers.missing, numbers.symbols * groups, make).take(
+            np.flatnonzero(usable)
         )
-        usable = (bases.spare >= groups * size - users) & (numbers.rows * groups * size <= self._max_cells)
-        return whole.take(np.flatnonzero(usable))
 
-    def _products(
-        self, first: Factors, first_size: int, second: Factors, second_size: int, users: int
-    ) -> Batch:
-        columns = first_size * second_size
+    def _products(self, first: FactorPool, second: FactorPool, users: int) -> CandidateBatch:
+        """The product of each pair that is within the limits, if the users left over are spare."""
+        columns = first.users * second.users
         rows = np.outer(first.numbers.rows, second.numbers.rows)
         usable = rows <= min(self.limit, self._max_cells / columns)
         if columns > users:
-            one, two = first.spare[:, None], second.spare
-            usable &= np.maximum(one * second_size + two, two * first_size + one) >= columns - users
+            one, two = first.spare_users[:, None], second.spare_users
+            usable &= np.maximum(one * second.users + two, two * first.users + one) >= columns - users
         left, right = np.nonzero(usable)
-        return Batch(
-            rows[usable],
-            first.numbers.missing[left] * second.numbers.missing[right],
-            first.numbers.symbols[left] * second.numbers.symbols[right],
-            lambda place: subset(
-                product(first.candidates[left[place]], second.candidates[right[place]]), users
-            ),
+
+        def make(index: int) -> Recipe:
+            return subset(product(first.candidates[left[index]], second.candidates[right[index]]), users)
+
+        missing = first.numbers.missing[left] * second.numbers.missing[right]
+        return CandidateBatch(
+            rows[usable], missing, first.numbers.symbols[left] * second.numbers.symbols[right], make
         )

@@ -9,24 +9,25 @@ from functools import cached_property
 from math import ceil
 
 from emulator.pda.bounds import budget_bound, pda_load_bound, uncoded_placement_bound
-from emulator.planning.families import as_candidate, paper_schemes
+from emulator.planning.families import paper_schemes
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
-from emulator.planning.planner.candidate import Candidate, full_cache, no_cache
-from emulator.planning.planner.extra_candidates import FurtherPools, built_cuts, from_atlas
+from emulator.planning.planner.candidate import no_cache
+from emulator.planning.planner.extra_candidates import ExtraPools, built_cuts, from_atlas
 from emulator.planning.planner.memory_sharing import beats, improve_by_sharing
-from emulator.planning.planner.pools import Pools
-from emulator.planning.planner.selection import Batch, pareto_front, spread
+from emulator.planning.planner.pools import FamilyPools
+from emulator.planning.planner.selection import CandidateBatch, pareto_front, spread
+from emulator.planning.recipe import Recipe, stacked
 
-_SHARING_PARTNERS, _FURTHER_PARTNERS = 400, 150
+_SHARING_PARTNERS, _EXTRA_PARTNERS = 400, 150
 # With a larger F, the families leave little to gain from small arrays, and take all the time there is.
-_FURTHER_UP_TO = 10**7
+_EXTRAS_UP_TO = 10**7
 # Sharing gives a point for almost any memory, so the front samples it at multiples of 1/20.
 _SHARING_SAMPLES = 20
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Planning makes some 10^5 lasting objects, which the cycle collector would scan again and again."""
+    """Pause the garbage collector, which would scan the planner's 10^5 lasting objects again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -37,27 +38,29 @@ def collector_paused() -> Iterator[None]:
 
 
 class Planner:
-    """The schemes for `users` with F at most `limit`, ready to be asked about any memory budget."""
+    """Finds the lowest load for any memory budget, among the schemes for `users` with F at most `limit`."""
 
     @collector_paused()
     def __init__(self, users: int, limit: int) -> None:
         self._users, self._limit = users, limit
-        ends = [no_cache(users), full_cache(users)]
+        ends = [no_cache(users), stacked(users, [], cached=1)]
         self._unshared, self._partners = ends, list(ends)
-        pools = Pools(users, limit)
-        self._weigh(pools.candidates(), _SHARING_PARTNERS)
-        if limit <= _FURTHER_UP_TO:
-            self._weigh_further(pools)
+        pools = FamilyPools(users, limit)
+        self._add(pools.candidates(), _SHARING_PARTNERS)
+        if limit <= _EXTRAS_UP_TO:
+            self._add_extras(pools)
 
-    def _weigh_further(self, pools: Pools) -> None:
-        self._weigh(FurtherPools(pools).candidates(), _FURTHER_PARTNERS)
-        self._weigh(Batch.of(list(built_cuts(pools, Batch.of(self._unshared)))), _FURTHER_PARTNERS)
+    def _add_extras(self, pools: FamilyPools) -> None:
+        self._add(ExtraPools(pools).candidates(), _EXTRA_PARTNERS)
+        self._add(
+            CandidateBatch.of(list(built_cuts(pools, CandidateBatch.of(self._unshared)))), _EXTRA_PARTNERS
+        )
 
-    def _weigh(self, coded: Batch, partners: int) -> None:
-        """Add to the front, and to the partners for sharing. Ties go to what was weighed first."""
+    def _add(self, coded: CandidateBatch, partners: int) -> None:
+        """Add to the front, and to the partners for sharing. Ties go to what was added first."""
         earlier = set(self._unshared[1:-1])
         self._unshared = pareto_front(
-            Batch.joined([Batch.of(self._unshared), pareto_front(coded)])
+            CandidateBatch.joined([CandidateBatch.of(self._unshared), pareto_front(coded)])
         ).candidates()
         new = [one for one in self._unshared if one not in earlier]
         small = spread(coded, self._users, partners).candidates()
@@ -65,35 +68,35 @@ class Planner:
             one for one in new[:: ceil(len(new) / partners)] + small if 1 < one.F < self._limit
         ]
 
-    def _shared(self, memory: Fraction) -> Candidate:
+    def _shared(self, memory: Fraction) -> Recipe:
         unshared = _last_within(self._unshared, memory)
         assert unshared, "the front starts at no memory"
         return improve_by_sharing(unshared, self._partners, memory, self._limit)
 
-    def best(self, memory: Fraction) -> Candidate:
+    def best(self, memory: Fraction) -> Recipe:
         """The lowest load with M/N at most `memory`."""
         shared, listed = self._shared(memory), from_atlas(self._users, memory, self._limit)
         return listed if beats(listed, shared) else shared
 
-    def front(self, including: Iterable[Candidate] = ()) -> list[Candidate]:
+    def front(self, including: Iterable[Recipe] = ()) -> list[Recipe]:
         """The schemes that no other beats in both memory and load, least memory first."""
         shared = (self.best(Fraction(step, _SHARING_SAMPLES)) for step in range(1, _SHARING_SAMPLES))
         return _front_of([*including, *self._unshared, *shared])
 
 
 @dataclass(frozen=True)
-class Plan:
-    """`paper` is the lowest load of Construction 2 within the budget, if any, out of `paper_front`.
+class BudgetPlan:
+    """The planner's answer to a budget: the `best` scheme, the memory-load `front`, and the lower bounds.
 
-    `nearest` is empty unless the budget leaves no room for coding; it then holds the closest that code.
+    `paper` is the lowest load of Construction 2 within the budget, if any. `nearest` is empty unless no coded
+    scheme fits the budget; it then holds the closest ones that do code.
     """
 
     budget: Budget
-    best: Candidate
-    front: list[Candidate]
-    paper: Candidate | None
-    paper_front: list[Candidate]
-    nearest: list[Candidate]
+    best: Recipe
+    front: list[Recipe]
+    paper: Recipe | None
+    nearest: list[Recipe]
 
     @cached_property
     def budget_bound(self) -> Fraction:
@@ -112,8 +115,8 @@ class Plan:
 
 
 @collector_paused()
-def make_plan(budget: Budget) -> Plan:
-    """Plan for a budget.
+def make_plan(budget: Budget) -> BudgetPlan:
+    """Find the best scheme for a budget, with the memory-load front and the paper's scheme to compare.
 
     >>> make_plan(Budget.parse({"users": 10, "memory": "1/2"})).best.spec()
     {'name': 'mn', 'users': 10, 't': 5}
@@ -122,29 +125,35 @@ def make_plan(budget: Budget) -> Plan:
     planner = Planner(users, limit)
     best = planner.best(budget.memory)
     front = planner.front(including=[best])
-    paper_front = _front_of(map(as_candidate, paper_schemes(users))) if users | 1 <= limit else []
-    nearest = _nearest_coded(budget) if best.S and users > 1 and not _codes(best) else []
-    return Plan(budget, best, front, _last_within(paper_front, budget.memory), paper_front, nearest)
+    paper = _last_within(paper_front(users, limit), budget.memory)
+    nearest = _nearest_coded(budget) if best.S and users > 1 and not _is_coded(best) else []
+    return BudgetPlan(budget, best, front, paper, nearest)
 
 
-def _codes(candidate: Candidate) -> bool:
+def paper_front(users: int, limit: int) -> list[Recipe]:
+    """The memory-load front of the paper's Construction 2 alone. It is empty if its F is past `limit`."""
+    return _front_of(map(Recipe.of, paper_schemes(users))) if users | 1 <= limit else []
+
+
+def _is_coded(candidate: Recipe) -> bool:
     return candidate.parameters.gain > 1
 
 
-def _nearest_coded(budget: Budget) -> list[Candidate]:
-    """Coding needs one cached packet out of two or more: get it with more memory, or with a larger F."""
+def _nearest_coded(budget: Budget) -> list[Recipe]:
+    """The best coded schemes with a little more memory, and with a larger F, so that Z can be 1."""
     limit = budget.subpacketization_limit
     options = [(max(2, limit), Fraction(1, max(2, limit)))]
     if budget.memory and (rows := max(2, ceil(1 / budget.memory))) <= MAX_SUBPACKETIZATION:
         options.append((rows, budget.memory))
     found = (Planner(budget.users, rows).best(memory) for rows, memory in options)
-    return list({one.parameters: one for one in found if _codes(one)}.values())
+    return list({one.parameters: one for one in found if _is_coded(one)}.values())
 
 
-def _last_within(front: list[Candidate], memory: Fraction) -> Candidate | None:
+def _last_within(front: list[Recipe], memory: Fraction) -> Recipe | None:
+    """The point of a front with the most memory, and so the lowest load, that `memory` allows."""
     within = (one for one in reversed(front) if one.Z * memory.denominator <= one.F * memory.numerator)
     return next(within, None)
 
 
-def _front_of(candidates: Iterable[Candidate]) -> list[Candidate]:
-    return pareto_front(Batch.of(list(candidates))).candidates()
+def _front_of(candidates: Iterable[Recipe]) -> list[Recipe]:
+    return pareto_front(CandidateBatch.of(list(candidates))).candidates()

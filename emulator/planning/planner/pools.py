@@ -1,4 +1,4 @@
-"""Every family that the planner weighs for K users, alone and combined, short of memory sharing."""
+"""The planner's candidates from the published families, alone and combined, short of memory sharing."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,112 +6,109 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from emulator.designs.catalogue import shipped_catalogue
-from emulator.planning import families
-from emulator.planning.planner.candidate import Candidate, conjugate, grouping, subset
+from emulator.planning.families import family_recipe, mn_schemes, schemes_for, sporadic_schemes
+from emulator.planning.planner.candidate import conjugate, grouping, subset
 from emulator.planning.planner.combining import Combiner
-from emulator.planning.planner.selection import Batch, below_front, pareto_front
-from emulator.schemes.base import Scheme
+from emulator.planning.planner.selection import CandidateBatch, below_front, pareto_front
+from emulator.planning.recipe import Recipe
 from emulator.schemes.families.nhsdp import NHSDP
 
 # Larger groups of MN are tried only at the sizes that have a pool.
 _LARGEST_MN_GROUP = 256
+# The conjugates of these are among their own settings.
+_CLOSED_UNDER_CONJUGATION = ("mn", "partition_a", "partition_b")
 
 
 def widest_base(users: int) -> int:
-    """The most users of a base that is cut down to `users`."""
+    """The largest K of a scheme that the planner will cut down to `users`: about a third more."""
     return users + users // 3 + 2
 
 
-def _with_numbers(schemes: Iterable[Scheme]) -> dict[Candidate, Scheme]:
-    return {families.as_candidate(scheme): scheme for scheme in schemes}
-
-
-class Pools(Combiner):
-    """The coded schemes for `users` with F at most `limit`."""
+class FamilyPools(Combiner):
+    """Candidates for `users` with F at most `limit`: families and catalogued NHSDPs, alone and combined."""
 
     def __init__(self, users: int, limit: int) -> None:
         super().__init__(users, limit)
         self._catalogue = shipped_catalogue()
-        self._origin: dict[Candidate, Scheme] = {}
-        self._sporadic: dict[int, list[Candidate]] = defaultdict(list)
-        self._sporadic_origin = _with_numbers(families.sporadic_schemes(widest_base(users), limit))
-        for candidate in self._admit(self._sporadic_origin):
+        self._sporadic: dict[int, list[Recipe]] = defaultdict(list)
+        self._all_sporadic = list(map(family_recipe, sporadic_schemes(widest_base(users), limit)))
+        for candidate in self._fitting(self._all_sporadic):
             self._sporadic[candidate.K].append(candidate)
-        self._catalogued: dict[int, list[Candidate]] = {}
+        self._catalogued: dict[int, list[Recipe]] = {}
 
-    def candidates(self) -> Batch:
-        """All candidates for K users, the simplest first."""
-        even = self.gather(self.users, self.outer_factors)
+    def candidates(self) -> CandidateBatch:
+        even = super().candidates()
         uneven = list(filter(self.fits, self._uneven_groupings(pareto_front(even))))
-        return Batch.joined([even, Batch.of(uneven)])
+        return CandidateBatch.joined([even, CandidateBatch.of(uneven)])
 
-    def turnable(self) -> Iterable[Candidate]:
-        """The families that exist only for some K, at least as far as their rows could be the users."""
+    def transposable(self) -> Iterable[Recipe]:
+        """The sporadic schemes, including all those whose F is small enough to become the users."""
         widest = widest_base(self.users)
         if self.limit >= widest:
-            return self._sporadic_origin
-        return map(families.as_candidate, families.sporadic_schemes(self.limit, widest))
+            return self._all_sporadic
+        return map(family_recipe, sporadic_schemes(self.limit, widest))
 
-    def wider(self) -> Iterator[Candidate]:
+    def wider(self) -> Iterator[Recipe]:
         """The sporadic and catalogued schemes for a few more users."""
-        return (
-            one for size in range(self.users + 1, widest_base(self.users) + 1) for one in self._special(size)
-        )
+        for K in range(self.users + 1, widest_base(self.users) + 1):
+            yield from self._sporadic_or_catalogued(K)
 
-    def singles(self, users: int) -> Batch:
-        return Batch.of(self.single_schemes(users))
+    def _fitting(self, recipes: Iterable[Recipe]) -> list[Recipe]:
+        """Those of the recipes, and then of their conjugates, that are within the limits."""
+        bases = list(recipes)
+        unpaired = (one for one in bases if one.name not in _CLOSED_UNDER_CONJUGATION and self.limit >= one.S)
+        return [one for one in (*bases, *map(conjugate, unpaired)) if one and self.fits(one)]
 
-    def _admit(self, origin: dict[Candidate, Scheme]) -> list[Candidate]:
-        """The schemes, and then their conjugates, that fit."""
-        self._origin.update(origin)
-        unpaired = (
-            base for base, scheme in origin.items() if type(scheme) not in families.HOLD_THEIR_CONJUGATES
-        )
-        conjugates = filter(None, (conjugate(base) for base in unpaired if self.limit >= base.S))
-        return [candidate for candidate in (*origin, *conjugates) if self.fits(candidate)]
-
-    def _special(self, users: int) -> list[Candidate]:
-        """Sporadic and catalogued schemes for exactly this many users."""
+    def _sporadic_or_catalogued(self, users: int) -> list[Recipe]:
         if users not in self._catalogued:
             packings = self._catalogue.at(users | 1) if users <= self.limit else []
             # Checking the blocks again would take longer than all else; the one that is run is checked.
             schemes = (NHSDP.model_construct(users=users, blocks=one.blocks) for one in packings)
-            self._catalogued[users] = self._admit(_with_numbers(schemes))
+            self._catalogued[users] = self._fitting(map(family_recipe, schemes))
         return self._sporadic[users] + self._catalogued[users]
 
-    def single_schemes(self, users: int) -> list[Candidate]:
+    def singles(self, users: int) -> CandidateBatch:
         """Families and their conjugates, whole or cut down from a few more users."""
-        final = users == self.users
-        found = self._admit(_with_numbers(families.schemes_for(users, self.limit, every_setting=final)))
-        for size in range(users, widest_base(users) + 1):
-            for base in self._special(size):
+        is_whole_system = users == self.users
+        bases = self._fitting(map(family_recipe, schemes_for(users, self.limit, is_whole_system)))
+        symbols = [base.S for base in bases]
+        for K in range(users, widest_base(users) + 1):
+            for base in self._sporadic_or_catalogued(K):
                 # Counting the symbols that vanish is slow, so factors are cut only where none does.
-                if (final or size - users <= base.spare) and (symbols := self._symbols_in_first(users, base)):
-                    found.append(subset(base, users, symbols))
-        return found
+                may_cut = is_whole_system or K - users <= base.spare_users
+                if may_cut and (left := self._symbols_in_first(users, base)):
+                    bases.append(base)
+                    symbols.append(left)
+        uncut = CandidateBatch.of(bases)
+        return CandidateBatch(
+            uncut.rows,
+            uncut.missing,
+            np.array(symbols, float),
+            lambda at: subset(bases[at], users, symbols[at]),
+        )
 
-    def _symbols_in_first(self, users: int, base: Candidate) -> int | None:
+    def _symbols_in_first(self, users: int, base: Recipe) -> int | None:
         """S of a subset, if it is known without building the base."""
-        if base.K - users <= base.spare:
-            return base.S
+        whole = base.parameters
+        if whole.K - users <= base.spare_users:
+            return whole.S
         if users == 1:
-            return base.F - base.Z
-        scheme = self._origin.get(base)
-        return scheme.closed_form_used("symbols", users) if scheme else None
+            return whole.F - whole.Z
+        return base.scheme.closed_form_used("symbols", users) if base.scheme else None
 
-    def _uneven_groupings(self, front: Batch) -> Iterator[Candidate]:
+    def _uneven_groupings(self, front: CandidateBatch) -> Iterator[Recipe]:
         """Groups of any size: by the grouping lemma, which multiplies F, or with a short last group."""
         users = self.users
-        bases = [one for pool in self.factors.values() for one in pool[self.outer_factors].candidates]
+        bases = [one for pool in self.pools.values() for one in pool[self.outer_factors].candidates]
         for size in range(2, users):
-            bases += self._special(size)
+            bases += self._sporadic_or_catalogued(size)
             if size <= _LARGEST_MN_GROUP:
-                bases += self._admit(_with_numbers(families.mn_schemes(size, self.limit)))
+                bases += self._fitting(map(family_recipe, mn_schemes(size, self.limit)))
         # The lemma's load grows in proportion to K, and a short group costs more than its share.
-        numbers, sizes = Batch.of(bases), np.array([base.K for base in bases])
-        hoped_load = numbers.symbols / numbers.rows * users / sizes
-        for place in np.flatnonzero(below_front(front, numbers.missing / numbers.rows, hoped_load)).tolist():
-            base = bases[place]
+        numbers, sizes = CandidateBatch.of(bases), np.array([base.K for base in bases])
+        least_load = numbers.symbols / numbers.rows * users / sizes
+        for index in np.flatnonzero(below_front(front, numbers.missing / numbers.rows, least_load)).tolist():
+            base = bases[index]
             yield grouping(base, users)
             groups, rest = divmod(users, base.K)
             if rest and (symbols := self._symbols_in_first(rest, base)):

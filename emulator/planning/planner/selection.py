@@ -6,78 +6,86 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.planning.planner.candidate import Candidate
+from emulator.planning.recipe import Recipe
 
 Numbers = NDArray[np.float64]
-Places = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
 _FINEST_STEP = 0.02
 _FRONT_BINS = 4096
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Candidates as columns of numbers. `make` turns a place into a `Candidate`, for those that are kept."""
+@dataclass(slots=True)
+class CandidateBatch:
+    """Many candidate schemes as arrays of their F (`rows`), F - Z (`missing`) and S (`symbols`).
+
+    `make(index)` gives the recipe of one, and is called only for the few that are kept.
+    """
 
     rows: Numbers
     missing: Numbers
     symbols: Numbers
-    make: Callable[[int], Candidate]
+    make: Callable[[int], Recipe]
 
     @classmethod
-    def of(cls, candidates: Sequence[Candidate]) -> "Batch":
-        """F, F - Z and S of candidates that already exist."""
-        numbers = np.array([(one.F, one.F - one.Z, one.S) for one in candidates], dtype=np.float64)
-        rows, missing, symbols = numbers.reshape(-1, 3).T
+    def of(cls, candidates: Sequence[Recipe]) -> "CandidateBatch":
+        """The batch of recipes that already exist."""
+        parameters = [one.parameters for one in candidates]
+        columns = (
+            [one.F for one in parameters],
+            [one.F - one.Z for one in parameters],
+            [one.S for one in parameters],
+        )
+        rows, missing, symbols = np.array(columns, dtype=np.float64)
         return cls(rows, missing, symbols, candidates.__getitem__)
 
     @classmethod
-    def joined(cls, batches: Sequence["Batch"]) -> "Batch":
-        """One after the other. Ties go to the earlier, so simple schemes should come first."""
+    def joined(cls, batches: Sequence["CandidateBatch"]) -> "CandidateBatch":
+        """The batches one after the other. Ties go to the earlier, so simple schemes should come first."""
         starts = np.cumsum([0] + [len(batch.rows) for batch in batches])
         makers = [batch.make for batch in batches]
 
-        def make(place: int) -> Candidate:
-            index = int(starts.searchsorted(place, side="right")) - 1
-            return makers[index](place - int(starts[index]))
+        def make(index: int) -> Recipe:
+            batch = int(starts.searchsorted(index, side="right")) - 1
+            return makers[batch](index - int(starts[batch]))
 
         columns = zip(*((batch.rows, batch.missing, batch.symbols) for batch in batches), strict=True)
         rows, missing, symbols = (np.concatenate(column) for column in columns)
         return cls(rows, missing, symbols, make)
 
-    def take(self, places: Places) -> "Batch":
-        """Only these places."""
-        make = self.make
-        return Batch(
-            self.rows[places], self.missing[places], self.symbols[places], lambda at: make(places[at])
+    def take(self, indices: Indices) -> "CandidateBatch":
+        """The batch of only these candidates."""
+        make = self.make  # The new batch must not keep this one's arrays alive.
+        return CandidateBatch(
+            self.rows[indices], self.missing[indices], self.symbols[indices], lambda at: make(indices[at])
         )
 
-    def candidates(self) -> list[Candidate]:
-        """Make them all."""
-        return [self.make(place) for place in range(len(self.rows))]
+    def candidates(self) -> list[Recipe]:
+        """The recipes of all the candidates."""
+        return [self.make(index) for index in range(len(self.rows))]
 
 
-def pareto_front(batch: Batch) -> Batch:
-    """Those that nothing beats in both memory and load, least memory first. Ties go to the smaller F."""
-    lacking, load = batch.missing / batch.rows, batch.symbols / batch.rows
+def pareto_front(batch: CandidateBatch) -> CandidateBatch:
+    """The candidates that no other beats in both memory and load, least memory first; ties go by F."""
+    missing_share, load = batch.missing / batch.rows, batch.symbols / batch.rows
     # Most are beaten by something in a bin of less memory, which is seen without sorting.
-    bins = ((1 - lacking) * _FRONT_BINS).astype(np.intp)
+    bins = ((1 - missing_share) * _FRONT_BINS).astype(np.intp)
     least_before = np.full(_FRONT_BINS + 2, np.inf)
     np.minimum.at(least_before, bins + 1, load)
     left = np.flatnonzero(load < np.minimum.accumulate(least_before)[bins])
-    left = left[np.lexsort((batch.rows[left], load[left], -lacking[left]))]
+    left = left[np.lexsort((batch.rows[left], load[left], -missing_share[left]))]
     return batch.take(left[load[left] < np.minimum.accumulate(np.append(np.inf, load[left]))[:-1]])
 
 
-def below_front(front: Batch, lacking: Numbers, load: Numbers) -> NDArray[np.bool_]:
+def below_front(front: CandidateBatch, missing_share: Numbers, load: Numbers) -> NDArray[np.bool_]:
     """Which points (1 - M/N, load) have a lower load than all of a front with no more memory."""
-    reached = np.searchsorted(-front.missing / front.rows, -lacking, side="right")
+    reached = np.searchsorted(-front.missing / front.rows, -missing_share, side="right")
     least: Numbers = np.append(np.inf, front.symbols / front.rows)[reached]
     return load < least
 
 
-def spread(batch: Batch, users: int, count: int) -> Batch:
-    """At most `count` that are good in memory, load and F together, and cover the range of each.
+def spread(batch: CandidateBatch, users: int, count: int) -> CandidateBatch:
+    """Select at most `count` candidates that have low loads and cover the whole range of memory and of F.
 
     A grid over memory and F keeps the highest gain in each cell, and is coarsened until few enough are left.
     F = K is always an edge of the grid, since budgets often stop there. Candidates need 0 < Z < F.
@@ -96,17 +104,21 @@ def spread(batch: Batch, users: int, count: int) -> Batch:
     return batch
 
 
-def _unbeaten(memory: Places, size: Places, load: Numbers) -> NDArray[np.bool_]:
+def _unbeaten(memory: Indices, size: Indices, load: Numbers) -> NDArray[np.bool_]:
     """Which cells of a grid hold a lower load than every other cell with no more memory and no larger F."""
     memory, size = (np.cumsum(np.bincount(axis) > 0)[axis] - 1 for axis in (memory, size))
     least = np.full((memory.max() + 2, size.max() + 2), np.inf)
     least[memory + 1, size + 1] = load
-    least = np.minimum.accumulate(np.minimum.accumulate(least, axis=0), axis=1)
+    for axis in (0, 1):
+        np.minimum.accumulate(least, axis=axis, out=least)
     return np.asarray(load < np.minimum(least[memory, size + 1], least[memory + 1, size]))
 
 
-def _least_in_each_cell(cells: Places, cost: Numbers) -> Places:
+def _least_in_each_cell(cells: Indices, cost: Numbers) -> Indices:
+    """For each cell that occurs, the index of its first entry of least cost."""
     least = np.full(cells.max() + 1, np.inf)
     np.minimum.at(least, cells, cost)
     tied = np.flatnonzero(cost == least[cells])
-    return np.sort(tied[np.unique(cells[tied], return_index=True)[1]])
+    first = np.full(len(least), len(cells))
+    np.minimum.at(first, cells[tied], tied)
+    return tied.compress(first[cells[tied]] == tied)

@@ -8,31 +8,31 @@ from matplotlib.figure import Figure
 
 from emulator.common.units import format_count
 from emulator.pda.bounds import uncoded_placement_bound
-from emulator.planning.planner.candidate import Candidate
-from emulator.planning.planner.plan import Plan
+from emulator.planning.planner.plan import BudgetPlan, paper_front
+from emulator.planning.recipe import Recipe
 from emulator.reports.figures.style import COLOURS, figure_style, new_figure
 
 # Enough memory values for straight lines to look right on a logarithmic axis.
 _CURVE_POINTS = 400
 
 
-def _points(candidates: Sequence[Candidate]) -> tuple[list[float], list[float]]:
+def _points(candidates: Sequence[Recipe]) -> tuple[list[float], list[float]]:
     """Memory and load. A load of 0 has no place on a logarithmic axis."""
     sending = [one for one in candidates if one.S]
     return [one.Z / one.F for one in sending], [one.S / one.F for one in sending]
 
 
 @figure_style()
-def front_figure(plan: Plan) -> Figure:
-    """The front between no coding and the lower bound, with the paper's scheme and the answer."""
+def front_figure(plan: BudgetPlan) -> Figure:
+    """Draw a plan's load against memory, with no coding, the lower bound and the paper's scheme beside it."""
     users, limit = plan.budget.users, plan.budget.subpacketization_limit
     figure, axes = new_figure(6.0, 4.6)
     memory = [Fraction(step, _CURVE_POINTS) for step in range(_CURVE_POINTS)]
     across = np.array(memory, dtype=float)
     bound = [float(uncoded_placement_bound(users, ratio)) for ratio in memory]
     axes.plot(across, users * (1 - across), ":", color="grey", label="No coding")
-    if plan.paper_front:
-        axes.plot(*_points(plan.paper_front), "s", color=COLOURS[1], mfc="none", ms=4, label="Construction 2")
+    if paper := paper_front(users, limit):
+        axes.plot(*_points(paper), "s", color=COLOURS[1], mfc="none", ms=4, label="Construction 2")
     axes.plot(
         *_points(plan.front), ".-", color=COLOURS[0], drawstyle="steps-post", ms=3, lw=1, label="Planned"
     )

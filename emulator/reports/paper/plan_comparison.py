@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from emulator.pda.parameters import Parameters
-from emulator.planning.planner.candidate import Candidate
 from emulator.planning.planner.plan import Planner
+from emulator.planning.recipe import Recipe
 from emulator.reports.paper.tables import numerical_tables
-from emulator.reports.terminal.recipes import recipe, recipe_lines
+from emulator.reports.terminal.recipes import recipe_line, recipe_lines
 
 _INTRODUCTION = """\
 # The planner beside the paper's tables
@@ -33,36 +33,36 @@ Each line is one array, with its (K, F, Z, S). It is made from the lines indente
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PaperComparison:
     """One of the paper's schemes, and the plan within its memory and F."""
 
     paper: Parameters
-    planned: Candidate
+    planned: Recipe
 
 
-def comparisons() -> list[Comparison]:
-    """One for each distinct NHSDP row, by K and then by memory."""
+def comparisons() -> list[PaperComparison]:
+    """Plan within the memory and F of each NHSDP row of the paper's tables, in order of K and memory."""
     tables = numerical_tables(most_cells=0).values()
     rows = {row.parameters for table in tables for group in table for row in group if row.name == "nhsdp"}
     ordered = sorted(rows, key=lambda paper: (paper.K, paper.Z))
-    return [Comparison(paper, Planner(paper.K, paper.F).best(paper.memory_ratio)) for paper in ordered]
+    return [PaperComparison(paper, Planner(paper.K, paper.F).best(paper.memory_ratio)) for paper in ordered]
 
 
-def comparison_page(rows: Sequence[Comparison]) -> str:
-    """The page as Markdown."""
+def comparison_page(rows: Sequence[PaperComparison]) -> str:
+    """The Markdown page that sets the planner's schemes beside the paper's."""
     lower = sum(row.planned.parameters.load < row.paper.load for row in rows)
     equal = sum(row.planned.parameters.load == row.paper.load for row in rows)
     table = _INTRODUCTION.format(lower=lower, equal=equal, rows=len(rows)) + "".join(map(_line, rows))
     return table + _RECIPES + "".join(map(_steps, rows))
 
 
-def _steps(row: Comparison) -> str:
+def _steps(row: PaperComparison) -> str:
     lines = recipe_lines(row.planned.spec())
     heading = f"K = {row.paper.K}, M/N at most {row.paper.memory_ratio}:"
     return "\n".join(["", heading, "", "```text", *lines, "```", ""]) if len(lines) > 1 else ""
 
 
-def _line(row: Comparison) -> str:
+def _line(row: PaperComparison) -> str:
     paper, planned = row.paper, row.planned.parameters
     cells = [str(paper.K), str(int(paper.gain).bit_length() - 1)]
     for side in (paper, planned):
@@ -71,5 +71,5 @@ def _line(row: Comparison) -> str:
     if planned.load == paper.load:
         change = "tie" if planned.memory_ratio == paper.memory_ratio else "tie, with less memory"
     spec = row.planned.spec()
-    scheme = f"`{recipe(spec)}`" if len(recipe_lines(spec)) == 1 else "[below](#the-longer-recipes)"
+    scheme = f"`{recipe_line(spec)}`" if len(recipe_lines(spec)) == 1 else "[below](#the-longer-recipes)"
     return f"| {' | '.join(cells)} | {change} | {scheme} |\n"

@@ -8,10 +8,11 @@ from emulator.schemes.registry import parse_scheme
 
 Spec = Mapping[str, Any]
 
-_SHORT = 60
+_LONGEST_SINGLE_LINE = 60
 
 
 def _parts(spec: Spec) -> list[tuple[int, Spec]]:
+    """The schemes that this one is made from, each after its number of copies."""
     parts = spec.get("parts") or spec.get("factors") or ([spec["base"]] if "base" in spec else [])
     return list(zip(spec.get("copies") or [1] * len(parts), parts, strict=True))
 
@@ -22,22 +23,22 @@ def _cuts(spec: Spec) -> str:
     return f"less {' and '.join(cuts) or 'some symbols'}"
 
 
-def recipe(spec: Spec) -> str:
-    """A scheme on one line, such as `mn(users=10, t=1) × mn(users=10, t=1)`."""
+def recipe_line(spec: Spec) -> str:
+    """A scheme's mapping as one line of text, such as `mn(users=10, t=1) × mn(users=10, t=1)`."""
     name, keys = spec["name"], {key: value for key, value in spec.items() if key != "name"}
     if name == "product":
-        return " × ".join(map(recipe, spec["factors"]))
+        return " × ".join(map(recipe_line, spec["factors"]))
     if name in ("sharing", "join"):
-        terms = [f"{copies} of {recipe(part)}" for copies, part in _parts(spec)]
+        terms = [f"{copies} of {recipe_line(part)}" for copies, part in _parts(spec)]
         terms += [f"{spec[end]} {end}" for end in ("cached", "uncached") if end in spec]
         return f"{name}({' + '.join(terms)})"
     if name == "trim":
-        return f"trim({recipe(spec['base'])}, {_cuts(spec)})"
+        return f"trim({recipe_line(spec['base'])}, {_cuts(spec)})"
     if name == "atlas":
         return f"atlas({spec['array']})"
     if "blocks" in keys:
         return f"nhsdp(users={spec['users']}, catalogue b={len(spec['blocks'])})"
-    arguments = (recipe(value) if key == "base" else f"{key}={value}" for key, value in keys.items())
+    arguments = (recipe_line(value) if key == "base" else f"{key}={value}" for key, value in keys.items())
     return f"{name}({', '.join(arguments)})"
 
 
@@ -59,7 +60,7 @@ def _step(spec: Spec) -> str:
 def _steps(spec: Spec, indent: str, copies: int) -> Iterator[str]:
     parts = _parts(spec)
     times = f"{copies} × " if copies > 1 else ""
-    yield f"{indent}{times}{parse_scheme(spec).parameters()} {_step(spec) if parts else recipe(spec)}"
+    yield f"{indent}{times}{parse_scheme(spec).parameters()} {_step(spec) if parts else recipe_line(spec)}"
     for count, part in parts:
         yield from _steps(part, indent + "  ", count)
     for end, who in (("cached", "everyone"), ("uncached", "no one")) if parts else ():
@@ -68,6 +69,6 @@ def _steps(spec: Spec, indent: str, copies: int) -> Iterator[str]:
 
 
 def recipe_lines(spec: Spec) -> list[str]:
-    """One line if that is short. Otherwise a line for each step, with its (K, F, Z, S), above its parts."""
-    line = recipe(spec)
-    return [line] if len(line) <= _SHORT else list(_steps(spec, "", 1))
+    """A scheme's mapping as text: one line if that is short, and else an indented line for each step."""
+    line = recipe_line(spec)
+    return [line] if len(line) <= _LONGEST_SINGLE_LINE else list(_steps(spec, "", 1))

@@ -1,0 +1,1 @@
+"""The user's own schemes: an array in memory (start with `given`), in a file, or from a function."""

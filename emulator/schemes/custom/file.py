@@ -1,4 +1,4 @@
-"""Any array that a user has in a file."""
+"""The scheme `file`, which reads its array from the user's file."""
 
 from pydantic import Field
 
@@ -25,6 +25,7 @@ class ArrayFile(SuppliedArray):
     index: bool | None = Field(None, description="the same for the first column")
 
     def hints(self) -> Hints:
+        """What the keys say about how to read the file."""
         return Hints(self.star, self.sheet, self.header, self.index)
 
     def supply(self) -> PDA:
@@ -35,7 +36,7 @@ class ArrayFile(SuppliedArray):
 
 
 def _as_a_key(advised: Advised) -> str | Advised:
-    """In settings, the advice to name the star is about this scheme's key."""
+    """Spell an error's advice to use the option `star` as this scheme's key of that name."""
     if not (isinstance(advised, Option) and advised.name == "star"):
         return advised
     if advised.value is None:

@@ -1,9 +1,16 @@
-"""`@emulator.scheme`: a user's function as a scheme, with its arguments as the keys."""
+"""`@emulator.scheme`: a user's function as a scheme, with its arguments as the keys.
+
+A fault in the user's code is reported by their own lines, not by our traceback.
+"""
 
 import inspect
 import re
+import sys
+import traceback
 import typing
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, ClassVar, TypeVar, overload
 
@@ -11,23 +18,25 @@ import numpy as np
 from pydantic import Field, PydanticUserError, TypeAdapter, create_model
 from pydantic_core import to_jsonable_python
 
-from emulator.common.errors import InputError
+from emulator.common.errors import EmulatorError, InputError
 from emulator.common.models import Integer
 from emulator.pda.array import PDA, as_pda
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom.given import SuppliedArray
-from emulator.schemes.custom.user_code import running_user_code
 from emulator.schemes.registry import AnyScheme, normal_name, register
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_RESERVED_KEYS = ("name", "label", "function")
 _NAME = re.compile(r"[^\W\d]\w{0,39}")
 # An argument that is annotated `PDA` takes any scheme, which makes the function a transform.
 _KEY_TYPES: dict[Any, Any] = {int: Integer, PDA: AnyScheme}
+# The plugins of the command that is running. What they print must stay out of its answer.
+plugin_files: set[str] = set()
 
 
 class FunctionScheme(SuppliedArray):
-    """The base of the classes that `scheme` makes."""
+    """Base class of the schemes that `@emulator.scheme` makes, which get their array from a function."""
 
     is_users_own = True
 
@@ -47,9 +56,11 @@ class FunctionScheme(SuppliedArray):
         function = type(self).function
         keys = {key: _argument(value) for key, value in self._given_keys().items()}
         parameters = inspect.signature(function).parameters.values()
-        by_place = [keys.pop(one.name, one.default) for one in parameters if one.kind is one.POSITIONAL_ONLY]
+        positional = [
+            keys.pop(one.name, one.default) for one in parameters if one.kind is one.POSITIONAL_ONLY
+        ]
         with running_user_code(self._call_text(), source_file(function)):
-            array = function(*by_place, **keys)
+            array = function(*positional, **keys)
             if isinstance(array, Iterator):
                 array = list(array)
         try:
@@ -66,14 +77,14 @@ class FunctionScheme(SuppliedArray):
 
 
 def _argument(value: Any) -> Any:
-    """NumPy's integers overflow without a word, which a construction's binomials and powers soon would."""
+    """A key's value as the function gets it: a scheme is built, and a NumPy number becomes Python's."""
     if isinstance(value, Scheme):
         return value.build()
-    return value.item() if isinstance(value, np.generic) else value
+    return value.item() if isinstance(value, np.generic) else value  # NumPy's would overflow silently.
 
 
 def source_file(function: Callable[..., Any]) -> str | None:
-    """Where a function was written, under any decorators."""
+    """The path of the file that defines a function, looking through decorators, or None if it has none."""
     code = getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
     return code.co_filename if code else None
 
@@ -95,13 +106,13 @@ def scheme(name: Any = None) -> Any:
         return scheme()(name)
 
     def decorate(function: Function) -> Function:
-        register(_family(getattr(function, "__name__", "") if name is None else name, function))
+        register(_scheme_class(getattr(function, "__name__", "") if name is None else name, function))
         return function
 
     return decorate
 
 
-def _family(name: object, function: Callable[..., Any]) -> type[FunctionScheme]:
+def _scheme_class(name: object, function: Callable[..., Any]) -> type[FunctionScheme]:
     if not isinstance(name, str) or not _NAME.fullmatch(normal_name(name)):
         raise InputError(
             f"a scheme's name is one word of up to 40 letters, digits, _ and -; got {name!r:.60}"
@@ -112,11 +123,7 @@ def _family(name: object, function: Callable[..., Any]) -> type[FunctionScheme]:
     for key, one in inspect.signature(function).parameters.items():
         if one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD):
             continue
-        if (
-            key.startswith(("_", "model_"))
-            or key in ("name", "label", "function")
-            or hasattr(FunctionScheme, key)
-        ):
+        if key.startswith(("_", "model_")) or key in _RESERVED_KEYS or hasattr(FunctionScheme, key):
             raise InputError(f"{name}: every scheme has a use of its own for {key!r}; rename that argument")
         default = Field() if one.default is one.empty else Field(default_factory=_constant(one.default))
         keys[key] = (_key_type(one.annotation, function), default)
@@ -132,7 +139,7 @@ def _constant(value: object) -> Callable[[], object]:
 
 
 def _key_type(annotation: Any, function: Callable[..., Any]) -> Any:
-    """An annotation that cannot be resolved or checked lets any value through, as Python itself does."""
+    """The type that validates an argument's key, or `Any` if its annotation cannot be resolved or checked."""
     if annotation is inspect.Parameter.empty:
         return Any
     try:
@@ -145,3 +152,34 @@ def _key_type(annotation: Any, function: Callable[..., Any]) -> Any:
     except (NameError, AttributeError, SyntaxError, TypeError, PydanticUserError):
         return Any
     return resolved
+
+
+@contextmanager
+def running_user_code(what: str, file: str | None) -> Iterator[None]:
+    """Turn any error in the block into an `InputError` about `what`, quoting the user's lines in `file`."""
+    try:
+        with redirect_stdout(sys.stderr) if plugin_files else nullcontext():
+            yield
+    except (Exception, SystemExit) as error:
+        raise InputError("\n".join([f"{what} failed: {_cause(error)}", *_lines(error, file)])) from error
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, EmulatorError):
+        return str(error)
+    if isinstance(error, SystemExit):
+        return 'it tried to end the program; put a script\'s own work under if __name__ == "__main__"'
+    message = error.msg if isinstance(error, SyntaxError) else str(error)
+    return f"{type(error).__name__}: {message:.500}" if message else type(error).__name__
+
+
+def _lines(error: BaseException, file: str | None) -> list[str]:
+    """The traceback's last three lines that lie in `file`, or in a module beside it."""
+    places = [(one.filename, one.lineno, one.line) for one in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno, error.text))
+    own = [place for place in places if file and Path(place[0]).parent == Path(file).parent]
+    return [
+        f"  {name}, line {number}: {(text or '').strip():.200}"
+        for name, number, text in dict.fromkeys(own[-3:])
+    ]

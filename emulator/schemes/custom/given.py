@@ -1,19 +1,17 @@
-"""Arrays that come from the user, and so must be checked and can be counted only by looking."""
+"""Schemes whose array comes from the user, so that it must be verified and has no closed form."""
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
 from emulator.pda.array import PDA, as_pda
-from emulator.pda.parameters import Parameters
 from emulator.pda.verify import InvalidPDAError, find_violation
-from emulator.schemes.base import Scheme
+from emulator.schemes.base import SchemeWithoutClosedForm
 
 
-class SuppliedArray(Scheme):
-    """The array is fetched once, when first needed, and must meet C1-C3."""
+class SuppliedArray(SchemeWithoutClosedForm):
+    """Base class of schemes whose array the user supplies. It is fetched once, and checked against C1-C3."""
 
     @abstractmethod
     def supply(self) -> PDA:
@@ -23,18 +21,11 @@ class SuppliedArray(Scheme):
         """What an error calls the array."""
         return "the array"
 
-    @cached_property
-    def _pda(self) -> PDA:
+    def make_array(self) -> PDA:
         pda = self.supply()
         if violation := find_violation(pda):
             raise InvalidPDAError(violation, self.subject())
         return pda
-
-    def parameters(self) -> Parameters:
-        return self._pda.parameters
-
-    def construct_array(self) -> PDA:
-        return self._pda
 
 
 class GivenArray(SuppliedArray):

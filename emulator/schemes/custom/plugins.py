@@ -10,8 +10,7 @@ from types import ModuleType
 
 from emulator.common.errors import InputError
 from emulator.common.files import read_text
-from emulator.schemes.custom.function import FunctionScheme, source_file
-from emulator.schemes.custom.user_code import plugin_files, running_user_code
+from emulator.schemes.custom.function import FunctionScheme, plugin_files, running_user_code, source_file
 from emulator.schemes.registry import registered
 
 MAX_PLUGIN_BYTES = 10_000_000
@@ -19,7 +18,7 @@ MAX_PLUGIN_BYTES = 10_000_000
 
 @contextmanager
 def loaded(paths: Iterable[Path]) -> Iterator[None]:
-    """Within the block, the schemes that these files register are known."""
+    """Run these plugin files, and keep the schemes that they define registered until the block ends."""
     earlier, search_path = dict(registered), list(sys.path)
     registered.clear()
     try:
@@ -51,9 +50,9 @@ def _load(path: Path, file: str) -> None:
     if registered == before:
         raise InputError(f'{path} defines no scheme; put @emulator.scheme("name") above a function')
     for name, family in before.items():
-        if (first := _home(family)) != (second := _home(registered[name])):
+        if (first := _defining_file(family)) != (second := _defining_file(registered[name])):
             raise InputError(f"the scheme {name!r} is defined in both {first} and {second}; rename one")
 
 
-def _home(family: type) -> str | None:
+def _defining_file(family: type) -> str | None:
     return source_file(family.function) if issubclass(family, FunctionScheme) else None

@@ -1,10 +1,10 @@
 """The two ASK schemes, from the lines of a finite plane."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.fields import FiniteField
@@ -18,10 +18,8 @@ from emulator.schemes.base import RegularScheme
 class _ASK(RegularScheme):
     q: Positive = Field(description="the order of the plane, a prime power")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require_prime_power(self.q)
-        return self
 
 
 def _from_lines(lines: NDArray[np.integer[Any]]) -> PDA:

@@ -1,10 +1,8 @@
 """The two CKSM schemes, from the subspaces of GF(q)^k."""
 
-from typing import Self
-
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.fields import FiniteField
@@ -23,11 +21,9 @@ class _CKSM(RegularScheme):
     m: Positive = Field(description="the dimension that is joined to a user's")
     t: Positive = Field(description="the dimension of a user")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require_prime_power(self.q)
         require(self.m + self.t <= self.k, "m + t <= k", m=self.m, t=self.t, k=self.k)
-        return self
 
 
 class CKSM1(_CKSM):
@@ -39,6 +35,7 @@ class CKSM1(_CKSM):
     name = "cksm1"
 
     def _count_sets(self, size: int) -> int:
+        """How many independent sets of `size` projective points there are."""
         q, count = self.q, 1
         vectors = power(q, self.k)
         for held in range(size):

@@ -1,8 +1,6 @@
 """The CWZW scheme."""
 
-from typing import Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.pda.array import PDA
@@ -23,11 +21,9 @@ class CWZW(RegularScheme):
     q: Positive = Field(description="the size of the alphabet, any integer from 2")
     t: Positive = Field(description="how many positions a user looks at")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.q >= 2, "q >= 2", q=self.q)
         require(self.t <= self.m, "t <= m", t=self.t, m=self.m)
-        return self
 
     def _as_wclc(self) -> WCLC:
         return WCLC(m=self.m + 1, z=self.t, k=self.q, t=1)

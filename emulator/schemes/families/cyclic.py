@@ -1,23 +1,22 @@
 """The placement that WCWL, MR and XXGL share: each user caches t consecutive packets out of K."""
 
-from typing import Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.schemes.base import RegularScheme, require
 
 
 class CyclicScheme(RegularScheme):
-    """Row j of column c is a star unless j - c (mod K) lies in 1..u, where u = K - t."""
+    """Base class of schemes in which each user caches t cyclically consecutive packets out of K.
+
+    Row j of column c is a star unless j - c (mod K) lies in 1..u, where u = K - t.
+    """
 
     users: Positive = Field(description="K")
     t: Positive = Field(description="M/N = t/K")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.t < self.users, "t < users", t=self.t, users=self.users)
-        return self
 
     @property
     def u(self) -> int:

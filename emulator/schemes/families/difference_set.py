@@ -1,8 +1,6 @@
 """The scheme from a Singer difference set: Section VI-A of arXiv:2501.11855."""
 
-from typing import Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.difference_sets import singer_difference_set
@@ -20,10 +18,8 @@ class DifferenceSet(RegularScheme):
 
     q: Positive = Field(description="a prime power; the coding gain is q + 1")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require_prime_power(self.q)
-        return self
 
     def packing(self) -> Packing:
         """The (q² + q + 1, q + 1, 1) NHSDP."""

@@ -1,15 +1,13 @@
 """The scheme of Maddah-Ali and Niesen."""
 
-from typing import Self
-
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.subsets import subset_masks, subset_members
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, Scheme, require
+from emulator.schemes.base import Role, Scheme, require
 from emulator.schemes.counting import binomial, bounded_parameters
 
 
@@ -24,10 +22,8 @@ class MN(Scheme):
     users: Positive = Field(description="K")
     t: Positive = Field(description="how many users cache each packet")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.t < self.users, "t < users", t=self.t, users=self.users)
-        return self
 
     def parameters(self) -> Parameters:
         users, t = self.users, self.t
@@ -35,10 +31,10 @@ class MN(Scheme):
             K=users, F=binomial(users, t), Z=binomial(users - 1, t - 1), S=binomial(users, t + 1)
         )
 
-    def closed_form_used(self, part: Part, users: int) -> int:
+    def closed_form_used(self, role: Role, users: int) -> int:
         # A row is unused if it holds every kept user, and a symbol if it holds none.
         whole, deleted = self.parameters(), self.users - users
-        if part == "rows":
+        if role == "rows":
             return whole.F - binomial(deleted, self.t - users)
         return whole.S - binomial(deleted, self.t + 1)
 

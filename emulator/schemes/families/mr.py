@@ -6,7 +6,7 @@ import numpy as np
 
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part
+from emulator.schemes.base import Role
 from emulator.schemes.counting import bounded_parameters
 from emulator.schemes.families.cyclic import CyclicScheme
 
@@ -26,9 +26,9 @@ class MR(CyclicScheme):
             K=self.users, F=self.users, Z=self.t, S=-(-self.users * self.u // self.gain)
         )
 
-    def least_occurrences(self, part: Part) -> int:
+    def least_occurrences(self, role: Role) -> int:
         # The last symbol takes what is left of the walk.
-        return self.u if part == "rows" else self.users * self.u % self.gain or self.gain
+        return self.u if role == "rows" else self.users * self.u % self.gain or self.gain
 
     def construct_array(self) -> PDA:
         users, period = self.users, self.u + 1

@@ -1,9 +1,9 @@
 """The scheme of Cheng, Wei, Wan and Caire (arXiv:2501.11855)."""
 
 import math
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.errors import InputError
 from emulator.common.models import Integer, Positive
@@ -11,7 +11,7 @@ from emulator.common.units import format_count
 from emulator.designs.nhsdp import Packing, closed_form_factors, construction_2, exact_factors
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, Scheme, require
+from emulator.schemes.base import Role, Scheme, require
 from emulator.schemes.counting import bounded, bounded_parameters, multiply
 
 
@@ -30,8 +30,7 @@ class NHSDP(Scheme):
     m: tuple[Positive, ...] | None = Field(None, description="the factors of Construction 2")
     blocks: tuple[tuple[Integer, ...], ...] | None = Field(None, description="your own blocks of residues")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         given = [key for key in ("n", "m", "blocks") if getattr(self, key) is not None]
         if len(given) != 1:
             raise InputError(f"needs exactly one of n, m and blocks; got {' and '.join(given) or 'none'}")
@@ -45,7 +44,6 @@ class NHSDP(Scheme):
             require(least <= self.v, rule, users=self.users)
         elif fault := self.packing().counterexample():
             raise InputError(f"the blocks are not a non-half-sum disjoint packing: {fault}")
-        return self
 
     @property
     def v(self) -> int:
@@ -72,14 +70,14 @@ class NHSDP(Scheme):
             count, covered, unneeded = math.prod(m), math.prod(m) << len(m), 0
         return bounded_parameters(K=self.users, F=self.v, Z=self.v - covered, S=count * self.v - unneeded)
 
-    def closed_form_used(self, part: Part, users: int) -> int:
+    def closed_form_used(self, role: Role, users: int) -> int:
         if not self.blocks:
             # A row is used by u columns and a symbol by 2^n, so fewer deletions need no list of the blocks.
             whole = self.parameters()
-            if self.v - users < (whole.F - whole.Z if part == "rows" else 1 << len(self.factors())):
-                return whole.F if part == "rows" else whole.S
+            if self.v - users < (whole.F - whole.Z if role == "rows" else 1 << len(self.factors())):
+                return whole.F if role == "rows" else whole.S
         packing = self.packing()
-        return packing.rows_used(users) if part == "rows" else packing.symbols_used(users)
+        return packing.rows_used(users) if role == "rows" else packing.symbols_used(users)
 
     def construct_array(self) -> PDA:
         return self.packing().to_pda(self.users)

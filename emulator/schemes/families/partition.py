@@ -1,15 +1,14 @@
 """The partition scheme, in its two conjugate forms."""
 
-from typing import Self
-
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.pda import transforms
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, Scheme, other_part, require
-from emulator.schemes.counting import bounded_parameters
+from emulator.schemes import formulas
+from emulator.schemes.base import Role, Scheme, other_role, require
+from emulator.schemes.counting import bounded
 from emulator.schemes.families.cwzw import CWZW
 
 
@@ -17,18 +16,16 @@ class _Partition(Scheme):
     m: Positive = Field(description="K = (m + 1)q")
     q: Positive = Field(description="the size of the alphabet, any integer from 2")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.q >= 2, "q >= 2", q=self.q)
-        return self
 
     def _form_a(self) -> CWZW:
         return CWZW(m=self.m, q=self.q, t=1)
 
-    def _used_in_form_a(self, part: Part, users: int) -> int:
+    def _used_in_form_a(self, role: Role, users: int) -> int:
         # The first q columns hold every symbol once, and each row has one star among them.
         whole = self._form_a().parameters()
-        return whole.F if part == "rows" else min(users, self.q) * (whole.F - whole.Z)
+        return whole.F if role == "rows" else min(users, self.q) * (whole.F - whole.Z)
 
 
 class PartitionA(_Partition):
@@ -42,8 +39,8 @@ class PartitionA(_Partition):
     def parameters(self) -> Parameters:
         return self._form_a().parameters()
 
-    def closed_form_used(self, part: Part, users: int) -> int:
-        return self._used_in_form_a(part, users)
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self._used_in_form_a(role, users)
 
     def construct_array(self) -> PDA:
         return self._form_a().construct_array()
@@ -59,10 +56,11 @@ class PartitionB(_Partition):
 
     def parameters(self) -> Parameters:
         a = self._form_a().parameters()
-        return bounded_parameters(K=a.K, F=a.S, Z=a.S - (a.F - a.Z), S=a.F)
+        bounded(a.K * a.S)
+        return formulas.conjugate(a, used_rows=a.F)
 
-    def closed_form_used(self, part: Part, users: int) -> int:
-        return self._used_in_form_a(other_part(part), users)
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self._used_in_form_a(other_role(role), users)
 
     def construct_array(self) -> PDA:
         return transforms.conjugate(self._form_a().construct_array())

@@ -1,26 +1,23 @@
-"""Decentralized caching."""
+"""Decentralized caching, in which each user fills its cache at random."""
 
 import math
-from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.errors import TooLargeError
 from emulator.common.models import NonNegative, Positive, Ratio
 from emulator.common.units import format_count
 from emulator.pda.array import PDA
-from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Scheme
+from emulator.schemes.base import SchemeWithoutClosedForm
 from emulator.search.covers.draws import shuffled
 from emulator.search.covers.symbols import searched_symbols
 
 MAX_USERS, MAX_CELLS = 2_000, 1_000_000
 
 
-class RandomCaches(Scheme):
+class RandomCaches(SchemeWithoutClosedForm):
     """Decentralized caching: each user draws its starred rows alone, and a search finds the symbols.
 
     A column's stars depend on the seed and its own number, so they stay when users are added. There is no
@@ -34,14 +31,12 @@ class RandomCaches(Scheme):
     memory: Ratio = Field(description="M/N, such as 1/4, 0.25 or 25%; rounded down to whole rows")
     seed: NonNegative = Field(0, description="which caches are drawn")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         if self.users > MAX_USERS or self.users * self.rows > MAX_CELLS:
             raise TooLargeError(
                 f"the search for symbols takes up to {MAX_USERS:,} users and {MAX_CELLS:,} cells; got "
                 f"users = {format_count(self.users)}, rows = {format_count(self.rows)}"
             )
-        return self
 
     def stars(self) -> NDArray[np.bool_]:
         """Who caches which row, as an F x K table."""
@@ -50,12 +45,5 @@ class RandomCaches(Scheme):
             stars[shuffled(self.rows, self.seed, user, 2)[:held], user] = True
         return stars
 
-    @cached_property
-    def _array(self) -> PDA:
+    def make_array(self) -> PDA:
         return PDA(searched_symbols(self.stars()))
-
-    def parameters(self) -> Parameters:
-        return self._array.parameters
-
-    def construct_array(self) -> PDA:
-        return self._array

@@ -1,9 +1,7 @@
 """The WCCLS scheme."""
 
-from typing import Self
-
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.integers import all_vectors, place_values
@@ -27,11 +25,9 @@ class WCCLS(RegularScheme):
     q: Positive = Field(description="the size of the alphabet, any integer from 2")
     w: Positive = Field(description="the distance between a user and a packet that it lacks")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.q >= 2, "q >= 2", q=self.q)
         require(self.w <= self.m, "w <= m", w=self.w, m=self.m)
-        return self
 
     def parameters(self) -> Parameters:
         words, missing = power(self.q, self.m), binomial(self.m, self.w) * power(self.q - 1, self.w)

@@ -1,9 +1,7 @@
 """The WCLC scheme, of which CWZW and the partition scheme are special cases."""
 
-from typing import Self
-
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.integers import all_vectors, place_values
@@ -29,11 +27,9 @@ class WCLC(RegularScheme):
     k: Positive = Field(description="the size of the alphabet")
     t: Positive = Field(description="how many of a position's k values a user caches")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.z <= self.m, "z <= m", z=self.z, m=self.m)
         require(self.t < self.k, "t < k", t=self.t, k=self.k)
-        return self
 
     @property
     def _free_positions(self) -> int:
@@ -52,11 +48,8 @@ class WCLC(RegularScheme):
 
     def construct_array(self) -> PDA:
         z, k, u, free = self.z, self.k, self.k - self.t, self._free_positions
-        vectors, shifts, differences = (
-            all_vectors(k, free),
-            u * all_vectors((k - 1) // u, z),
-            all_vectors(u, z) + 1,
-        )
+        vectors, differences = all_vectors(k, free), all_vectors(u, z) + 1
+        shifts = u * all_vectors((k - 1) // u, z)
         # The sum of a symbol's vector is -sum(d), so its dependent last entry needs no place in its number.
         places = np.pad(place_values(k, free), (0, self.m - free))
         first_symbols = np.arange(len(differences)) * len(vectors)

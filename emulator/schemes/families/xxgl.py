@@ -1,14 +1,12 @@
 """An array with the parameters that arXiv:2501.11855 lists for the XXGL scheme."""
 
-from typing import Self
-
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, RegularScheme, require
+from emulator.schemes.base import RegularScheme, Role, require
 from emulator.schemes.counting import bounded_parameters
 from emulator.schemes.families.mr import MR
 
@@ -24,16 +22,14 @@ class XXGL(RegularScheme):
 
     users: Positive = Field(description="K, from 5")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.users >= 5, "users >= 5", users=self.users)
-        return self
 
     def parameters(self) -> Parameters:
         return bounded_parameters(K=self.users, F=self.users, Z=self.users - 2, S=self.users - 1)
 
-    def least_occurrences(self, part: Part) -> int:
-        return 2 if part == "rows" else 1
+    def least_occurrences(self, role: Role) -> int:
+        return 2 if role == "rows" else 1
 
     def construct_array(self) -> PDA:
         cells = MR(users=self.users, t=self.users - 2).construct_array().cells.copy()

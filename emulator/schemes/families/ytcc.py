@@ -1,10 +1,8 @@
 """The YTCC scheme."""
 
-from typing import Self
-
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import NonNegative, Positive
 from emulator.designs.subsets import subset_members, subset_numbers, subset_splits
@@ -28,13 +26,11 @@ class YTCC(RegularScheme):
     z: Positive = Field(description="the size of a packet's subset")
     r: NonNegative = Field(description="how many points a user shares with a packet that it lacks")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         H, a, z, r = self.H, self.a, self.z, self.r
         require(r < a < H, "r < a < H", r=r, a=a, H=H)
         require(r < z < H, "r < z < H", r=r, z=z, H=H)
         require(a + z <= H + r, "a + z <= H + r", a=a, z=z, H=H, r=r)
-        return self
 
     def parameters(self) -> Parameters:
         H, a, z, r = self.H, self.a, self.z, self.r

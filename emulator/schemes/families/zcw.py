@@ -1,17 +1,15 @@
 """An array with the parameters that arXiv:2501.11855 lists for the ZCW scheme."""
 
-from typing import Self
-
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from emulator.common.models import Positive
 from emulator.designs.integers import all_vectors
 from emulator.designs.subsets import subset_splits
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, RegularScheme, require
+from emulator.schemes.base import RegularScheme, Role, require
 from emulator.schemes.counting import binomial, bounded_parameters, power
 
 
@@ -28,10 +26,8 @@ class ZCW(RegularScheme):
     m: Positive = Field(description="the length of the words")
     w: Positive = Field(description="the distance between a user and a packet that it lacks")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def check_keys(self) -> None:
         require(self.w < self.m, "w < m", w=self.w, m=self.m)
-        return self
 
     def _colour_count(self) -> int:
         length = self.m - self.w
@@ -58,9 +54,9 @@ class ZCW(RegularScheme):
         words, missing = power(2, self.m), binomial(self.m, self.w)
         return bounded_parameters(K=words, F=words, Z=words - missing, S=missing * self._colour_count())
 
-    def least_occurrences(self, part: Part) -> int:
+    def least_occurrences(self, role: Role) -> int:
         # Colours differ in size, but even one word has 2^w ways to fill the other positions.
-        return super().least_occurrences(part) if part == "rows" else 1 << self.w
+        return super().least_occurrences(role) if role == "rows" else 1 << self.w
 
     def construct_array(self) -> PDA:
         words, colours, count = np.arange(1 << self.m), self._colours(), self._colour_count()

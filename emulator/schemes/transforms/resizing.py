@@ -1,15 +1,14 @@
-"""A scheme stretched to more users."""
+"""Schemes that add users to another scheme, or delete some of its users, rows or symbols."""
 
-from typing import Self
+from pydantic import Field
 
-from pydantic import Field, model_validator
-
-from emulator.common.models import Positive
-from emulator.pda import transforms
+from emulator.common.errors import InputError, TooLargeError
+from emulator.common.models import NonNegative, Positive
+from emulator.pda import transforms, trimming
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, Transform, require
-from emulator.schemes.counting import bounded_parameters
+from emulator.schemes import formulas
+from emulator.schemes.base import Role, SchemeWithoutClosedForm, Transform, require
 from emulator.schemes.registry import AnyScheme
 
 
@@ -24,31 +23,69 @@ class Grouping(Transform):
     base: AnyScheme = Field(description="the scheme that each group runs")
     users: Positive = Field(description="K, at least the base's")
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        base_users = self.base.parameters().K
-        require(
-            self.users >= base_users,
-            "users >= the base's K (`subset` gives fewer)",
-            users=self.users,
-            K=base_users,
-        )
-        return self
+    def check_keys(self) -> None:
+        K = self.base.parameters().K
+        require(self.users >= K, "users >= the base's K (`subset` gives fewer)", users=self.users, K=K)
 
     def derive_parameters(self) -> Parameters:
-        base = self.base.parameters()
-        layers, copies = transforms.grouping_factors(base.K, self.users)
-        return bounded_parameters(K=self.users, F=layers * base.F, Z=layers * base.Z, S=copies * base.S)
+        return formulas.grouping(self.base.parameters(), self.users)
 
-    def closed_form_used(self, part: Part, users: int) -> int | None:
+    def closed_form_used(self, role: Role, users: int) -> int | None:
         base = self.base.parameters()
         layers, _ = transforms.grouping_factors(base.K, self.users)
-        if (
-            part == "rows"
-        ):  # In every layer the first group has the base's stars, and later users repeat them.
-            return layers * self.base.used(part, min(users, base.K))
+        if role == "rows":
+            # In every layer the first group has the base's stars, and later users repeat them.
+            return layers * self.base.used(role, min(users, base.K))
         groups, rest = divmod(users, base.K)
-        return groups * base.S + self.base.used(part, rest) if layers == 1 else None
+        return groups * base.S + self.base.used(role, rest) if layers == 1 else None
 
     def construct_array(self) -> PDA:
         return transforms.grouping(self.base.build(), self.users)
+
+
+class Subset(Transform):
+    """Another scheme's first users: F and Z stay, and symbols that only the others needed are not sent."""
+
+    name = "subset"
+
+    base: AnyScheme = Field(description="the scheme whose last columns are deleted")
+    users: Positive = Field(description="K, at most the base's")
+
+    def check_keys(self) -> None:
+        K = self.base.parameters().K
+        require(self.users <= K, "users <= the base's K (`grouping` gives more)", users=self.users, K=K)
+
+    def derive_parameters(self) -> Parameters:
+        base = self.base.parameters()
+        return Parameters(K=self.users, F=base.F, Z=base.Z, S=self.base.used("symbols", self.users))
+
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self.base.used(role, users)
+
+    def construct_array(self) -> PDA:
+        try:
+            whole = self.base.build()
+        except TooLargeError as error:
+            raise TooLargeError(f"a subset is cut from its whole base, and {error}") from None
+        return transforms.subset(whole, self.users)
+
+
+class Trim(SchemeWithoutClosedForm):
+    """Another scheme without some users and rows, and with symbols starred until the columns are equal.
+
+    It has no closed form, so its parameters come from building it.
+    """
+
+    name = "trim"
+
+    base: AnyScheme = Field(description="the scheme to cut")
+    drop_users: tuple[NonNegative, ...] = Field((), description="columns to delete, counted from 0")
+    drop_rows: tuple[NonNegative, ...] = Field((), description="rows to delete, counted from 0")
+    stars: NonNegative | None = Field(None, description="Z; by default the least that is possible")
+
+    def make_array(self) -> PDA:
+        whole = self.base.build()
+        try:
+            return trimming.trim(whole, self.drop_users, self.drop_rows, self.stars)
+        except InputError as error:
+            raise InputError(f"trim: {error}") from None

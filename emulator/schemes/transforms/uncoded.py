@@ -5,7 +5,7 @@ from pydantic import Field
 
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import Part, Transform
+from emulator.schemes.base import Role, Transform
 from emulator.schemes.registry import AnyScheme
 
 
@@ -20,9 +20,9 @@ class Uncoded(Transform):
         base = self.base.parameters()
         return Parameters(K=base.K, F=base.F, Z=base.Z, S=base.K * (base.F - base.Z))
 
-    def closed_form_used(self, part: Part, users: int) -> int:
+    def closed_form_used(self, role: Role, users: int) -> int:
         base = self.base.parameters()
-        return self.base.used(part, users) if part == "rows" else users * (base.F - base.Z)
+        return self.base.used(role, users) if role == "rows" else users * (base.F - base.Z)
 
     def construct_array(self) -> PDA:
         missing = self.base.build().cells != STAR

@@ -9,10 +9,10 @@ import emulator
 from emulator.pda.parameters import Parameters
 from emulator.planning.planner.candidate import no_cache
 from emulator.planning.planner.plan import Planner
-from emulator.planning.ranking import Standing
-from emulator.reports.figures.ranking import standing_figure
+from emulator.planning.ranking import Ranking
+from emulator.reports.figures.ranking import ranking_figure
 from emulator.reports.figures.style import render_figure
-from emulator.reports.terminal.ranking import standing_fields, standing_latex, standing_text
+from emulator.reports.terminal.ranking import comparison_answer, comparison_latex, standing_text
 from emulator.schemes.registry import parse_scheme
 
 MN = {"name": "mn", "users": 6, "t": 2}
@@ -29,14 +29,14 @@ def test_mn_is_equal_and_optimal_and_its_uncoded_twin_is_worse():
 def test_numbers_that_beat_the_planner_are_better():
     known = emulator.plan(25, "9/25", max_subpacketization=25)["best"]
     own = Parameters(K=25, F=25, Z=9, S=int(Fraction(known["load"]) * 25) - 1)
-    assert "better: " in standing_text(standing_fields(Standing("mine", own)))
+    assert "better: " in standing_text(comparison_answer(Ranking("mine", own)))
 
 
 @settings(max_examples=12)
 @given(st.integers(1, 14), st.integers(1, 20), st.data())
 def test_every_rival_is_real_and_none_within_the_budget_beats_the_best_known(users, rows, data):
     stars = data.draw(st.integers(0, rows))
-    fields = standing_fields(Standing("mine", Parameters(users, rows, stars, users * (rows - stars))))
+    fields = comparison_answer(Ranking("mine", Parameters(users, rows, stars, users * (rows - stars))))
     best = fields["best_known"]
     assert best["F"] <= rows and Fraction(best["memory_ratio"]) <= Fraction(stars, rows)
     assert Fraction(fields["bounds"]["budget"]) <= Fraction(best["load"])
@@ -47,7 +47,7 @@ def test_every_rival_is_real_and_none_within_the_budget_beats_the_best_known(use
 
 def test_an_array_is_not_better_while_a_familys_point_beats_it(monkeypatch):
     monkeypatch.setattr(Planner, "best", lambda self, memory: no_cache(6))
-    fields = standing_fields(Standing("mine", Parameters(K=6, F=15, Z=5, S=21)))
+    fields = comparison_answer(Ranking("mine", Parameters(K=6, F=15, Z=5, S=21)))
     assert (fields["verdict"], fields["best_known"]["scheme"]) == ("worse", MN)
 
 
@@ -77,15 +77,26 @@ def test_the_command_writes_its_figure_and_table_and_replaces_nothing(ccemu):
     assert answer == emulator.compare("a.csv", star=0, label="50% & $x$")
     assert "50% &amp; $x$" in Path("a.svg").read_text()
     table = Path("a.tex").read_text()
-    assert table == standing_latex(answer) and table.startswith("% Fits one column") and r"50\%" in table
+    assert table == comparison_latex(answer) and table.startswith("% Fits one column") and r"50\%" in table
     assert ccemu(*words).status == 2
 
 
 @pytest.mark.parametrize("own", [Parameters(3, 1, 1, 0), Parameters(1, 2, 0, 2)])
 def test_arrays_at_the_ends_can_be_drawn(own):
-    figure = standing_figure(Standing("mine", own))
-    assert all((axes.lines[2].get_ydata() == [float(own.load)]).all() for axes in figure.axes)
+    figure = ranking_figure(Ranking("mine", own))
+    curves = figure.subfigs[0].axes
+    assert len(curves) == 2
+    assert all((axes.lines[2].get_ydata() == [float(own.load)]).all() for axes in curves)
     assert render_figure(figure, "svg")
+
+
+def test_the_figure_gives_each_family_a_row_of_its_own():
+    ranking = Ranking("mine", Parameters(K=25, F=25, Z=9, S=100))
+    panels = ranking_figure(ranking).subfigs[1].axes
+    assert len(panels) == 3
+    for axes in panels:
+        rows = [line.get_ydata()[0] for line in axes.lines if line.get_marker() != "None"]
+        assert rows == list(range(len(ranking.families) + 1))
 
 
 @pytest.mark.parametrize(

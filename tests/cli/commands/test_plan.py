@@ -2,7 +2,10 @@ from pathlib import Path
 
 import pytest
 
+import emulator
 from emulator.pda.bounds import pda_load_bound
+from emulator.reports.terminal.plan import plan_answer_text
+from emulator.reports.terminal.recipes import recipe_line
 from emulator.schemes.registry import parse_scheme
 
 TEN = ["plan", "--users", 10, "--memory", "50%"]
@@ -30,6 +33,15 @@ def test_text_gives_the_recipe_and_a_sample_of_the_front(ccemu):
     assert "mn(users=10, t=1) × mn(users=10, t=1), a (100,100,19,2025) PDA" in sample
     assert "does not fit; it needs F = 101" in sample
     assert len(sample.splitlines()) < 30 < len(whole.splitlines())
+
+
+def test_text_follows_from_the_answer_alone_and_cuts_no_recipe_off(ccemu):
+    answer = emulator.plan(47, "1/2", max_subpacketization=100)
+    out = ccemu("plan", "--users", 47, "--memory", "1/2", "--max-subpacketization", 100).out
+    assert out == plan_answer_text(answer) + "\n"
+    printed = [line.split("  ")[-1] for line in out.partition("scheme\n")[2].splitlines()]
+    assert set(printed) <= {recipe_line(point["scheme"]) for point in answer["front"]}
+    assert max(map(len, printed)) > 80
 
 
 def test_text_says_what_is_nearest(ccemu):

@@ -6,7 +6,7 @@ import pytest
 from emulator.common.errors import InputError
 from emulator.pda.bounds import budget_bound
 from emulator.pda.verify import find_violation
-from emulator.planning.atlas.atlas_file import SHIPPED, Shelf, shipped_atlas
+from emulator.planning.atlas.atlas_file import SHIPPED, AtlasFile, DamagedAtlasError, shipped_atlas
 from emulator.planning.atlas.compression import decode, encode, parameters_of
 from emulator.planning.atlas.table import COMMON_MEMORIES, MOST_ROWS
 from emulator.planning.planner.plan import Planner
@@ -33,7 +33,7 @@ def test_recipes_from_all_over_the_table_build_what_it_says():
         Z = draw.randint(0, F)
         recipe = atlas.recipe(K, Z, F - Z)
         pda = parse_scheme(recipe.spec()).build()
-        assert tuple(vars(pda.parameters).values()) == (K, F, Z, atlas.record(K, F, F - Z))
+        assert tuple(vars(pda.parameters).values()) == (K, F, Z, atlas.least_symbols(K, F, F - Z))
         assert pda == recipe.build()
         assert find_violation(pda) is None
 
@@ -69,8 +69,8 @@ def test_an_unknown_name_is_refused():
 
 
 def read_whole(path):
-    shelf = Shelf(path)
-    return shelf.searched(), [shelf.sheet(users) for users in range(1, 65)], shelf.recipe_at(0)
+    atlas = AtlasFile(path)
+    return atlas.searched(), [atlas.sheet(users) for users in range(1, 65)], atlas.recipe_at(0)
 
 
 @pytest.mark.parametrize("share", [0.01, 0.1, 0.4, 0.8])
@@ -81,3 +81,10 @@ def test_a_damaged_file_is_an_error_that_names_it(tmp_path, damage, share):
     path.write_bytes(data[:place] + (bytes(200) + data[place + 200 :] if damage == "changed" else b""))
     with pytest.raises(InputError, match=r"broken\.zip is damaged"):
         read_whole(path)
+
+
+def test_damage_is_reported_once_even_if_its_cause_quotes_the_path():
+    atlas = shipped_atlas()
+    with pytest.raises(DamagedAtlasError) as caught, atlas.reading(), atlas.reading():
+        raise ValueError(str(SHIPPED))
+    assert str(caught.value).count("is damaged") == 1

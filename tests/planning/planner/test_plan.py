@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
 from emulator.pda.verify import find_violation
 from emulator.planning.planner.budget import Budget
-from emulator.planning.planner.extra_candidates import FurtherPools, built_cuts, from_atlas
+from emulator.planning.planner.extra_candidates import ExtraPools, built_cuts, from_atlas
 from emulator.planning.planner.plan import Planner, make_plan
-from emulator.planning.planner.pools import Pools
-from emulator.planning.planner.selection import Batch, pareto_front
+from emulator.planning.planner.pools import FamilyPools
+from emulator.planning.planner.selection import CandidateBatch, pareto_front
 from emulator.schemes.registry import parse_scheme
 
 
@@ -66,7 +66,7 @@ def test_every_point_of_a_front_builds_as_stated(users, limit):
 
 
 def test_candidates_off_the_front_build_as_stated_too():
-    batch = Pools(23, 120).candidates()
+    batch = FamilyPools(23, 120).candidates()
     names = set()
     for place in range(0, len(batch.rows), len(batch.rows) // 300):
         candidate = batch.make(place)
@@ -108,16 +108,16 @@ def test_without_room_for_coding_it_names_the_nearest_budgets():
 @pytest.mark.parametrize(("users", "limit"), [(13, 40), (64, 300), (81, 30), (150, 151)])
 def test_what_else_is_weighed_never_displaces_a_family(users, limit):
     planner = Planner(users, limit)
-    for family in pareto_front(Pools(users, limit).candidates()).candidates()[::3]:
+    for family in pareto_front(FamilyPools(users, limit).candidates()).candidates()[::3]:
         assert planner.best(family.parameters.memory_ratio).parameters.load <= family.parameters.load
 
 
 def test_the_further_candidates_build_as_stated():
-    pools = Pools(81, 80)
-    batch, nothing = FurtherPools(pools).candidates(), Batch.of([])
+    pools = FamilyPools(81, 80)
+    batch, nothing = ExtraPools(pools).candidates(), CandidateBatch.of([])
     sample = [batch.make(place) for place in range(0, len(batch.rows), len(batch.rows) // 100)]
     sample += [*built_cuts(pools, nothing), from_atlas(81, Fraction(1, 3), 80)]
-    sample += FurtherPools(pools).singles(81).candidates()
+    sample += ExtraPools(pools).singles(81).candidates()
     for candidate in sample:
         assert_builds_as_stated(candidate)
     words = {word for candidate in sample for word in str(candidate.spec()).split("'")}

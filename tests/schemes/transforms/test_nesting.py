@@ -15,10 +15,9 @@ from emulator.schemes.base import Scheme
 from emulator.schemes.families.mn import MN
 from emulator.schemes.families.nhsdp import NHSDP
 from emulator.schemes.registry import parse_scheme
-from emulator.schemes.transforms.conjugate import Conjugate
-from emulator.schemes.transforms.product import Product
-from emulator.schemes.transforms.resizing import Grouping
-from emulator.schemes.transforms.subset import Subset
+from emulator.schemes.transforms.combining import Product
+from emulator.schemes.transforms.exchanging import Conjugate
+from emulator.schemes.transforms.resizing import Grouping, Subset
 from emulator.schemes.transforms.uncoded import Uncoded
 from tests.schemes.checks import assert_sound, scheme_of
 from tests.schemes.samples import SAMPLES

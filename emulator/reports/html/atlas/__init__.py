@@ -1,1 +1,1 @@
-"""The atlas as a page and a CSV file."""
+"""The atlas as a web page and a CSV file. Start with `document.write_atlas`, which draws on `curves`."""

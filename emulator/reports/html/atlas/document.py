@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from emulator.common.files import refuse_existing, write_atomically
-from emulator.planning.atlas.table import ROWS_PER_USER, Table
-from emulator.reports.html.atlas.curves import Curve, curves
+from emulator.planning.atlas.table import ROWS_PER_USER, AtlasTable
+from emulator.reports.html.atlas.curves import LoadCurve, curves
 from emulator.reports.html.templating import page_environment
 
 PAGE, SPREADSHEET = "index.html", "atlas.csv"
@@ -17,21 +17,21 @@ COMMAND = "ccemu pda build best users={K} memory={Z}/{F} max_subpacketization={F
 _LIMITS_PER_USER = (1, 2, ROWS_PER_USER)
 
 
-def write_atlas(table: Table, folder: Path, most_users: int, force: bool = False) -> list[Path]:
-    """The page and the CSV file, for K from 2 to `most_users`."""
+def write_atlas(table: AtlasTable, folder: Path, most_users: int, force: bool = False) -> list[Path]:
+    """Write the atlas for K from 2 to `most_users` as a page and a CSV file, and return their paths."""
     paths = [folder / PAGE, folder / SPREADSHEET]
     for path in () if force else paths:
         refuse_existing(path)
-    sheets = {users: curves(table, users) for users in range(2, most_users + 1)}
-    data = {users: list(map(_steps, each)) for users, each in sheets.items()}
+    by_users = {users: curves(table, users) for users in range(2, most_users + 1)}
+    data = {users: list(map(_steps, each)) for users, each in by_users.items()}
     template = page_environment(__package__).get_template("atlas.html")
     page = template.render(sheets=data, command=COMMAND, most_users=most_users, rows_per_user=ROWS_PER_USER)
-    for path, content in zip(paths, (page, _spreadsheet(sheets)), strict=True):
+    for path, content in zip(paths, (page, _spreadsheet(by_users)), strict=True):
         write_atomically(path, content, overwrite=force)
     return paths
 
 
-def _steps(curve: Curve) -> list[Any]:
+def _steps(curve: LoadCurve) -> list[Any]:
     """What the page's script reads."""
     return [
         curve.memory.as_integer_ratio(),
@@ -41,7 +41,7 @@ def _steps(curve: Curve) -> list[Any]:
     ]
 
 
-def _row(curve: Curve, limit: int) -> dict[str, object]:
+def _row(curve: LoadCurve, limit: int) -> dict[str, object]:
     best, bound, paper = curve.within(limit)
     ratios = {"memory": curve.memory, "load": best.load, "bound": bound}
     return {
@@ -61,10 +61,10 @@ def _row(curve: Curve, limit: int) -> dict[str, object]:
     }
 
 
-def _spreadsheet(sheets: dict[int, list[Curve]]) -> str:
+def _spreadsheet(by_users: dict[int, list[LoadCurve]]) -> str:
     rows = [
         _row(one, times * users)
-        for users, each in sheets.items()
+        for users, each in by_users.items()
         for times in _LIMITS_PER_USER
         for one in each
     ]
