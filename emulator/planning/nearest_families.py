@@ -18,7 +18,7 @@ from emulator.schemes.families.xxgl import XXGL
 from emulator.schemes.registry import SCHEMES
 from emulator.schemes.transforms.resizing import Grouping, Subset
 
-# Where no formula gives the S of a subset, its base is built only up to this other.
+# Where no formula gives the S of a subset, its base is built only up to this many cells.
 _MOST_CELLS_BUILT = 3_000_000
 
 

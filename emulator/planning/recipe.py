@@ -6,6 +6,7 @@ takes its parameters from `schemes.formulas`, as the schemes do. To build it is 
 
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -91,18 +92,18 @@ class Recipe:
         return self._spec_with(parts)
 
     def _spec_with(self, parts: list[Any]) -> dict[str, Any]:
-        if self.name in _KEY_OF_PARTS and parts:
-            return {"name": self.name, _KEY_OF_PARTS[self.name]: parts, **self.keys}
-        return {"name": self.name, **({"base": parts[0]} if parts else {}), **self.keys}
+        spec: dict[str, Any] = {"name": self.name}
+        if parts:
+            spec |= {_KEY_OF_PARTS[self.name]: parts} if self.name in _KEY_OF_PARTS else {"base": parts[0]}
+        return spec | {key: copy(value) for key, value in self.keys.items()}  # The caller may change a list.
 
     @lru_cache(maxsize=4096)  # noqa: B019
     def build(self) -> PDA:
         """The array of `spec()`. The latest are remembered, since the atlas's recipes share their parts."""
         if not self.parts:
             return parse_scheme(self.spec()).build()
-        return parse_scheme(
-            self._spec_with([_BuiltPart(pda=part.build()) for part in self.parts])
-        ).construct_array()
+        parts = [_BuiltPart(pda=part.build()) for part in self.parts]
+        return parse_scheme(self._spec_with(parts)).construct_array()
 
 
 class _BuiltPart(Scheme):
@@ -142,6 +143,5 @@ def joined(groups: Sequence[tuple[Recipe, int]]) -> Recipe:
             copies[part.parameters] += times * count
     if copies.total() == 1:
         return groups[0][0]
-    return Recipe(
-        formulas.join(list(copies.items())), "join", {"copies": list(copies.values())}, tuple(parts.values())
-    )
+    whole = formulas.join(list(copies.items()))
+    return Recipe(whole, "join", {"copies": list(copies.values())}, tuple(parts.values()))

@@ -148,8 +148,8 @@ def _spare_users(recipe: Recipe) -> int:
     if not recipe.spare_users:
         backwards = recipe.build().cells.T[::-1]
         # The last value assigned stays: for each symbol, how many columns follow the first that holds it.
-        following = np.zeros(recipe.parameters.S + 1, dtype=int)
-        following[backwards.ravel()] = np.arange(len(backwards)).repeat(recipe.parameters.F)
+        following = np.zeros(recipe.S + 1, dtype=int)
+        following[backwards.ravel()] = np.arange(len(backwards)).repeat(recipe.F)
         recipe.spare_users = int(following[:STAR].min())
     return recipe.spare_users
 
@@ -168,10 +168,8 @@ def atlas_bytes(table: AtlasTable, basics: list[Recipe], kept: Iterable[Searched
             line_of[recipe] = lines.setdefault(json.dumps(fields, separators=(",", ":")), len(lines))
         return line_of[recipe]
 
-    index = np.array(
-        [(line(one), *astuple(one.parameters), _spare_users(one)) for one in basics], dtype="<i4"
-    )
-    members = {"basics": index.T.tobytes(), "recipes": "\n".join(lines).encode()}
+    index = [(line(one), *astuple(one.parameters), _spare_users(one)) for one in basics]
+    members = {"basics": np.array(index, dtype="<i4").T.tobytes(), "recipes": "\n".join(lines).encode()}
     for K in range(1, table.most_users + 1):
         # Differences along F - Z, their low bytes and then their high ones, compress best.
         differences = np.diff(table.sheet(K), prepend=0)[INSIDE].astype("<i2")

@@ -21,10 +21,7 @@ _LEAST_GAIN = 0.004
 
 @compiled
 def _stack_onto(sheet: Sheet, stacks: Sheet, Z: int, D: int, S: int) -> None:
-    """Lower a sheet by stacking copies of one array on each entry.
-
-    `stacks` keeps the least S of any stack.
-    """
+    """Lower a sheet by stacking copies of one array on each entry. `stacks` keeps each best stack's S."""
     symbols = np.int16(S)
     for stars in range(Z, len(sheet) - D):
         below, whole, best_stack = sheet[stars - Z], sheet[stars, D:], stacks[stars, D:]
@@ -112,10 +109,7 @@ class AtlasClosure(AtlasTable):
         self.tabulate()
 
     def tabulate(self, user_counts: Iterable[int] | None = None) -> None:
-        """Work sheets out afresh from the basics and the smaller sheets.
-
-        Drop the basics that others match.
-        """
+        """Work sheets out afresh from the basics and the smaller sheets, and drop needless basics."""
         for K in user_counts or self._basics:
             sheet = self._sheets[K] = (K * MISSING).astype(np.int16)
             for left in range(1, K // 2 + 1):
@@ -124,7 +118,8 @@ class AtlasClosure(AtlasTable):
             basics = {shape: one for shape, one in self._basics[K].items() if sheet[shape] > one.S}
             for shape, recipe in basics.items():
                 sheet[shape] = recipe.S
-            _stack_all(sheet, np.full_like(sheet, UNKNOWN), unstacked := np.zeros_like(INSIDE))
+            unstacked = np.zeros_like(INSIDE)
+            _stack_all(sheet, np.full_like(sheet, UNKNOWN), unstacked)
             self._basics[K] = {shape: basics[shape] for shape in sorted(basics, key=sum) if unstacked[shape]}
 
     def _multiply(self, users: int) -> None:
@@ -164,14 +159,15 @@ class AtlasClosure(AtlasTable):
             return 0
         return float((self.within(K, Fraction(F - D, F), F)[1] * float(F) / np.arange(1, F + 1)).min())
 
-    def _symbols_worth_keeping(self, K: int, F: int, D: int) -> float:
+    def _symbols_to_keep(self, K: int, F: int, D: int) -> float:
         return self.symbols_to_beat(K, F, D) * (1 - _LEAST_GAIN)
 
     def _cut(self, recipe: Recipe) -> None:
         """Offer the conjugate, the transposes and the trims of an array, if it is the best for its budget."""
         one = recipe.parameters
         to_beat = self.symbols_to_beat(one.K, one.F, one.F - one.Z)
-        if not (to_beat >= one.S if to_beat else cuts.could_fit(one, self.symbols_to_beat)):
+        is_worth_cutting = to_beat >= one.S if to_beat else cuts.could_fit(one, self.symbols_to_beat)
+        if not is_worth_cutting:
             return
         sides = [recipe]
         if one.S <= MOST_ROWS * OVERSIZE:
@@ -182,9 +178,7 @@ class AtlasClosure(AtlasTable):
         transposes = (cuts.transposed(side, self.symbols_to_beat) for side in sides)
         for cut in chain(cuts.fewer_users(recipe, self.least_symbols), *transposes):
             self.offer(cut)
-        for cut in chain(
-            cuts.fewer_rows(recipe, self._symbols_worth_keeping),
-            cuts.fewer_symbols(recipe, self._symbols_worth_keeping),
-        ):
-            if self._symbols_worth_keeping(cut.K, cut.F, cut.F - cut.Z) > cut.S:
+        to_keep = self._symbols_to_keep
+        for cut in chain(cuts.fewer_rows(recipe, to_keep), cuts.fewer_symbols(recipe, to_keep)):
+            if to_keep(cut.K, cut.F, cut.F - cut.Z) > cut.S:
                 self.offer(cut)

@@ -1,7 +1,7 @@
 """The trims and transposes of a built array that may improve the atlas."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice, permutations
+from itertools import permutations
 
 import numpy as np
 
@@ -56,9 +56,8 @@ def could_fit(whole: Parameters, to_beat: SymbolsToBeat) -> bool:
     for K, F, S in permutations((whole.K, whole.F, whole.S)):
         if K <= MOST_USERS * OVERSIZE and F <= MOST_ROWS * OVERSIZE:
             users, rows = min(K, MOST_USERS), min(F, MOST_ROWS)
-            if _is_promising(
-                Parameters(K, F, F - cells // K, S), users, rows, cells // K * rows // F, to_beat
-            ):
+            D = cells // K
+            if _is_promising(Parameters(K, F, F - D, S), users, rows, D * rows // F, to_beat):
                 return True
     return False
 
@@ -79,14 +78,16 @@ def fewer_users(recipe: Recipe, to_beat: SymbolsToBeat) -> Iterator[Recipe]:
 def fewer_rows(recipe: Recipe, to_beat: SymbolsToBeat) -> Iterator[Recipe]:
     """Yield promising trims of an array that lack some rows, and so one or a few symbols in each column."""
     one = recipe.parameters
-    order = islice(lightest_rows(recipe.build().cells), 0 if one.K > MOST_USERS else None)
+    if one.K > MOST_USERS:
+        return
     rows: list[int] = []
     lost = tries = 0
-    for row, losing in order:
+    for row, losing in lightest_rows(recipe.build().cells):
         if losing > lost and rows and one.F - len(rows) <= MOST_ROWS:
-            if _is_promising(one, one.K, one.F - len(rows), missing := one.F - one.Z - lost, to_beat):
+            missing, tries = one.F - one.Z - lost, tries + 1
+            if _is_promising(one, one.K, one.F - len(rows), missing, to_beat):
                 yield _trimmed(recipe, [], rows, missing)
-            if (tries := tries + 1) == _MOST_TRIES:
+            if tries == _MOST_TRIES:
                 return
         rows.append(row)
         lost = losing

@@ -7,6 +7,7 @@ join nor a stack of others in the table.
 from abc import ABC, abstractmethod
 from collections import Counter
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -91,10 +92,11 @@ class AtlasTable(ABC):
             return Counter({(Z, D): 1})
         z, d = splits[splits.sum(axis=1).argmin()].tolist()
         copies = 1
-        while min(rest := (Z - (copies + 1) * z, D - (copies + 1) * d)) >= 0 and (
-            int(corner[rest]) + (copies + 1) * int(corner[z, d]) <= corner[Z, D]
-        ):
-            copies += 1
+        for more in count(2):
+            rest = Z - more * z, D - more * d
+            if min(rest) < 0 or int(corner[rest]) + more * int(corner[z, d]) > corner[Z, D]:
+                break
+            copies = more
         return Counter({(z, d): copies}) + self._layers(K, Z - copies * z, D - copies * d)
 
     def _layer(self, K: int, Z: int, D: int) -> Recipe:

@@ -46,9 +46,8 @@ def subset(base: Recipe, users: int, symbols: int | None = None) -> Recipe:
 def grouping(base: Recipe, users: int) -> Recipe:
     """The base extended to more `users` by the grouping lemma."""
     spare_users = base.spare_users if users % base.K == 0 else 0
-    return Recipe(
-        formulas.grouping(base.parameters, users), "grouping", {"users": users}, (base,), spare_users
-    )
+    whole = formulas.grouping(base.parameters, users)
+    return Recipe(whole, "grouping", {"users": users}, (base,), spare_users)
 
 
 def product(first: Recipe, second: Recipe) -> Recipe:

@@ -55,14 +55,10 @@ class Combiner(ABC):
         return CandidateBatch.joined([self.singles(users), *self._combinations(users, factors)])
 
     def pool(self, users: int, count: int) -> FactorPool:
-        """At most `count` varied candidates for this many users.
-
-        `count` is `outer_factors` or `inner_factors`.
-        """
+        """Up to `count` varied candidates for this many users: `outer_factors` or `inner_factors` of them."""
         if users not in self.pools:
-            outer = FactorPool(
-                users, spread(self._gather(users, self.inner_factors), users, self.outer_factors)
-            )
+            everything = self._gather(users, self.inner_factors)
+            outer = FactorPool(users, spread(everything, users, self.outer_factors))
             inner = FactorPool(users, spread(outer.numbers, users, self.inner_factors))
             self.pools[users] = {self.outer_factors: outer, self.inner_factors: inner}
         return self.pools[users][count]
@@ -85,9 +81,8 @@ class Combiner(ABC):
             return subset(grouping(pool.candidates[index], columns), users)
 
         usable = (pool.spare_users >= columns - users) & (numbers.rows * columns <= self._max_cells)
-        return CandidateBatch(numbers.rows, numbers.missing, numbers.symbols * groups, make).take(
-            np.flatnonzero(usable)
-        )
+        batch = CandidateBatch(numbers.rows, numbers.missing, numbers.symbols * groups, make)
+        return batch.take(np.flatnonzero(usable))
 
     def _products(self, first: FactorPool, second: FactorPool, users: int) -> CandidateBatch:
         """The product of each pair that is within the limits, if the users left over are spare."""
@@ -103,6 +98,5 @@ class Combiner(ABC):
             return subset(product(first.candidates[left[index]], second.candidates[right[index]]), users)
 
         missing = first.numbers.missing[left] * second.numbers.missing[right]
-        return CandidateBatch(
-            rows[usable], missing, first.numbers.symbols[left] * second.numbers.symbols[right], make
-        )
+        symbols = first.numbers.symbols[left] * second.numbers.symbols[right]
+        return CandidateBatch(rows[usable], missing, symbols, make)

@@ -39,19 +39,14 @@ class ExtraPools(Combiner):
                 continue
             for side in (whole, conjugate(whole)):
                 if side and widest >= side.F and side.Z:
-                    new = transpose(side)
-                    self._transposes[new.K] += [
-                        one for one in (new, conjugate(new)) if one and self.fits(one)
-                    ]
+                    transposed = transpose(side)
+                    both = filter(None, (transposed, conjugate(transposed)))
+                    self._transposes[transposed.K] += filter(self.fits, both)
 
     def singles(self, users: int) -> CandidateBatch:
         widths = range(users, min(widest_base(users), users + 64) + 1)
-        transposes = [
-            subset(one, users)
-            for K in widths
-            for one in self._transposes.get(K, ())
-            if K - users <= one.spare_users
-        ]
+        wider = (one for K in widths for one in self._transposes.get(K, ()))
+        transposes = [subset(one, users) for one in wider if one.K - users <= one.spare_users]
         families = [self._base.pool(users, self._base.outer_factors).numbers] if users < self.users else []
         return CandidateBatch.joined([*families, CandidateBatch.of(transposes), self._basics(users)])
 

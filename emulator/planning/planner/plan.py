@@ -52,21 +52,17 @@ class Planner:
 
     def _add_extras(self, pools: FamilyPools) -> None:
         self._add(ExtraPools(pools).candidates(), _EXTRA_PARTNERS)
-        self._add(
-            CandidateBatch.of(list(built_cuts(pools, CandidateBatch.of(self._unshared)))), _EXTRA_PARTNERS
-        )
+        cuts = built_cuts(pools, CandidateBatch.of(self._unshared))
+        self._add(CandidateBatch.of(list(cuts)), _EXTRA_PARTNERS)
 
     def _add(self, coded: CandidateBatch, partners: int) -> None:
         """Add to the front, and to the partners for sharing. Ties go to what was added first."""
         earlier = set(self._unshared[1:-1])
-        self._unshared = pareto_front(
-            CandidateBatch.joined([CandidateBatch.of(self._unshared), pareto_front(coded)])
-        ).candidates()
+        both_fronts = CandidateBatch.joined([CandidateBatch.of(self._unshared), pareto_front(coded)])
+        self._unshared = pareto_front(both_fronts).candidates()
         new = [one for one in self._unshared if one not in earlier]
-        small = spread(coded, self._users, partners).candidates()
-        self._partners += [
-            one for one in new[:: ceil(len(new) / partners)] + small if 1 < one.F < self._limit
-        ]
+        varied = new[:: ceil(len(new) / partners)] + spread(coded, self._users, partners).candidates()
+        self._partners += [one for one in varied if 1 < one.F < self._limit]
 
     def _shared(self, memory: Fraction) -> Recipe:
         unshared = _last_within(self._unshared, memory)

@@ -25,7 +25,10 @@ def widest_base(users: int) -> int:
 
 
 class FamilyPools(Combiner):
-    """Candidates for `users` with F at most `limit`: families and catalogued NHSDPs, alone and combined."""
+    """Candidates for `users` with F at most `limit`: families and catalogued NHSDPs, alone and combined.
+
+    A *sporadic* family is one that exists only for certain K.
+    """
 
     def __init__(self, users: int, limit: int) -> None:
         super().__init__(users, limit)
@@ -79,13 +82,9 @@ class FamilyPools(Combiner):
                 if may_cut and (left := self._symbols_in_first(users, base)):
                     bases.append(base)
                     symbols.append(left)
-        uncut = CandidateBatch.of(bases)
-        return CandidateBatch(
-            uncut.rows,
-            uncut.missing,
-            np.array(symbols, float),
-            lambda at: subset(bases[at], users, symbols[at]),
-        )
+        batch = CandidateBatch.of(bases)  # A subset keeps its base's F and Z.
+        batch.symbols, batch.make = np.array(symbols, float), lambda at: subset(bases[at], users, symbols[at])
+        return batch
 
     def _symbols_in_first(self, users: int, base: Recipe) -> int | None:
         """S of a subset, if it is known without building the base."""

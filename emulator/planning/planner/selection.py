@@ -31,12 +31,8 @@ class CandidateBatch:
     def of(cls, candidates: Sequence[Recipe]) -> "CandidateBatch":
         """The batch of recipes that already exist."""
         parameters = [one.parameters for one in candidates]
-        columns = (
-            [one.F for one in parameters],
-            [one.F - one.Z for one in parameters],
-            [one.S for one in parameters],
-        )
-        rows, missing, symbols = np.array(columns, dtype=np.float64)
+        rows, symbols = np.array([[one.F for one in parameters], [one.S for one in parameters]], dtype=float)
+        missing = np.array([one.F - one.Z for one in parameters], dtype=float)
         return cls(rows, missing, symbols, candidates.__getitem__)
 
     @classmethod
@@ -93,25 +89,25 @@ def spread(batch: CandidateBatch, users: int, count: int) -> CandidateBatch:
     step = _FINEST_STEP * (1 if len(batch.rows) < 20 * count else 4)
     while len(batch.rows):
         memory = np.rint(np.log(batch.rows / batch.missing - 1) / step).astype(np.intp)
-        size = np.ceil(np.log(batch.rows / users) / (3 * step)).astype(np.intp)
-        memory, size = memory - memory.min(), size - size.min()
-        winners = _least_in_each_cell(memory * (size.max() + 1) + size, batch.symbols / batch.missing)
+        rows = np.ceil(np.log(batch.rows / users) / (3 * step)).astype(np.intp)
+        memory, rows = memory - memory.min(), rows - rows.min()
+        winners = _least_in_each_cell(memory * (rows.max() + 1) + rows, batch.symbols / batch.missing)
         load = batch.symbols[winners] / batch.rows[winners]
-        batch = batch.take(winners[_unbeaten(memory[winners], size[winners], load)])
+        batch = batch.take(winners[_unbeaten(memory[winners], rows[winners], load)])
         if len(batch.rows) <= count:
             break
         step *= max(1.15, (len(batch.rows) / count) ** 0.5)
     return batch
 
 
-def _unbeaten(memory: Indices, size: Indices, load: Numbers) -> NDArray[np.bool_]:
+def _unbeaten(memory: Indices, rows: Indices, load: Numbers) -> NDArray[np.bool_]:
     """Which cells of a grid hold a lower load than every other cell with no more memory and no larger F."""
-    memory, size = (np.cumsum(np.bincount(axis) > 0)[axis] - 1 for axis in (memory, size))
-    least = np.full((memory.max() + 2, size.max() + 2), np.inf)
-    least[memory + 1, size + 1] = load
+    memory, rows = (np.cumsum(np.bincount(axis) > 0)[axis] - 1 for axis in (memory, rows))
+    least = np.full((memory.max() + 2, rows.max() + 2), np.inf)
+    least[memory + 1, rows + 1] = load
     for axis in (0, 1):
         np.minimum.accumulate(least, axis=axis, out=least)
-    return np.asarray(load < np.minimum(least[memory, size + 1], least[memory + 1, size]))
+    return np.asarray(load < np.minimum(least[memory, rows + 1], least[memory + 1, rows]))
 
 
 def _least_in_each_cell(cells: Indices, cost: Numbers) -> Indices:

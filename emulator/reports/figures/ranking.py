@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from emulator.pda.bounds import budget_bound
 from emulator.planning.ranking import Ranking
@@ -59,6 +60,7 @@ def _draw_load_by_memory(axes: Axes, ranking: Ranking) -> None:
     axes.set(title=f"K = {own.K}, F ≤ {own.F:,}", xlabel="Memory ratio M/N", ylabel="Load R, in files")
     if own.S:  # Loads fall towards 0 as M/N nears 1, and would squeeze the rest of the curve.
         axes.set(yscale="log", ylim=(min(float(own.load), 1) / 10, own.K * 1.5))
+        axes.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
 
 
 def _draw_load_by_rows(axes: Axes, ranking: Ranking, last_decade: int) -> None:

@@ -16,11 +16,13 @@ Each row is an NHSDP row of Tables II and III of arXiv:2501.11855, with exact va
 answer of `ccemu plan` for the same K, no more memory and no larger F.
 The load is lower in {lower} of the {rows} rows and equal in {equal}.
 
+```sh
+python benchmarks/comparison.py      # builds and verifies every planned array, and writes this page
+```
+
 The comparison is with these rows alone, and no record over the literature is claimed. The planner draws on
 the [atlas](atlas.md) and on the schemes that the paper compares itself with, so a lower load is often owed to
 one of those.
-
-`python benchmarks/comparison.py` builds and verifies every planned array, and writes this page.
 
 | K | n | Paper: M/N | F | Load | Planned: M/N | F | Load | Change in load | Planned scheme |
 |---|---|---|---|---|---|---|---|---|---|

@@ -90,9 +90,15 @@ def source_file(function: Callable[..., Any]) -> str | None:
 
 
 @overload
-def scheme(name: str | None = None) -> Callable[[Function], Function]: ...
+def scheme(name: str | None = None) -> Callable[[Function], Function]:
+    """The decorator `@scheme("name")`, which registers a function as a scheme under that name."""
+
+
 @overload
-def scheme(name: Function) -> Function: ...
+def scheme(name: Function) -> Function:
+    """The bare decorator `@scheme`, which registers a function as a scheme under its own name."""
+
+
 def scheme(name: Any = None) -> Any:
     """Make a function that returns an array work wherever a built-in scheme does. It stays callable.
 

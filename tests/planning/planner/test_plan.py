@@ -129,6 +129,13 @@ def test_a_family_is_cut_by_building_it_where_no_formula_counts_its_symbols():
     assert Planner(110, 10).best(Fraction(3, 10)).parameters.load <= 21
 
 
+def test_changing_a_printed_scheme_changes_no_later_one():
+    best = Planner(6, 100).best(Fraction(1, 4))
+    copies = list(best.spec()["copies"])
+    best.spec()["copies"].clear()
+    assert best.spec()["copies"] == copies
+
+
 def test_the_budget_bound_holds_for_every_shape_within_it():
     plan = plan_for(16, "1/3", 16)
     assert plan.budget_bound == Fraction(34, 15) <= plan.best.parameters.load
