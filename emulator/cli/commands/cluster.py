@@ -88,7 +88,7 @@ def _lead_sweep(
     as_json: bool,
 ) -> None:
     from emulator.cli.commands.sweep import print_outcome
-    from emulator.experiments.cluster.ranks import await_ranks, run_share
+    from emulator.experiments.cluster.shared_sweep import await_ranks, run_share
     from emulator.experiments.sweeps import Sweep, SweepFolder, write_table
 
     if saving.folder is None or saving.keep_files or saving.force:

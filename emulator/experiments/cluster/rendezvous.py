@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.common.errors import InputError
 from emulator.experiments.cluster.joining import join
-from emulator.experiments.cluster.ranks import run_share
+from emulator.experiments.cluster.shared_sweep import run_share
 from emulator.experiments.emulating.running import Listening
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.network.processes.mpi import World

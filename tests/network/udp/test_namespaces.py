@@ -9,7 +9,7 @@ import pytest
 import emulator
 from benchmarks.lab import GROUP, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavailable
 from emulator.network.zeromq.keys import write_keys
-from tests.network.test_cluster import MPIEXEC
+from tests.experiments.cluster.test_cluster import MPIEXEC
 from tests.network.test_hosts import CONFIG, assert_like_run
 from tests.processes import ROOT, Command, until
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.experiments.cluster.ranks import await_ranks, run_share
+from emulator.experiments.cluster.shared_sweep import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.settings.configuration import Configuration
 from tests.network.test_hosts import CONFIG, TIERED_LOG, assert_like_run
