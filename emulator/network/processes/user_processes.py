@@ -20,8 +20,6 @@ signal.signal(signal.SIGINT, signal.SIG_DFL)
 signal.pthread_sigmask(signal.SIG_SETMASK, [])
 gc.disable()
 sys.path[:] = sys.argv[2:]
-from emulator.network.processes.lean_imports import import_zmq
-import_zmq()
 from emulator.network.processes.forker import main
 main(int(sys.argv[1]))"""
 _ENVIRONMENT = {
