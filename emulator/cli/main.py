@@ -1,4 +1,4 @@
-"""The entry point: finds the command, and turns errors into messages and exit statuses.
+"""The entry point: runs the command, and turns errors into messages and exit statuses.
 
 Until `launch` listens for it, Ctrl-C gives a traceback, so this file imports next to nothing before then.
 """
@@ -10,46 +10,56 @@ INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Run `ccemu` and return its exit status."""
+    """Run `ccemu` in this process, with the command line's arguments by default, and return its status."""
+    from emulator.common.interrupts import stop_requested
+    from emulator.common.terminal import notice
+
+    try:
+        status = _run_command(list(sys.argv[1:] if arguments is None else arguments))
+    except BaseException as error:
+        # A library may turn the KeyboardInterrupt into an error of its own, as pydantic does.
+        if not (isinstance(error, KeyboardInterrupt) or stop_requested()):
+            raise
+        status = INTERRUPTED
+    if status == INTERRUPTED or (status and stop_requested()):
+        notice("Interrupted")
+        return INTERRUPTED
+    return status
+
+
+def _run_command(arguments: list[str]) -> int:
+    """Run the command and return its status. An error that users can mend is printed as a message."""
     import warnings
 
     from emulator.cli.application import COMMANDS, application, as_typed
     from emulator.common.errors import EmulatorError, InputWarning
     from emulator.common.terminal import notice, plain_streams
 
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    named = [name for name in arguments[:1] if name in COMMANDS]
+    needed = named if named or arguments == ["--version"] else COMMANDS  # Only these are imported.
     try:
         with plain_streams(), warnings.catch_warnings(action="default", category=InputWarning):
             warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
-            named = [name for name in arguments[:1] if name in COMMANDS]
             try:
-                application(named if named or arguments == ["--version"] else COMMANDS)(
-                    arguments, prog_name="ccemu"
-                )
+                application(needed)(arguments, prog_name="ccemu")
             finally:
                 sys.stdout.flush()
     except SystemExit as stop:
-        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except EmulatorError as error:
         notice(f"error: {error.respelled(as_typed)}")
-        status = error.exit_status
+        return error.exit_status
     except OSError as error:  # Such as a full disk behind standard output.
         notice(f"error: {error}")
-        status = EmulatorError.exit_status
     except MemoryError:
         notice("error: this machine ran out of memory; ask for less, or free some")
-        status = EmulatorError.exit_status
-    except KeyboardInterrupt:
-        status = INTERRUPTED
     else:
-        status = 0
-    if status == INTERRUPTED:
-        notice("Interrupted")
-    return status
+        return 0
+    return EmulatorError.exit_status
 
 
 def launch(arguments: list[str] | None = None) -> None:
-    """`main` as a whole program, without the start-up and exit work that it has no use for."""
+    """Run `ccemu` as the whole program: take over the stop signals, call `main`, and exit with its status."""
     try:
         import gc
 
@@ -64,7 +74,7 @@ def launch(arguments: list[str] | None = None) -> None:
         gc.set_threshold(100_000)  # Imports make many objects and little garbage.
         status = main(arguments)
         ignore_stops()
-        gc.freeze()
+        gc.freeze()  # This spares the collection at exit.
     except KeyboardInterrupt:
         status = INTERRUPTED
     sys.exit(status)

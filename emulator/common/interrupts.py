@@ -9,15 +9,18 @@ from contextlib import contextmanager
 from types import FrameType
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-# A scheduler and mpiexec may both pass one request on, and the echo must not cut the cleaning up short.
-_ECHO_SECONDS = 1.0
+# A scheduler and mpiexec may both pass one request on, and the second must not cut the cleaning up short.
+_DUPLICATE_SECONDS = 1.0
 _LONGEST_DELAY_SECONDS = 2.0
 _reactions: list[Callable[[], object]] = []
 
 
 @contextmanager
-def stopping_gently(react: Callable[[], object]) -> Iterator[None]:
-    """Answer a first request with `react`, and raise it only when the block is over."""
+def deferring_stop(react: Callable[[], object]) -> Iterator[None]:
+    """Within the block, a first request to stop only calls `react`. `KeyboardInterrupt` is raised on leaving.
+
+    A second request raises it at once.
+    """
     requested = False
 
     def once() -> None:
@@ -36,45 +39,49 @@ def stopping_gently(react: Callable[[], object]) -> Iterator[None]:
             raise KeyboardInterrupt
 
 
-class _Listener:
-    def __init__(self) -> None:
-        self._answered = -_ECHO_SECONDS
-        self._delayed: float | None = None
-        self._number = signal.SIGINT.value
-        self._thread, self._other_hook = _thread.get_ident(), sys.unraisablehook
+class _StopHandler:
+    """Handles the stop signals. One that comes at an unsafe moment is sent again a little later."""
 
-    def hear(self, number: int, frame: FrameType | None) -> None:
-        now, self._number = time.monotonic(), number
-        if now - self._answered < _ECHO_SECONDS:
+    was_called = False
+
+    def __init__(self) -> None:
+        self._handled_at = -_DUPLICATE_SECONDS
+        self._delayed_since: float | None = None
+        self._signal = signal.SIGINT.value
+        self._main_thread, self._previous_hook = _thread.get_ident(), sys.unraisablehook
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        _StopHandler.was_called = True
+        now, self._signal = time.monotonic(), number
+        if now - self._handled_at < _DUPLICATE_SECONDS:
             return
-        # Libraries turn an interrupted import into some other error, or swallow it.
-        if _is_importing(frame):
-            self._delayed = self._delayed or now
-            if now - self._delayed < _LONGEST_DELAY_SECONDS:
-                _thread.start_new_thread(self._repeat, ())
+        if _is_importing(frame):  # Libraries may swallow an exception that interrupts their import.
+            self._delayed_since = self._delayed_since or now
+            if now - self._delayed_since < _LONGEST_DELAY_SECONDS:
+                _thread.start_new_thread(self._signal_again, ())
                 return
-        self._answered, self._delayed = now, None
-        if callable(other := signal.getsignal(signal.SIGINT)) and other != self.hear:
-            other(signal.SIGINT, frame)  # Some code has its own answer to Ctrl-C.
+        self._handled_at, self._delayed_since = now, None
+        if callable(other := signal.getsignal(signal.SIGINT)) and other is not self:
+            other(signal.SIGINT, frame)  # A search has its own handler for Ctrl-C.
         elif _reactions:
             _reactions[-1]()
         else:
             raise KeyboardInterrupt
 
-    def rescue(self, lost: "sys.UnraisableHookArgs") -> None:
-        """Python prints and forgets an exception that lands in a finaliser."""
+    def on_unraisable(self, lost: "sys.UnraisableHookArgs") -> None:
+        """Repeat a request whose exception landed in a finaliser, where Python would print and drop it."""
         if lost.exc_type is KeyboardInterrupt:
-            self._answered = -_ECHO_SECONDS
-            _thread.start_new_thread(self._repeat, ())
+            self._handled_at = -_DUPLICATE_SECONDS
+            _thread.start_new_thread(self._signal_again, ())
         else:
-            self._other_hook(lost)
+            self._previous_hook(lost)
 
-    def _repeat(self) -> None:
+    def _signal_again(self) -> None:
         time.sleep(0.005)
         if hasattr(signal, "pthread_kill"):  # Only a real signal wakes a blocked call.
-            signal.pthread_kill(self._thread, self._number)
+            signal.pthread_kill(self._main_thread, self._signal)
         else:
-            _thread.interrupt_main(signal.Signals(self._number))
+            _thread.interrupt_main(signal.Signals(self._signal))
 
 
 def _is_importing(frame: FrameType | None) -> bool:
@@ -84,18 +91,23 @@ def _is_importing(frame: FrameType | None) -> bool:
 
 
 def listen_for_stops() -> None:
-    """For a whole program, from its main thread. A signal that is ignored, as under nohup, stays ignored."""
-    listener = _Listener()
-    sys.unraisablehook = listener.rescue
-    _handle(listener.hear)
+    """Make Ctrl-C, SIGTERM and SIGHUP raise `KeyboardInterrupt` from now on. Call it from the main thread."""
+    handler = _StopHandler()
+    sys.unraisablehook = handler.on_unraisable
+    _install(handler)
+
+
+def stop_requested() -> bool:
+    """Whether a stop signal has arrived since `listen_for_stops` was called."""
+    return _StopHandler.was_called
 
 
 def ignore_stops() -> None:
-    """For a program that is already leaving."""
-    _handle(signal.SIG_IGN)
+    """Ignore the stop signals from now on, because the program is already exiting."""
+    _install(signal.SIG_IGN)
 
 
-def _handle(handler: Callable[[int, FrameType | None], None] | signal.Handlers) -> None:
+def _install(handler: _StopHandler | signal.Handlers) -> None:
     for number in _SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN:
+        if signal.getsignal(number) != signal.SIG_IGN:  # One that is ignored, as under nohup, stays so.
             signal.signal(number, handler)

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import zmq
 
-from emulator.common.interrupts import stopping_gently
+from emulator.common.interrupts import deferring_stop
 from emulator.network.zeromq.sockets import Socket
 
 T = TypeVar("T")
@@ -67,7 +67,7 @@ def complete(coroutine: Coroutine[Any, Any, T]) -> T:
     """`asyncio.run`, on another thread if this one already has a running loop, as in a notebook."""
     stop: Future[None] = Future()
     # Cancelling lets the run finish whatever it is writing, which an exception would cut short.
-    with stopping_gently(stop.cancel):
+    with deferring_stop(stop.cancel):
         if not _has_running_loop():
             return _run_until(stop, coroutine)
         with ThreadPoolExecutor(1) as pool:

@@ -124,6 +124,39 @@ def test_ctrl_c_while_loading_is_neither_a_traceback_nor_lost(tmp_path, module, 
         assert run.finish() == 130
 
 
+FAILING_COMMAND = """
+import signal, sys, pydantic_core
+from emulator.cli.commands import keys
+from emulator.cli.main import launch
+from emulator.common.errors import InputError
+
+def command():
+    try:
+        {}
+    finally:
+        raise {}("not a KeyboardInterrupt")
+
+keys.command = command
+launch(["keys"])
+"""
+
+
+@pytest.mark.parametrize("error", ["pydantic_core.SchemaError", "InputError", "OSError", "SystemExit"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_any_exception_after_a_request_to_stop_is_an_interruption(tmp_path, name, error):
+    program = FAILING_COMMAND.format(f"signal.raise_signal(signal.{name})", error)
+    with Command(tmp_path, program=[sys.executable, "-c", program]) as run:
+        assert run.finish() == 130
+    assert run.err.endswith("Interrupted\n")
+
+
+def test_without_a_request_to_stop_a_bug_keeps_its_traceback():
+    program = FAILING_COMMAND.format("pass", "pydantic_core.SchemaError")
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Traceback" in done.stderr
+
+
 SIGNALLED_SAVE = """
 import os, signal
 from emulator.cli.main import launch
