@@ -4,6 +4,7 @@ Run `python benchmarks/curve.py`.
 """
 
 import json
+import socket
 import subprocess
 import sys
 import tempfile
@@ -18,18 +19,22 @@ REPEATS = 3
 
 
 def phases(folder: str, users: int, curve: bool) -> dict[str, float]:
-    serve = [*CCEMU, "serve", "run.yaml", "--listen", "tcp://127.0.0.1:*", "--json"]
-    serve += ["--keys", "keys/server"] * curve
-    with subprocess.Popen(
-        serve, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as server:
-        address = server.stderr.readline().split()[2]
-        join = [*CCEMU, "join", address, "--users", str(users)] + ["--keys", "keys/client-0"] * curve
+    """The seconds of each phase of `run.yaml` in `folder`, by `serve` and `join`, with or without CURVE."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+    serve = [*CCEMU, "serve", "run.yaml", "--listen", address, "--json"]
+    join = [*CCEMU, "join", address, "--users", str(users)]
+    if curve:
+        serve += ["--keys", "keys/server"]
+        join += ["--keys", "keys/client-0"]
+    with subprocess.Popen(serve, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as server:
+        server.stderr.readline()  # It prints its first line once it listens.
         subprocess.run(join, cwd=folder, check=True, capture_output=True)
         return json.loads(server.communicate()[0])["seconds"]
 
 
 def main() -> None:
+    """Print each phase's median time with and without CURVE, for three workloads."""
     print(
         "| Workload | " + " | ".join(f"{phase}: plain, CURVE" for phase in PHASES) + " |\n" + "|---" * 4 + "|"
     )

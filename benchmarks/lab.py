@@ -21,11 +21,11 @@ _PATH = os.environ.get("PATH", os.defpath) + ":/usr/sbin:/sbin"
 
 
 class Unavailable(Exception):
-    """This machine cannot make the lab, for the reason given."""
+    """Raised if this machine lacks the tools or the rights to make network namespaces."""
 
 
 class Lab:
-    """Node 0 is the server, and 1 to `hosts` are the hosts."""
+    """Network namespaces on a private bridge: node 0 for the server, and nodes 1 to `hosts` for the hosts."""
 
     def __init__(self, hosts: int) -> None:
         if missing := [tool for tool in ("ip", "tc", "nft", "unshare", "nsenter") if not _find(tool)]:
@@ -45,6 +45,7 @@ class Lab:
         self._holders.close()
 
     def _hold(self, unshare: list[str]) -> int:
+        """Start an idle process that keeps a new namespace alive, and return its pid."""
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         holder = subprocess.Popen([*unshare, "sh", "-c", "echo; read _"], text=True, **pipes)
         self._holders.enter_context(holder)
@@ -114,6 +115,7 @@ def _sent(pid: str) -> int:
 
 
 def _metered_ccemu() -> int:
+    """Run `ccemu`, and print the interface's count of sent bytes when delivery begins."""
     from emulator.cli.main import main
     from emulator.reports.terminal.progress import TerminalObserver
 

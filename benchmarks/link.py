@@ -15,6 +15,7 @@ REPEATS = 3
 
 
 def main() -> int:
+    """Print measured and modelled delivery times. Returns 1 if a run fails or they differ by over 5%."""
     print("| Link | File | Scheme | Model, s | Measured, s | Excess | Times NHSDP's |\n" + "|---" * 7 + "|")
     worst = 0.0
     for megabits, delay, file_size in LINKS:

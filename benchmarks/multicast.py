@@ -52,6 +52,7 @@ class Outcome:
 
 @contextmanager
 def network(loss: float = 0, rate: str = "", queue: str = "latency 50ms") -> Iterator[Lab]:
+    """Give a lab of 25 hosts that each lose a share `loss` of datagrams, with the server limited to `rate`."""
     with Lab(HOSTS) as lab:
         lab.split_batches()
         if rate:
@@ -80,6 +81,7 @@ def commands(lab: Lab) -> Iterator[tuple[Path, Callable[..., subprocess.Popen]]]
 
 
 def await_line(process: subprocess.Popen, text: str) -> str:
+    """Read a process's standard error until a line holds `text`, and return the rest of that line."""
     line = ""
     for line in process.stderr:
         if text in line:
@@ -88,12 +90,12 @@ def await_line(process: subprocess.Popen, text: str) -> str:
 
 
 def emulate(lab: Lab, settings: dict, multicast: bool = True, pause: float = 0) -> Outcome:
-    """`serve` and a `join` on each host, with keys. It exits unless every file is exact."""
+    """Measure one run of `serve` with a `join` on each host. One user may be stopped for `pause` seconds."""
     with commands(lab) as (folder, start):
         (folder / "run.yaml").write_text(json.dumps(settings))
         subprocess.run([*CCEMU, "keys", "keys"], cwd=folder, check=True, capture_output=True)
         address = f"tcp://{lab.address(SERVER)}:5555"
-        options = ["--keys", "keys/server", "--out", "out", *["--multicast", GROUP] * multicast]
+        options = ["--keys", "keys/server", "--out", "out", *(["--multicast", GROUP] if multicast else [])]
         server = start(SERVER, *METERED_CCEMU, "serve", "run.yaml", "--listen", address, *options)
         hosts = [start(host, *CCEMU, "join", address, "--keys", "keys/client-0") for host in lab.hosts]
         host = pause and psutil.Process(hosts[0].pid)
@@ -113,7 +115,7 @@ def emulate(lab: Lab, settings: dict, multicast: bool = True, pause: float = 0) 
 
 
 def udpcast(lab: Lab) -> Outcome:
-    """With its defaults, from the start of the transfer until the sender knows that all have the file."""
+    """Measure udpcast sending one file to every host with its defaults, until it knows that all have it."""
     with commands(lab) as (folder, start):
         (folder / "file").write_bytes(original := os.urandom(FILE_BYTES))
         common = ["--interface", INTERFACE, "--nokbd", "--no-progress", "--file"]
@@ -133,6 +135,7 @@ def udpcast(lab: Lab) -> Outcome:
 
 
 def counter() -> Iterator[Row]:
+    """Rows on the bytes that leave the server's interface: coded, uncoded, and without multicast."""
     with network() as lab:
         coded, uncoded, copied = emulate(lab, CODED), emulate(lab, UNCODED), emulate(lab, CODED, False)
     yield "Interface over payload, coded", f"{coded.overhead:.3f}", "at most 1.1", coded.overhead <= 1.1
@@ -142,6 +145,7 @@ def counter() -> Iterator[Row]:
 
 
 def clock() -> Iterator[Row]:
+    """Rows on delivery time at 50 Mbit/s, coded and uncoded."""
     # Two files keep placement short on the slow link. The array's schedule is the same for any demands.
     small = {"library": {"files": 2, "file_size": 2_000_000}}
     with network(rate="50mbit") as lab:
@@ -158,6 +162,7 @@ def clock() -> Iterator[Row]:
 
 
 def one_file() -> Iterator[Row]:
+    """Rows that compare sending one file to every host with udpcast, under 2% loss."""
     with network(loss=0.02) as lab:
         pairs = [(emulate(lab, ONE_FILE), udpcast(lab)) for _ in range(REPEATS)]
     ours, theirs = (median(each.overhead for each in side) for side in zip(*pairs, strict=True))
@@ -173,6 +178,7 @@ def one_file() -> Iterator[Row]:
 
 
 def rough() -> Iterator[Row]:
+    """Rows on a run under 20% loss, with and without a paused user."""
     with network(loss=0.2) as lab:
         lossy, paused = emulate(lab, CODED), emulate(lab, CODED, pause=2)
     yield "20% loss: interface over payload", f"{lossy.overhead:.2f}", "every file exact", True
@@ -188,6 +194,7 @@ CASES = {case.__name__: case for case in (counter, clock, one_file, rough)}
 
 
 def main(names: list[str]) -> int:
+    """Print a table of the named cases, or of all. Returns 1 if a target is missed."""
     if not set(names) <= set(CASES):
         sys.exit(f"the cases are {', '.join(CASES)}")
     if not shutil.which("udp-sender", path=f"{os.environ['PATH']}:/usr/sbin"):

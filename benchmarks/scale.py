@@ -14,6 +14,7 @@ from emulator.experiments.bench.measure import measure_memory, time_run
 
 
 def nhsdp(users: int, n: int, files: int, file_size: int, per_process: int = 1) -> dict[str, Any]:
+    """The settings of an NHSDP run with `per_process` users in each process."""
     return {
         "scheme": {"name": "nhsdp", "users": users, "n": n},
         "library": {"files": files, "file_size": file_size},
@@ -39,6 +40,7 @@ CASES = {
 
 
 def measure(name: str, settings: dict[str, Any]) -> None:
+    """Run one case for its memory and again for its time, and print its row of the table."""
     memory, _ = measure_memory(settings)
     seconds, result = time_run(settings)
     counts = result["bytes"]
@@ -48,6 +50,7 @@ def measure(name: str, settings: dict[str, Any]) -> None:
 
 
 def main(names: list[str]) -> None:
+    """Print the table for the named cases, or for all."""
     print("| Case | Seconds | Peak | Estimate | Server | A process | Placement | Wire | Transport |")
     print("|---" * 9 + "|")
     for name in names or CASES:

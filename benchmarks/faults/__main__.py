@@ -14,6 +14,7 @@ from benchmarks.faults.reaction import reaction
 
 
 def main() -> int:
+    """Run the subcommand, and return 1 if it found a problem."""
     parser = argparse.ArgumentParser("python -m benchmarks.faults", description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     many = commands.add_parser("campaign")

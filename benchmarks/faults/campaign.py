@@ -14,11 +14,11 @@ from benchmarks.faults.trials import Trial, draw
 
 
 def campaign(runs: int, first_seed: int, jobs: int) -> int:
-    """Go on until `runs` have got their signal, or Ctrl-C. Prints the tally, and returns the problems."""
+    """Judge random trials until `runs` have got their signal, print a tally, and return the problem count."""
     tally, seeds, pending = _Tally(), count(first_seed), set()
     with ThreadPoolExecutor(jobs) as pool:
-        while pending or tally.struck < runs:
-            while len(pending) < min(jobs, runs - tally.struck):
+        while pending or tally.signalled < runs:
+            while len(pending) < min(jobs, runs - tally.signalled):
                 pending.add(pool.submit(_try, draw(next(seeds))))
             try:
                 done, pending = wait(pending, return_when=FIRST_COMPLETED)
@@ -43,7 +43,7 @@ def _try(trial: Trial) -> tuple[Trial, Outcome, list[Problem]]:
 
 class _Tally:
     def __init__(self) -> None:
-        self.struck = self.missed = 0
+        self.signalled = self.missed = 0
         self.rows = {name: Counter() for name in ("Experiment", "Signal", "Target", "Phase", "Status")}
         self.rows["Problems"] = Counter(dict.fromkeys(KINDS, 0))
 
@@ -52,17 +52,17 @@ class _Tally:
         if not outcome.victims:
             self.missed += 1
             return
-        self.struck += 1
+        self.signalled += 1
         self.rows["Experiment"].update(trial.traits())
         self.rows["Signal"][trial.fault.name] += 1
         self.rows["Target"][trial.fault.target] += 1
         self.rows["Phase"][outcome.phase or "Starting"] += 1
         self.rows["Status"][str(outcome.statuses[0])] += 1
-        if self.struck % 50 == 0:
-            print(f"{self.struck} runs so far", file=sys.stderr)
+        if self.signalled % 50 == 0:
+            print(f"{self.signalled} runs so far", file=sys.stderr)
 
     def __str__(self) -> str:
-        lines = [f"{self.struck} runs got their signal, and {self.missed} more were over before it"]
+        lines = [f"{self.signalled} runs got their signal, and {self.missed} more were over before it"]
         for name, counts in self.rows.items():
             lines.append(f"{name}: " + ", ".join(f"{key} {number}" for key, number in counts.most_common()))
         return "\n".join(lines)

@@ -20,7 +20,10 @@ Problem = tuple[str, str]
 
 
 def judge(trial: Trial, outcome: Outcome, folder: Path) -> list[Problem]:
-    """Each problem's kind, of `KINDS`, and its details."""
+    """The problems in a finished trial, each as one of `KINDS` and its details.
+
+    It passed if there are none.
+    """
     return [*_judge_processes(trial, outcome, folder), *_judge_output(trial, outcome, folder)]
 
 
@@ -38,10 +41,9 @@ def _judge_processes(trial: Trial, outcome: Outcome, folder: Path) -> Iterator[P
         allowed.add(1)
         if fault.target in ("launcher", "host", "all") and fault.signal != SIGSTOP:
             allowed.add(-SIGKILL if fault.signal == SIGKILL else _INTERRUPTED)
-    # The short timeout may also run out by itself.
-    if not set(outcome.statuses) <= allowed | (
-        {1} if fault.signal == SIGSTOP and not fault.is_brief else set()
-    ):
+    if fault.signal == SIGSTOP and not fault.is_brief:
+        allowed.add(1)  # The short timeout may also run out by itself.
+    if not set(outcome.statuses) <= allowed:
         yield "wrong outcome", f"the statuses are {outcome.statuses}"
 
 

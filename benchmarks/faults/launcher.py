@@ -6,7 +6,9 @@ import sys
 import tempfile
 from multiprocessing.connection import Connection
 
-import emulator
+import emulator.experiments.emulating.measurement
+import emulator.network.host
+import emulator.network.server_loop
 from emulator.cli.application import application
 from emulator.cli.main import launch
 
@@ -20,6 +22,7 @@ emulator.run(
 
 
 def ccemu(words: list[str], folder: str, errors: Connection, fresh_interpreter: bool) -> None:
+    """Become `ccemu` with these arguments, in `folder` and a new session, with standard error on `errors`."""
     os.setsid()
     os.chdir(folder)
     os.environ["TMPDIR"] = tempfile.tempdir = os.path.join(folder, "tmp")

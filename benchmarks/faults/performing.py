@@ -29,9 +29,10 @@ _forks_lock = threading.Lock()  # Starting a process collects other threads' exi
 
 @dataclass
 class Outcome:
-    """`statuses` are the launcher's and then the hosts', with None for one that hung.
+    """What could be seen of a trial from outside: exit statuses, standard error, and processes left behind.
 
-    `victims` is empty if the run was over before its signal. `reaction` is from then until all were gone.
+    `statuses` are the launcher's and then the hosts', with None for one that hung. `victims` is empty if the
+    run was over before its signal. `reaction` is from then until all were gone.
     """
 
     statuses: list[int | None] = field(default_factory=list)
@@ -42,21 +43,26 @@ class Outcome:
     reaction: float = 0.0
 
 
-def perform(trial: Trial, folder: Path, patience: float = HANG_SECONDS) -> Outcome:
-    """The run saves into `folder/out`, and has `patience` s after its signal. Nothing is left running."""
+def perform(trial: Trial, folder: Path, hang_seconds: float = HANG_SECONDS) -> Outcome:
+    """Run a trial's commands in `folder`, send its signal, and return what happened. Nothing is left running.
+
+    The run saves into `folder/out`, and counts as hung `hang_seconds` after the signal.
+    """
     run = _Run(_prepare(trial, folder), folder, trial.fresh_interpreter)
     fault, outcome = trial.fault, run.outcome
     try:
         run.wait(lambda: run.has_reached(fault.phase) or run.has_ended())
         time.sleep(fault.delay)
-        run.wait(lambda: run.strike(trial) or run.has_ended())
-        struck_at = time.monotonic()
+        run.wait(lambda: run.send_signal(trial) or run.has_ended())
+        signalled_at = time.monotonic()
         if fault.pause is not None:
             time.sleep(fault.pause)
             _send(set(outcome.victims) & set(run.processes()), signal.SIGCONT)
-        if run.wait(run.has_ended, patience) and not run.wait(lambda: not run.processes(), LEFTOVER_SECONDS):
+        if run.wait(run.has_ended, hang_seconds) and not run.wait(
+            lambda: not run.processes(), LEFTOVER_SECONDS
+        ):
             outcome.leftovers = run.processes()
-        outcome.reaction = time.monotonic() - struck_at
+        outcome.reaction = time.monotonic() - signalled_at
         outcome.statuses = run.statuses()
     finally:
         run.close()
@@ -65,8 +71,8 @@ def perform(trial: Trial, folder: Path, patience: float = HANG_SECONDS) -> Outco
 
 def _prepare(trial: Trial, folder: Path) -> list[list[str]]:
     """Write the trial's files, and return its commands."""
-    dice = random.Random(trial.seed)
-    files = {f"library/{number}": dice.randbytes(size) for number, size in enumerate(trial.sizes)}
+    rng = random.Random(trial.seed)
+    files = {f"library/{number}": rng.randbytes(size) for number, size in enumerate(trial.sizes)}
     library = {"library": {"path": "library"}} if trial.sizes else {}
     files["trial.yaml"] = json.dumps(trial.settings | library).encode()
     if trial.replaces_a_result:
@@ -75,7 +81,8 @@ def _prepare(trial: Trial, folder: Path) -> list[list[str]]:
     for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
-    options = ["--out=out", *["--keep-files"] * bool(trial.sizes), *["--force"] * trial.replaces_a_result]
+    flags = {"--keep-files": trial.sizes, "--force": trial.replaces_a_result}
+    options = ["--out=out", *(flag for flag, wanted in flags.items() if wanted)]
     if not trial.hosts:
         return [["run", "trial.yaml", *options]]
     # A side that ends before the two have met is waited for this long.
@@ -101,11 +108,11 @@ def _send(pids: Iterable[int], number: int) -> list[int]:
 
 
 class _Run:
-    """Each command leads a session, by which its processes are known even when their parents have died."""
+    """A trial's running commands. Each leads a session, which identifies its processes, even orphans."""
 
     def __init__(self, commands: list[list[str]], folder: Path, fresh_interpreter: bool) -> None:
         self.outcome, self._out, self._pace = Outcome(), folder / "out", _POLL_SECONDS
-        self._listening = False
+        self._started = False
         self._errors, writer = _FORKS.Pipe(duplex=False)
         self._launchers = [
             _FORKS.Process(target=_launch, args=(words, str(folder), writer, fresh_interpreter))
@@ -140,9 +147,9 @@ class _Run:
         return None not in self.statuses()
 
     def has_reached(self, phase: str) -> bool:
-        self._listening = self._listening or self._is_listening()
+        self._started = self._started or self._catches_signals()
         self._note_phase()
-        reached = self._listening and PHASES.index(self.outcome.phase) >= PHASES.index(phase)
+        reached = self._started and PHASES.index(self.outcome.phase) >= PHASES.index(phase)
         # Saving is over in milliseconds.
         self._pace = 0.0005 if self.outcome.phase == "Fetching" and not reached else _POLL_SECONDS
         return reached
@@ -153,8 +160,8 @@ class _Run:
             begun += ["Saving" for _ in self._out.glob(".unfinished-*/new/config.yaml")]
         self.outcome.phase = max({self.outcome.phase, *begun}.intersection(PHASES), key=PHASES.index)
 
-    def _is_listening(self) -> bool:
-        """Until each command catches SIGTERM, it is Python that is starting, and no program has a say."""
+    def _catches_signals(self) -> bool:
+        """Whether every command has a handler for SIGTERM. Before that, Python itself is still starting."""
         with suppress(OSError):
             states = (Path(f"/proc/{pid}/status").read_text() for pid in self._sessions)
             caught = (int(state.partition("SigCgt:")[2].split()[0], 16) for state in states)
@@ -175,16 +182,16 @@ class _Run:
         with suppress(OSError, psutil.Error):
             command = " ".join(psutil.Process(pid).cmdline())
             if "namespace.py" in command:
-                return "keeper"
+                return "namespace helper"
             if "emulator.network.processes.forker" in command:
                 return "forker" if os.getpgid(pid) == pid else "user"
         return None
 
-    def strike(self, trial: Trial) -> bool:
-        """False while there is no such process."""
-        fault, dice = trial.fault, random.Random(trial.seed)
+    def send_signal(self, trial: Trial) -> bool:
+        """Send the trial's signal to its target. Returns False while there is no such process."""
+        fault, rng = trial.fault, random.Random(trial.seed)
         candidates = [pid for pid in self.processes() if fault.target in ("all", self._role(pid))]
-        dice.shuffle(candidates)
+        rng.shuffle(candidates)
         self._read(0)
         self._note_phase()
         self.outcome.victims = _send(candidates if fault.target == "all" else candidates[:1], fault.signal)

@@ -18,7 +18,7 @@ _FAULTS = {
 
 
 def reaction(users: int) -> int:
-    """Prints a table, and returns how many of its cases took too long."""
+    """Print how long a run of `users` takes to end after each fault, and return how many were too slow."""
     settings = {
         "scheme": {"name": "nhsdp", "users": users, "n": 4},
         "library": {"files": 2, "file_size": 16 * users},

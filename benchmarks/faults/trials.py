@@ -19,10 +19,10 @@ _SCHEMES = {
 
 @dataclass(frozen=True)
 class Fault:
-    """`delay` seconds into `phase`, or as soon after as it exists, `target` gets `signal`.
+    """A signal for one of a run's processes, sent `delay` seconds into `phase` or as soon after as it exists.
 
-    A target is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, `keeper` (of a private network),
-    or `all`, as from a scheduler. A process that is stopped goes on after `pause` seconds, or never.
+    The `target` is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, `namespace helper`, or `all`,
+    as from a scheduler. A process that is stopped goes on after `pause` seconds, or never.
     """
 
     signal: Signals
@@ -44,8 +44,9 @@ class Fault:
 
 @dataclass(frozen=True)
 class Trial:
-    """With `sizes`, the library is a folder of such files, and the users' copies are kept.
+    """One run of the campaign: its settings, its commands, and the fault that it suffers.
 
+    With `sizes`, the library is a folder of such files, and the users' copies are kept.
     `hosts` has the users that each `join` brings to a `serve`; without any, the command is `run`.
     """
 
@@ -72,67 +73,72 @@ class Trial:
 
 
 def draw(seed: int) -> Trial:
-    """The trial depends on the seed alone. Its files are small, so that a thousand take minutes."""
-    dice = random.Random(seed)
-    users = dice.choice(list(_SCHEMES))
-    sizes = [dice.choice([0, 1, 999, 20_000, 300_000]) for _ in range(dice.randint(1, 5))]
-    sizes = [dice.randint(size // 2, size) for size in sizes] + [dice.randint(1, 60_000)]
-    first_host = dice.randint(1, users)
-    hosts = tuple(filter(None, (first_host, users - first_host))) if dice.random() < 0.15 else ()
-    settings = _settings(dice, users, len(sizes))
-    others = ["host"] * 3 if hosts else ["keeper"] * (settings["network"]["transport"] == "udp")
-    fault = _fault(dice, others)
+    """A random trial that depends on the seed alone. Its files are small, so that a thousand take minutes."""
+    rng = random.Random(seed)
+    users = rng.choice(list(_SCHEMES))
+    sizes = [rng.choice([0, 1, 999, 20_000, 300_000]) for _ in range(rng.randint(1, 5))]
+    sizes = [rng.randint(size // 2, size) for size in sizes] + [rng.randint(1, 60_000)]
+    first_host = rng.randint(1, users)
+    hosts = tuple(filter(None, (first_host, users - first_host))) if rng.random() < 0.15 else ()
+    settings = _settings(rng, users, len(sizes))
+    others = (
+        ["host"] * 3 if hosts else ["namespace helper"] if settings["network"]["transport"] == "udp" else []
+    )
+    fault = _fault(rng, others)
     # A death must be noticed without the timeout's help.
     settings["network"]["timeout"] = SHORT_TIMEOUT if fault.signal == SIGSTOP and not fault.is_brief else 3600
     if hosts:
         del settings["network"]["transport"]
-    fresh = dice.random() < (0.5 if fault.phase == "Starting" else 0.05)
-    return Trial(seed, settings, fault, tuple(sizes), hosts, dice.random() < 0.25, fresh)
+    fresh = rng.random() < (0.5 if fault.phase == "Starting" else 0.05)
+    return Trial(seed, settings, fault, tuple(sizes), hosts, rng.random() < 0.25, fresh)
 
 
-def _fault(dice: random.Random, other_targets: list[str]) -> Fault:
-    signal = dice.choice([SIGINT, SIGTERM, SIGHUP, SIGKILL, SIGSTOP])
-    target = dice.choice(["launcher", "launcher", "forker", "user", "user", "all", *other_targets])
-    phase = dice.choice(PHASES)
-    delay = 10 ** (dice.uniform(-2.5, -0.3) if phase in PHASES[:3] else dice.uniform(-4, -1.5))
+def _fault(rng: random.Random, other_targets: list[str]) -> Fault:
+    signal = rng.choice([SIGINT, SIGTERM, SIGHUP, SIGKILL, SIGSTOP])
+    target = rng.choice(["launcher", "launcher", "forker", "user", "user", "all", *other_targets])
+    phase = rng.choice(PHASES)
+    delay = 10 ** (rng.uniform(-2.5, -0.3) if phase in PHASES[:3] else rng.uniform(-4, -1.5))
     pause = None
     if signal == SIGSTOP:
         # Only somebody else can end a launcher that is stopped for good.
-        pause = dice.choice(
-            [dice.uniform(0, 0.5), None if target in ("forker", "user", "keeper") else 2 * SHORT_TIMEOUT]
+        pause = rng.choice(
+            [
+                rng.uniform(0, 0.5),
+                None if target in ("forker", "user", "namespace helper") else 2 * SHORT_TIMEOUT,
+            ]
         )
     return Fault(signal, target, phase, delay, pause)
 
 
-def _settings(dice: random.Random, users: int, files: int) -> dict[str, Any]:
-    listed = [dice.sample(range(files), dice.randint(int(user == 0), 2)) for user in range(users)]
+def _settings(rng: random.Random, users: int, files: int) -> dict[str, Any]:
+    listed = [rng.sample(range(files), rng.randint(int(user == 0), 2)) for user in range(users)]
     settings: dict[str, Any] = {
-        "seed": dice.getrandbits(32),
-        "scheme": dice.choice(_SCHEMES[users]),
-        "demands": dice.choice(["uniform", {"zipf": 0.8, "requests": dice.randint(1, 3)}, listed]),
-        "rounds": dice.randint(1, 3),
+        "seed": rng.getrandbits(32),
+        "scheme": rng.choice(_SCHEMES[users]),
+        "demands": rng.choice(["uniform", {"zipf": 0.8, "requests": rng.randint(1, 3)}, listed]),
+        "rounds": rng.randint(1, 3),
         "cache": {
-            "policy": dice.choice(["padded", "coded", "tiered"]),
-            "storage": dice.choice(["memory", "memory", "disk"]),
+            "policy": rng.choice(["padded", "coded", "tiered"]),
+            "storage": rng.choice(["memory", "memory", "disk"]),
         },
         "delivery": {
-            "mode": dice.choice(["broadcast", "broadcast", "multicast"]),
-            "schedule": dice.choice(["array", "array", "adaptive"]),
+            "mode": rng.choice(["broadcast", "broadcast", "multicast"]),
+            "schedule": rng.choice(["array", "array", "adaptive"]),
         },
         "network": {
-            "transport": dice.choice(["ipc", "tcp", "udp"]),
-            "on_failure": dice.choice(["stop", "continue"]),
-            "users_per_process": dice.choice([1, 1, 2, 4]),
+            "transport": rng.choice(["ipc", "tcp", "udp"]),
+            "on_failure": rng.choice(["stop", "continue"]),
+            "users_per_process": rng.choice([1, 1, 2, 4]),
         },
     }
     if settings["cache"]["policy"] == "tiered":
-        settings["cache"]["size"] = f"{dice.randrange(0, 100, 10)}%"
+        settings["cache"]["size"] = f"{rng.randrange(0, 100, 10)}%"
     if settings["delivery"]["schedule"] == "array":
-        settings["delivery"]["drop_redundant"] = dice.random() < 0.25
-    if dice.random() < 0.5:
+        settings["delivery"]["drop_redundant"] = rng.random() < 0.25
+    if rng.random() < 0.5:
         settings["link"] = {
             "rate": "100 Mbit/s",
-            "loss": dice.choice([0, 0.05, 0.3]),
-            "repair": dice.choice(["coded", "plain"]),
+            "loss": rng.choice([0, 0.05, 0.3]),
+            "repair": rng.choice(["coded", "plain"]),
         }
     return settings

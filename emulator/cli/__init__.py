@@ -1,1 +1,1 @@
-"""The `ccemu` command: one file per command, which parses, calls the library and prints."""
+"""The `ccemu` command. Start at `main.py`, which runs one of the `commands/` that `application.py` lists."""

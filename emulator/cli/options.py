@@ -21,5 +21,5 @@ Plugins = Annotated[
 
 
 def print_json(value: object) -> None:
-    """What `--json` prints."""
+    """Print a value as indented JSON on standard output, as `--json` does."""
     print(json.dumps(value, indent=2), flush=True)

@@ -7,7 +7,7 @@ object that a forked process touches costs it a copied page, and there may be th
 import importlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ import zmq
 from zmq.backend import Context, Socket, zmq_poll
 
 from emulator.common.errors import EmulatorError
-from emulator.network.zeromq.sockets import configure, queue_length, receive_queue_bytes
+from emulator.network.zeromq.sockets import Options, configure, queue_length, receive_queue_bytes
 from emulator.protocol.messages.wire import Kind, encode, encode_text, kind_of
 from emulator.protocol.setup import Setup
 from emulator.protocol.user.process import UserProcess
@@ -30,17 +30,20 @@ _SUBSCRIBE, _UNSUBSCRIBE = int(zmq.SUBSCRIBE), int(zmq.UNSUBSCRIBE)
 
 @dataclass(frozen=True)
 class Directions:
-    """All that a user process is given, besides its ticket. With `listen`, the broadcast is datagrams."""
+    """How a user process reaches the server: addresses and credentials, and the folder for caches on disk.
+
+    With its ticket, this is all that it is given. `listen` opens the broadcast if that comes by UDP.
+    """
 
     control: str
     broadcast: str
-    credentials: dict[int, str] | None = None
+    credentials: Options = field(default_factory=dict)
     scratch: str | None = None
     listen: "Callable[[], Listener] | None" = None
 
     @classmethod
-    def prepare(cls, order: dict[str, Any]) -> "Directions":
-        """Read a host's order, and load what it calls for once, before the fork."""
+    def from_order(cls, order: dict[str, Any]) -> "Directions":
+        """Read a host's order, and import what it calls for now, so that no forked process has to."""
         if order["lossy"]:
             importlib.import_module("numpy.random")
         listen = None
@@ -54,17 +57,18 @@ class Directions:
 
 
 class UserLoop:
-    """Carries messages between the sockets and one `UserProcess`, until the pipe `lifeline` closes."""
+    """The main loop of a user process, which carries messages between its sockets and a `UserProcess`."""
 
-    def __init__(self, context: Context, directions: Directions, ticket: bytes, lifeline: int) -> None:
-        self._context, self._directions, self._lifeline = context, directions, lifeline
-        self._user = UserProcess(ticket, directions.scratch, os.getpid())
-        self._watched: list[tuple[Any, int]] = [(lifeline, _READABLE)]
-        self._control = self._connect(_DEALER, directions.control, _ROUTING_ID, ticket)
+    def __init__(self, context: Context, connection: Directions, ticket: bytes, parent_pipe: int) -> None:
+        self._context, self._connection, self._parent_pipe = context, connection, parent_pipe
+        self._user = UserProcess(ticket, connection.scratch, os.getpid())
+        self._watched: list[tuple[Any, int]] = [(parent_pipe, _READABLE)]
+        self._control = self._connect(_DEALER, connection.control, {_ROUTING_ID: ticket})
         self._broadcast: Socket | None = None
         self._listener: Listener | None = None
 
     def run(self) -> None:
+        """Work until the parent's pipe closes. A failure is reported to the server, not raised."""
         try:
             self.listen()
             while self.step():
@@ -72,43 +76,48 @@ class UserLoop:
         except Exception as error:
             cause = str(error) if isinstance(error, EmulatorError) else f"{type(error).__name__}: {error}"
             self._control.send(encode_text(Kind.FAILED, cause))
-            self._stop_listening()  # The others may go on.
-            os.read(self._lifeline, 1)  # Leaving now would be reported as a death, ahead of the cause.
+            self._stop_listening()  # A full queue here must not hold up the others.
+            os.read(self._parent_pipe, 1)  # An exit now would be reported as a death, before the cause.
 
     def listen(self) -> None:
-        if self._directions.listen:
-            self._listener = self._directions.listen()
-            if self._listener.watched:
+        """Join the UDP channel, if the broadcast comes that way."""
+        if self._connection.listen:
+            self._listener = self._connection.listen()
+            if self._listener.needs_watching:
                 self._watched.append((self._listener.socket.fileno(), _READABLE))
 
-    def step(self, patience_ms: int = -1) -> bool:
-        """Send what is due, take in what has come, and do a little decoding. False when it is time to go."""
+    def step(self, timeout_ms: int = -1) -> bool:
+        """Send replies, handle what has come, and decode a little. Returns False once the parent is gone."""
         user, listener = self._user, self._listener
         for reply in user.outbox:
             self._control.send(reply)
         user.outbox.clear()
         if user.subscriptions and user.setup:
             self._subscribe(user.setup)
-        nap_ms = 0 if user.busy else listener.next_read_ms if listener else None
-        polled = (self._watched, patience_ms) if nap_ms is None else (self._watched[:2], nap_ms)
+        # None means that there is nothing to do until something arrives.
+        work_in_ms = 0 if user.busy else listener.next_read_ms if listener else None
+        # While datagrams are left to gather, only the pipe and the control socket may cut the wait short.
+        polled = (self._watched, timeout_ms) if work_in_ms is None else (self._watched[:2], work_in_ms)
         for source, _ in zmq_poll(*polled):
-            if source == self._lifeline:
+            if source == self._parent_pipe:
                 return False
-            if isinstance(source, int):
-                nap_ms = 0
+            if isinstance(source, int):  # The UDP socket.
+                work_in_ms = 0
                 continue
             frames = [source.recv(0, False)]
             while frames[-1].more:
                 frames.append(source.recv(0, False))
             parts = [memoryview(frame) for frame in frames]
             if listener and kind_of(parts[0]) is Kind.REPORT:
-                listener.call()
-                nap_ms = 0
+                listener.request_report()
+                work_in_ms = 0
+            elif source is self._control:
+                user.receive_control(*parts)
             else:
-                (user.receive_control if source is self._control else user.receive_broadcast)(*parts)
+                user.receive_broadcast(*parts)
         if user.busy:
             user.work()
-        elif listener and nap_ms is not None:
+        elif listener and work_in_ms is not None:
             self._read_datagrams(listener)
         return True
 
@@ -130,17 +139,16 @@ class UserLoop:
 
     def _subscribe(self, setup: Setup) -> None:
         changes, self._user.subscriptions = self._user.subscriptions, []
-        if self._listener:  # It hears everything.
+        if self._listener:  # UDP has no topics: every process receives everything.
             return
         if self._broadcast is None:
             queue = queue_length(setup, receive_queue_bytes(setup.system.users))
-            self._broadcast = self._connect(_SUB, self._directions.broadcast, _RCVHWM, queue)
+            self._broadcast = self._connect(_SUB, self._connection.broadcast, {_RCVHWM: queue})
         for subscribe, prefix in changes:
             self._broadcast.set(_SUBSCRIBE if subscribe else _UNSUBSCRIBE, prefix)
 
-    def _connect(self, kind: int, address: str, option: int, value: int | bytes) -> Socket:
-        socket = configure(Socket(self._context, kind), address, self._directions.credentials)
-        socket.set(option, value)
+    def _connect(self, kind: int, address: str, options: Options) -> Socket:
+        socket = configure(Socket(self._context, kind), address, self._connection.credentials | options)
         socket.connect(address)
         self._watched.append((socket, _READABLE))
         return socket

@@ -70,7 +70,7 @@ def test_spoiled_outcomes_are_found(paused, kind, change):
 
 def test_a_run_that_never_ends_is_a_hang_and_is_cleared_away(tmp_path):
     trial = trial_with(Fault(SIGSTOP, "launcher", "Starting", 0), link={"rate": "1 bit/s"})
-    outcome = performing.perform(trial, tmp_path, patience=0.5)
+    outcome = performing.perform(trial, tmp_path, hang_seconds=0.5)
     assert "hang" in dict(judge(trial, outcome, tmp_path))
     assert not any(os.path.exists(f"/proc/{pid}") for pid in outcome.victims)
 

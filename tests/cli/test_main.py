@@ -1,5 +1,6 @@
 """What every command owes its surroundings: streams that close, signals at any moment, and plain text."""
 
+import errno
 import os
 import pty
 import signal
@@ -7,8 +8,10 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import psutil
 import pytest
 
+from emulator.experiments import counting
 from tests.processes import CCEMU, PATIENCE, ROOT, Command
 
 TINY = "scheme: {name: mn, users: 3, t: 1}\n"
@@ -85,10 +88,33 @@ def test_settings_from_an_old_editor_and_the_command_line_keep_their_text(ccemu,
 
 
 @pytest.mark.parametrize(("text", "options"), [("engine: Count", []), ("", ["--set", "engine=count"])])
-def test_counting_starts_no_process(ccemu, tmp_path, monkeypatch, text, options):
+def test_counting_needs_no_process(ccemu, tmp_path, monkeypatch, text, options):
+    def refuse(*_, **__):
+        raise BlockingIOError(errno.EAGAIN, "no more processes")
+
     (tmp_path / "a.yaml").write_text(TINY + text, "utf-16")
-    monkeypatch.delattr(subprocess, "Popen")
+    monkeypatch.setattr(subprocess, "Popen", refuse)
     assert ccemu("run", "a.yaml", *options, "--json").json["engine"] == "count"
+    assert "cannot start the user processes: no more processes" in ccemu("run").err
+
+
+def test_the_users_parent_is_gone_before_counting_begins(ccemu, monkeypatch):
+    count, earlier, alive = counting.count, set(psutil.Process().children()), []
+
+    def watched(experiment):
+        alive.append(set(psutil.Process().children()) - earlier)
+        return count(experiment)
+
+    monkeypatch.setattr(counting, "count", watched)
+    assert ccemu("run", "--set", "engine=count").status == 0
+    assert alive == [set()]
+
+
+def test_counting_imports_nothing_for_sockets():
+    program = "import sys, emulator; emulator.run(engine='count'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    assert "emulator.experiments.counting" in modules
+    assert not {"zmq", "psutil", "emulator.network.server_loop"} & set(modules)
 
 
 INTERRUPTED_IMPORT = """

@@ -8,7 +8,7 @@ import pytest
 
 from emulator.experiments.emulating.running import emulate
 from emulator.network import server_loop
-from emulator.network.server_loop import Observer
+from emulator.network.observer import Observer
 from emulator.protocol.actions import Publish, Send
 from emulator.protocol.messages.wire import MAX_BODY_BYTES, Kind, encode
 from emulator.protocol.server.server import Server

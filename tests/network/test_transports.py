@@ -11,11 +11,12 @@ import zmq
 
 import emulator
 from emulator.common.errors import RunError
-from emulator.experiments.emulating import running
+from emulator.network import server_loop
 from emulator.network.server_loop import ServerLoop
 from emulator.network.udp import medium, transmitter
-from emulator.network.udp.medium import Medium, private_medium
-from emulator.network.zeromq.sockets import Password, configure
+from emulator.network.udp.medium import Medium, private_network
+from emulator.network.zeromq.keys import Password
+from emulator.network.zeromq.sockets import configure
 from emulator.protocol.messages.wire import Kind, encode
 from tests.network.test_faults import NINE, Signaller, start
 from tests.processes import PATIENCE, is_gone, until
@@ -27,30 +28,30 @@ LIBRARY = {"files": 3, "file_size": 400_000}
 
 @pytest.fixture
 def private(tmp_path_factory):
-    with private_medium(str(tmp_path_factory.mktemp("n"))) as found:
+    with private_network(str(tmp_path_factory.mktemp("n"))) as found:
         if found.reason:
             pytest.skip(f"cannot make a network namespace: {found.reason}")
         yield found
 
 
 @pytest.mark.parametrize("number", [signal.SIGSTOP, signal.SIGKILL])
-def test_a_keeper_that_stops_or_dies_is_named(private, monkeypatch, number):
-    monkeypatch.setattr(transmitter, "KEEPER_SECONDS", 0.05)
+def test_a_namespace_helper_that_stops_or_dies_is_named(private, monkeypatch, number):
+    monkeypatch.setattr(transmitter, "HELPER_SECONDS", 0.05)
     living = [child for child in psutil.Process().children() if not is_gone(child)]
-    (keeper,) = [child for child in living if "namespace.py" in " ".join(child.cmdline())]
-    keeper.send_signal(number)
-    until(lambda: keeper.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
+    (helper,) = [child for child in living if "namespace.py" in " ".join(child.cmdline())]
+    helper.send_signal(number)
+    until(lambda: helper.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
     with pytest.raises(RunError, match="keeps the run's private network died or stopped"):
         transmitter.Transmitter(private)
 
 
-def test_a_keeper_that_never_answers_is_given_up_on(tmp_path_factory, monkeypatch):
+def test_a_namespace_helper_that_never_answers_is_given_up_on(tmp_path_factory, monkeypatch):
     silent = tmp_path_factory.mktemp("n") / "python"
     silent.write_text("#!/bin/sh\nread line\n")
     silent.chmod(0o700)
     monkeypatch.setattr(medium.sys, "executable", str(silent))
-    monkeypatch.setattr(medium, "KEEPER_SECONDS", 0.05)
-    with private_medium(str(silent.parent)) as found:
+    monkeypatch.setattr(medium, "HELPER_SECONDS", 0.05)
+    with private_network(str(silent.parent)) as found:
         assert found.reason == "its process died or stopped"
 
 
@@ -80,7 +81,7 @@ def test_the_model_loses_the_same_frames_under_both_transports():
 
 @pytest.mark.parametrize("batches", [True, False])
 async def test_without_a_namespace_each_process_gets_a_copy_on_loopback(monkeypatch, batches):
-    monkeypatch.setattr(medium, "_keeper", lambda _: nullcontext("not permitted"))
+    monkeypatch.setattr(medium, "_namespace_helper", lambda _: nullcontext("not permitted"))
     monkeypatch.setattr(medium, "_mtu", lambda _: 1500)
     monkeypatch.setattr(transmitter, "LINUX", batches)
     result = await start(
@@ -116,7 +117,7 @@ async def test_tcp_admits_only_the_users_of_the_run(monkeypatch, credentials):
 
     class Overheard(ServerLoop):
         async def run(self, *arguments):
-            for kind, address in ((zmq.SUB, self.outlet.place), (zmq.DEALER, str(self.endpoint))):
+            for kind, address in ((zmq.SUB, self.broadcaster.address), (zmq.DEALER, str(self.endpoint))):
                 outsiders.append(socket := configure(context.socket(kind), address, credentials))
                 outcome = socket.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
                 socket.connect(address)
@@ -124,7 +125,7 @@ async def test_tcp_admits_only_the_users_of_the_run(monkeypatch, credentials):
                 assert outcome.poll(PATIENCE * 1000)
             await super().run(*arguments)
 
-    monkeypatch.setattr(running, "ServerLoop", Overheard)
+    monkeypatch.setattr(server_loop, "ServerLoop", Overheard)
     try:
         assert (await start(network={"transport": "tcp"}))["ok"]
         assert [socket.poll(100) for socket in outsiders] == [0, 0]

@@ -1,12 +1,12 @@
 """`ccemu bench`."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
 
 from emulator.cli.options import AsJson, print_json
 from emulator.common.errors import InputError
+from emulator.common.terminal import notice, text_table
 from emulator.common.units import format_size
 
 
@@ -29,15 +29,14 @@ def command(
             raise InputError(f"unknown workload {name!r}; {suggest(name, WORKLOADS)}")
     figures = {}
     for name in names or WORKLOADS:
-        print(f"Measuring {name}...", file=sys.stderr, flush=True)
+        notice(f"Measuring {name}...")
         figures[name] = benchmark(WORKLOADS[name], repeats)
     if as_json:
         print_json(figures)
         return
-    columns = {name: _column(each) for name, each in figures.items()}
-    print(f"{'':<34}" + "".join(f"{name:>12}" for name in columns))
-    for label in next(iter(columns.values())):
-        print(f"{label:<34}" + "".join(f"{column[label]:>12}" for column in columns.values()))
+    columns = [_column(each) for each in figures.values()]
+    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+    print(text_table(rows, ["", *figures], align="<" + ">" * len(columns)))
 
 
 def _timings(transport: str, figures: dict[str, Any]) -> dict[str, str]:
@@ -51,6 +50,7 @@ def _timings(transport: str, figures: dict[str, Any]) -> dict[str, str]:
 
 
 def _column(figures: dict[str, Any]) -> dict[str, str]:
+    """One workload's cells of the table, by the label of their row."""
     memory = figures["memory"]
     return {
         "Floor": f"{figures['seconds']['floor']:.2f} s",

@@ -7,16 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.emulation import KeepFiles, Out, emulate_and_print, parse_wait
-from emulator.cli.multicast import Group, Interface, Mtu, Multicast, Ttl
-from emulator.cli.options import AsJson, Force, Overrides
+from emulator.cli.emulation import MulticastOptions, RunOptions, emulate_and_print, parse_wait
 from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.common.terminal import notice
 from emulator.network.processes.user_processes import UserProcesses
 
 if TYPE_CHECKING:
-    from emulator.experiments.emulating.running import Saving
-    from emulator.network.processes.mpi import World
+    from emulator.network.processes.mpi import MpiWorld
 
 
 def command(
@@ -26,84 +23,70 @@ def command(
         typer.Option(metavar="ENDPOINT", help="Rank 0's address, if other ranks cannot use its host name."),
     ] = None,
     wait: Annotated[str, typer.Option(metavar="TIME", help="How long to wait for a silent rank.")] = "2 min",
-    multicast: Group = None,
-    interface: Interface = None,
-    ttl: Ttl = None,
-    mtu: Mtu = None,
-    overrides: Overrides = None,
-    out: Out = None,
-    keep_files: KeepFiles = False,
-    force: Force = False,
-    as_json: AsJson = False,
+    *,
+    multicast_options: MulticastOptions,
+    options: RunOptions,
 ) -> None:
     """Under mpiexec or srun: rank 0 serves and the others share the users, or all share a sweep's runs."""
-    from emulator.experiments.cluster.rendezvous import follow, listening_for
-    from emulator.experiments.emulating.running import Saving
+    from emulator.experiments.cluster.rendezvous import follow, listen_for_ranks
     from emulator.network.host import ReportedFailure
-    from emulator.network.processes.mpi import World
+    from emulator.network.processes.mpi import MpiWorld
     from emulator.settings.configuration import SWEEP_KEYS, Configuration
 
     # Before MPI starts, because some MPI libraries do not survive a fork.
     with UserProcesses() as user_processes:
-        world = World(parse_wait(wait))
+        world = MpiWorld(parse_wait(wait))
         if world.rank:
             try:
-                follow(world, user_processes, config, overrides)
+                follow(world, user_processes, config, options.overrides)
             except ReportedFailure:
                 raise typer.Exit(RunError.exit_status) from None  # Rank 0 says why, once.
             except EmulatorError as error:
                 raise RunError(f"rank {world.rank}: ", error) from None
             return
         try:
-            configuration = Configuration.load(config, overrides)
-            saving = Saving(out, keep_files, force)
+            configuration = Configuration.load(config, options.overrides)
             sweeps = any(configuration.values.get(key) is not None for key in SWEEP_KEYS)
-            options = Multicast(multicast, interface, ttl, mtu)
-            if any(options) and (sweeps or len(world.hosts) == 1):
+            if any(vars(multicast_options).values()) and (sweeps or len(world.hosts) == 1):
                 raise InputError(
                     "--multicast and its options are for one run over several ranks; where the users run "
                     "beside the server, set network.transport: udp"
                 )
             if sweeps:
-                _lead_sweep(world, config, overrides, saving, as_json)
+                _lead_sweep(world, config, options)
             elif len(world.hosts) == 1:
                 world.announce({})
                 notice("There is only one rank, so the users run beside the server.")
-                emulate_and_print(configuration.settings(), saving, as_json, user_processes=user_processes)
+                emulate_and_print(configuration.settings(), options, user_processes=user_processes)
             else:
                 settings = configuration.settings()
-                listening = listening_for(world, settings, listen)
-                listening = replace(listening, medium=options.medium(listening.endpoint))
-                emulate_and_print(settings, saving, as_json, listening)
+                listen_options = listen_for_ranks(world, settings, listen)
+                udp = multicast_options.network(listen_options.endpoint)
+                emulate_and_print(settings, options, replace(listen_options, udp=udp))
         finally:
             if not world.announced:
                 world.announce({})  # The other ranks leave quietly, and this one reports why.
 
 
-def _lead_sweep(
-    world: "World",
-    config: Path,
-    overrides: list[str] | None,
-    saving: "Saving",
-    as_json: bool,
-) -> None:
+def _lead_sweep(world: "MpiWorld", config: Path, options: RunOptions) -> None:
+    """On rank 0: announce the sweep's folder, do a share of its runs, wait for the rest, and print the table."""
     from emulator.cli.commands.sweep import print_outcome
     from emulator.experiments.cluster.shared_sweep import await_ranks, run_share
     from emulator.experiments.sweeps import Sweep, SweepFolder, write_table
 
-    if saving.folder is None or saving.keep_files or saving.force:
+    if options.out is None or options.keep_files or options.force:
         raise InputError(
             "a sweep needs --out, a folder that all ranks share; it takes no --keep-files or --force"
         )
-    folder = SweepFolder.prepare(saving.folder, Sweep.load(config, overrides))
+    folder = SweepFolder.prepare(options.out, Sweep.load(config, options.overrides))
     with folder.exclusive():
-        world.announce({"sweep": os.path.abspath(saving.folder)})
+        world.announce({"sweep": os.path.abspath(options.out)})
         run_share(folder, world.rank, len(world.hosts))
-        silent = await_ranks(folder, len(world.hosts), world.patience)
+        silent = await_ranks(folder, len(world.hosts), world.wait_seconds)
         rows = write_table(folder)
     if silent:
         raise RunError(
-            f"no word for {world.patience:g} s from rank {', '.join(map(str, silent))}; "
+            f"no word for {world.wait_seconds:g} s from rank {', '.join(map(str, silent))}; "
             f"{len(rows)} runs are saved, and the same command resumes"
         )
-    print_outcome(folder, rows, as_json)
+    print_outcome(folder, rows, options.as_json)

@@ -13,8 +13,11 @@ from emulator.common.units import counted
 _PACKAGE = Path(__file__).parents[2]
 
 
-def shipped_examples() -> dict[Path, bytes]:
-    """By relative path. The wheel holds as `examples` what a checkout has in `configs`."""
+def _shipped_examples() -> dict[Path, bytes]:
+    """Each example's content, by its relative path.
+
+    A wheel has in `examples` what a checkout has in `configs`.
+    """
     folder = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
     names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return {
@@ -29,21 +32,20 @@ def command(
     force: Force = False,
 ) -> None:
     """Write the example configurations, with their data, a plugin and a notebook."""
-    examples = {folder / name: content for name, content in shipped_examples().items()}
-    needed = {path: content for path, content in examples.items() if not _holds(path, content)}
-    for path in () if force else needed:
-        refuse_existing(path)
+    examples = {folder / name: content for name, content in _shipped_examples().items()}
+    needed = {path: content for path, content in examples.items() if not _has_content(path, content)}
+    if not force:
+        for path in needed:
+            refuse_existing(path)
     for path, content in needed.items():
         write_atomically(path, content, overwrite=force)
     unchanged = len(examples) - len(needed)
-    print(
-        f"Wrote {counted(len(needed), 'file')} to {folder}"
-        + f"; {unchanged} {'was' if unchanged == 1 else 'were'} there already" * bool(unchanged)
-    )
+    already = f"; {unchanged} {'was' if unchanged == 1 else 'were'} there already" if unchanged else ""
+    print(f"Wrote {counted(len(needed), 'file')} to {folder}{already}")
     print(f"Try: ccemu run {shlex.quote(str(folder / 'paper-15.yaml'))}")
 
 
-def _holds(path: Path, content: bytes) -> bool:
+def _has_content(path: Path, content: bytes) -> bool:
     try:
         return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
     except OSError:

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.emulation import DEFAULT_WAIT, Wait, parse_wait
-from emulator.cli.multicast import Interface
+from emulator.cli.emulation import DEFAULT_WAIT, Interface, Wait, parse_wait
 from emulator.common.errors import InputError
+from emulator.common.terminal import notice
+from emulator.common.units import name_users
 from emulator.network.processes.user_processes import UserProcesses
 
 
@@ -27,10 +28,9 @@ def command(
     """Bring users to a `ccemu serve`, which may start before or after this."""
     with UserProcesses() as user_processes:
         from emulator.experiments.cluster.joining import join
-        from emulator.network.waiting import complete
+        from emulator.network.host import Host
         from emulator.network.zeromq.endpoints import Endpoint
         from emulator.network.zeromq.keys import read_client_keys
-        from emulator.reports.terminal.progress import TerminalObserver
         from emulator.settings.run import CacheSettings
 
         server = Endpoint.parse(endpoint)
@@ -38,18 +38,14 @@ def command(
             raise InputError(f"{endpoint} is not one address; give the server's host and the port it printed")
         client_keys = read_client_keys(keys) if keys else None
         cache = CacheSettings.parse({"storage": cache_storage, "path": cache_path})
-        patience, observer = parse_wait(wait), TerminalObserver()
-        observer.notice(f"Connecting to {server}...")
-        complete(
-            join(
-                server,
-                users,
-                user_processes,
-                keys=client_keys,
-                cache=cache,
-                patience=patience,
-                observer=observer,
-                interface=interface,
-            )
+        wait_seconds, route = parse_wait(wait), None
+        notice(f"Connecting to {server}...")
+        if interface:
+            from emulator.network.udp.medium import interface_route
+
+            route = interface_route(interface)
+        host = Host(server.resolved(), client_keys, route, wait_seconds)
+        join(
+            host, users, user_processes, cache, admitted=lambda ours: notice(f"Joined as {name_users(ours)}")
         )
-    observer.notice("Every user decoded its file. The server has the result.")
+    notice("Every user decoded its file. The server has the result.")

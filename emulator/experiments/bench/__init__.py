@@ -1,1 +1,1 @@
-"""Timing `ccemu run` beside bare ZeroMQ, and measuring its memory."""
+"""`ccemu bench`: timing `ccemu run` beside bare ZeroMQ, and measuring its memory. Start at `workloads.py`."""

@@ -24,6 +24,7 @@ def _open(context: "zmq.Context[zmq.Socket[bytes]]", kind: int) -> "zmq.Socket[b
 
 
 def _subscribe(folder: str, cache: int, payload: int) -> None:
+    """Be a user: receive and discard a cache and then the broadcast, and acknowledge each."""
     context = zmq.Context()
     control, broadcast = _open(context, zmq.DEALER), _open(context, zmq.SUB)
     control.connect(f"ipc://{folder}/control")
@@ -43,6 +44,7 @@ def _messages(total: int) -> Iterator[bytes]:
 
 
 def main(users: int, cache: int, payload: int) -> None:
+    """Fork a server and `users` users, send each `cache` bytes, broadcast `payload` bytes, and exit."""
     hard_limit = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     wanted = 2 * users + 256
     resource.setrlimit(resource.RLIMIT_NOFILE, (wanted if hard_limit < 0 else hard_limit, hard_limit))
@@ -56,10 +58,12 @@ def main(users: int, cache: int, payload: int) -> None:
                 _subscribe(folder, cache, payload)
                 os._exit(0)
             children.append(child)
-        sys.exit(any([os.waitpid(child, 0)[1] for child in children]))  # noqa: C419 (wait for all)
+        statuses = [os.waitpid(child, 0)[1] for child in children]
+    sys.exit(any(statuses))
 
 
 def _publish(folder: str, users: int, cache: int, payload: int) -> None:
+    """Be the server: wait for every user, send the caches, and then the broadcast."""
     context = zmq.Context()
     control, broadcast = _open(context, zmq.ROUTER), _open(context, zmq.XPUB)
     control.router_mandatory = broadcast.xpub_nodrop = broadcast.xpub_verbose = 1

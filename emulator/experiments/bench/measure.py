@@ -26,7 +26,7 @@ _UNRECLAIMABLE = ("AnonPages", "Shmem", "PageTables", "KernelStack", "SUnreclaim
 
 
 def time_command(words: Sequence[str], watch: Callable[[int], None] | None = None) -> tuple[float, str]:
-    """Wall time and standard output. `watch` is called with the process's id for as long as it runs."""
+    """Run a command, and return its wall time and its output. `watch` is called with its pid meanwhile."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         began = time.perf_counter()
         process = subprocess.Popen(words, stdout=out, stderr=err, start_new_session=True)
@@ -42,13 +42,13 @@ def time_command(words: Sequence[str], watch: Callable[[int], None] | None = Non
         seconds = time.perf_counter() - began
         out.seek(0), err.seek(0)
         if process.returncode:
-            last_line = err.read().strip().rpartition("\n")[2].removeprefix("error: ")
-            raise RunError(f"a measured command failed: {last_line}")
+            last_line = err.read().strip().rpartition("\n")[2]
+            raise RunError(f"a measured command failed, saying: {last_line}")
         return seconds, out.read()
 
 
 def time_run(settings: Mapping[str, Any], watch: Callable[[int], None] | None = None) -> tuple[float, Result]:
-    """`ccemu run` from the start of its interpreter to its exit, and its result."""
+    """Run `ccemu run` with these settings in a new process, and return its wall time and its result."""
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "bench.yaml")
         config.write_text(dump_yaml(dict(settings)))
@@ -58,16 +58,16 @@ def time_run(settings: Mapping[str, Any], watch: Callable[[int], None] | None = 
 
 
 @dataclass(frozen=True)
-class Memory:
-    """Peaks in bytes: the machine's rise in use, and the private memory of the server and of any user."""
+class PeakMemory:
+    """A run's peak memory in bytes: the rise on the whole machine, the server's, and the largest user's."""
 
     machine: int
     server: int
     user: int
 
 
-def measure_memory(settings: Mapping[str, Any]) -> tuple[Memory, Result]:
-    """Sampling slows the run, so it is never timed. Other work on the machine spoils `machine`."""
+def measure_memory(settings: Mapping[str, Any]) -> tuple[PeakMemory, Result]:
+    """Run `ccemu run` while sampling its memory, and return the peaks and its result. Sampling slows it."""
     idle = _memory_in_use()
     peaks = {"machine": 0, "server": 0, "user": 0}
     users: list[psutil.Process] = []
@@ -77,14 +77,13 @@ def measure_memory(settings: Mapping[str, Any]) -> tuple[Memory, Result]:
         with suppress(psutil.Error):
             server = psutil.Process(pid)
             if len(users) < _USERS_SAMPLED:
-                users[:] = [user for forker in server.children() for user in forker.children()][
-                    :_USERS_SAMPLED
-                ]
+                forked = [user for forker in server.children() for user in forker.children()]
+                users[:] = forked[:_USERS_SAMPLED]
             for role, process in [("server", server), *(("user", user) for user in users)]:
                 peaks[role] = max(peaks[role], process.memory_full_info().uss)
 
     _, result = time_run(settings, watch)
-    return Memory(**peaks), result
+    return PeakMemory(**peaks), result
 
 
 def _memory_in_use() -> int:

@@ -11,8 +11,8 @@ from emulator.results.result import Result
 
 
 @dataclass(frozen=True)
-class Workload:
-    """NHSDP in broadcast mode, with one process a user."""
+class BenchWorkload:
+    """One case of the benchmark: an NHSDP scheme and a library, run with one process for each user."""
 
     users: int
     n: int
@@ -27,17 +27,17 @@ class Workload:
 
 
 WORKLOADS = {
-    "bulk": Workload(25, 2, 25, 8_192_000),
-    "paper": Workload(125, 3, 125, 256_000),
-    "crowd": Workload(729, 3, 8, 46_656),
-    "largest": Workload(2401, 4, 2, 38_416),
+    "bulk": BenchWorkload(25, 2, 25, 8_192_000),
+    "paper": BenchWorkload(125, 3, 125, 256_000),
+    "crowd": BenchWorkload(729, 3, 8, 46_656),
+    "largest": BenchWorkload(2401, 4, 2, 38_416),
 }
 
 
-def benchmark(workload: Workload, repeats: int) -> dict[str, Any]:
-    """Medians over `repeats` turns of a run, its floor and a run by UDP. Measuring memory also warms up."""
+def benchmark(workload: BenchWorkload, repeats: int) -> dict[str, Any]:
+    """Time a workload by ipc, by udp and in bare ZeroMQ (its floor), and return the medians and its memory."""
     settings = workload.settings()
-    memory, result = measure_memory(settings)
+    memory, result = measure_memory(settings)  # This also warms the machine up.
     counts, users = result["bytes"], workload.users
     sizes = (users, counts["placement"] // users, counts["payload"])
     floor = [sys.executable, "-P", str(Path(__file__).with_name("floor.py")), *map(str, sizes)]
@@ -48,8 +48,8 @@ def benchmark(workload: Workload, repeats: int) -> dict[str, Any]:
         udp_runs.append(time_run(settings | {"network": {"transport": "udp"}}))
     datagrams = udp_runs[0][1]["datagrams"]
     return {
-        **_beside(runs, floors),
-        "udp": _beside(udp_runs, floors) | {"medium": datagrams and datagrams["medium"]},
+        **_median_times(runs, floors),
+        "udp": _median_times(udp_runs, floors) | {"medium": datagrams and datagrams["medium"]},
         "memory": {
             "peak": memory.machine,
             "estimate": result["estimate"]["memory"],
@@ -60,17 +60,9 @@ def benchmark(workload: Workload, repeats: int) -> dict[str, Any]:
     }
 
 
-def _beside(runs: list[tuple[float, Result]], floors: list[float]) -> dict[str, Any]:
+def _median_times(runs: list[tuple[float, Result]], floors: list[float]) -> dict[str, Any]:
     ratios = [seconds / floor for (seconds, _), floor in zip(runs, floors, strict=True)]
-    return {
-        "ratio": median(ratios),
-        "ratios": ratios,
-        "seconds": {
-            "command": median(seconds for seconds, _ in runs),
-            "floor": median(floors),
-            **{
-                phase: median(result["seconds"][phase] for _, result in runs)
-                for phase in ("start", "placement", "delivery")
-            },
-        },
-    }
+    medians = {"command": median(seconds for seconds, _ in runs), "floor": median(floors)}
+    for phase in ("start", "placement", "delivery"):
+        medians[phase] = median(result["seconds"][phase] for _, result in runs)
+    return {"ratio": median(ratios), "ratios": ratios, "seconds": medians}

@@ -1,42 +1,30 @@
 """Bringing users to a run whose server is elsewhere."""
 
-from emulator.common.units import name_users
+from collections.abc import Callable
+
 from emulator.experiments.resources import capacity
 from emulator.network.host import Host
 from emulator.network.processes.user_processes import UserProcesses
-from emulator.network.server_loop import Observer
-from emulator.network.zeromq.endpoints import Endpoint
-from emulator.network.zeromq.sockets import ClientKeys
+from emulator.network.waiting import complete
 from emulator.protocol.messages.admission import Terms
 from emulator.settings.run import CacheSettings
 
 
-async def join(
-    endpoint: Endpoint,
+def join(
+    host: Host,
     users: int,
     user_processes: UserProcesses,
-    *,
-    keys: ClientKeys | None,
     cache: CacheSettings,
-    patience: float,
-    observer: Observer,
-    neighbours: int = 0,
-    interface: str | None = None,
+    other_users: int = 0,
+    admitted: Callable[[range], None] = lambda _: None,
 ) -> None:
-    """Take part until the run ends. `neighbours` counts users that other processes bring to this machine."""
-    route = None
-    if interface:
-        from emulator.network.udp.listener import Route
-        from emulator.network.udp.medium import interface_address
+    """Bring `users` users to the host's server, if they fit this machine, and return when the run has ended.
 
-        route = Route(interface_address(interface))
-
-    capacity.require_sockets()
+    `other_users` counts those that other processes bring to this machine.
+    """
 
     def accept(terms: Terms) -> str | None:
-        return capacity.fit(terms, users + neighbours, cache).users
+        return capacity.fit(terms, users + other_users, cache).users
 
-    def admitted(numbers: range) -> None:
-        observer.notice(f"Joined as {name_users(numbers)}")
-
-    await Host(endpoint.resolved(), keys, route).bring(users, user_processes, accept, patience, admitted)
+    capacity.require_sockets()
+    complete(host.run(users, user_processes, accept, admitted))

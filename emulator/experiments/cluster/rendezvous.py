@@ -1,6 +1,5 @@
 """What rank 0 announces to the other MPI ranks, and what they do about it."""
 
-import dataclasses
 import os
 from pathlib import Path
 from typing import Any
@@ -8,20 +7,21 @@ from typing import Any
 from emulator.common.errors import InputError
 from emulator.experiments.cluster.joining import join
 from emulator.experiments.cluster.shared_sweep import run_share
-from emulator.experiments.emulating.running import Listening
 from emulator.experiments.sweeps import Sweep, SweepFolder
-from emulator.network.processes.mpi import World
+from emulator.network.host import Host
+from emulator.network.processes.mpi import MpiWorld
 from emulator.network.processes.user_processes import UserProcesses
-from emulator.network.server_loop import Observer, ServerLoop
-from emulator.network.waiting import complete
+from emulator.network.server_loop import ListenOptions, ServerLoop
 from emulator.network.zeromq.endpoints import Endpoint
-from emulator.network.zeromq.keys import fresh_keys
-from emulator.network.zeromq.sockets import ClientKeys
+from emulator.network.zeromq.keys import ClientKeys, fresh_keys
 from emulator.settings.run import CacheSettings, Settings
 
 
-def listening_for(world: World, settings: Settings, listen: str | None) -> Listening:
-    """With keys made for this job, and on loopback alone if every rank is on this machine."""
+def listen_for_ranks(world: MpiWorld, settings: Settings, listen: str | None) -> ListenOptions:
+    """How rank 0 listens for the other ranks: with new keys, which it announces together with its address.
+
+    By default it listens on loopback if every rank is on this machine, and otherwise on every interface.
+    """
     one_machine = len(set(world.hosts)) == 1
     endpoint = Endpoint.parse(listen or ("127.0.0.1:*" if one_machine else "*:*")).numeric()
     if endpoint.is_local and not one_machine:
@@ -31,15 +31,14 @@ def listening_for(world: World, settings: Settings, listen: str | None) -> Liste
     def announce(server_loop: ServerLoop) -> None:
         bound = server_loop.endpoint
         address = Endpoint(world.hosts[0], bound.port) if bound.is_wildcard else bound
-        access = {"address": str(address), "keys": dataclasses.asdict(client_keys)}
-        share = {"users": settings.scheme.parameters().K, "cache": settings.cache.model_dump(mode="json")}
-        world.announce(access | share)
+        users, cache = settings.scheme.parameters().K, settings.cache.model_dump(mode="json")
+        world.announce({"address": str(address), "keys": client_keys, "users": users, "cache": cache})
 
-    return Listening(endpoint, server_keys, 0, world.patience, announce)
+    return ListenOptions(endpoint, server_keys, world.wait_seconds, on_listening=announce)
 
 
-def follow(world: World, user_processes: UserProcesses, config: Path, overrides: list[str] | None) -> None:
-    """The part of every rank but 0. An empty announcement means that there is nothing to do."""
+def follow(world: MpiWorld, user_processes: UserProcesses, config: Path, overrides: list[str] | None) -> None:
+    """On a rank other than 0, do what rank 0 announces: share a sweep, bring users to its run, or nothing."""
     announcement = world.announce()
     if "sweep" in announcement:
         if not os.path.isdir(path := announcement["sweep"]):
@@ -50,19 +49,12 @@ def follow(world: World, user_processes: UserProcesses, config: Path, overrides:
         _bring_users(world, user_processes, announcement)
 
 
-def _bring_users(world: World, user_processes: UserProcesses, announcement: dict[str, Any]) -> None:
+def _bring_users(world: MpiWorld, user_processes: UserProcesses, announcement: dict[str, Any]) -> None:
+    """Join rank 0's run with this rank's share of the users, which are spread evenly over the other ranks."""
     each, extra = divmod(announcement["users"], len(world.hosts) - 1)
     shares = {rank: each + (rank <= extra) for rank in range(1, len(world.hosts))}
     here = sum(share for rank, share in shares.items() if world.hosts[rank] == world.hosts[world.rank])
     if users := shares[world.rank]:
-        joining = join(
-            Endpoint.parse(announcement["address"]),
-            users,
-            user_processes,
-            keys=ClientKeys(**announcement["keys"]),
-            cache=CacheSettings.parse(announcement["cache"]),
-            patience=world.patience,
-            observer=Observer(),
-            neighbours=here - users,
-        )
-        complete(joining)
+        server, keys = Endpoint.parse(announcement["address"]), ClientKeys(*announcement["keys"])
+        host = Host(server.resolved(), keys, None, world.wait_seconds)
+        join(host, users, user_processes, CacheSettings.parse(announcement["cache"]), here - users)

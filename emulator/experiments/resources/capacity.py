@@ -26,7 +26,7 @@ _LESS_DATA = "lower library.files or library.file_size"
 
 @dataclass(frozen=True)
 class Storage:
-    """The folders for the server's packets and the users' (None is memory), and the bytes this needs."""
+    """Where the server and the users keep packets (a folder, or None for memory), and the bytes needed."""
 
     server: str | None
     users: str | None
@@ -35,52 +35,57 @@ class Storage:
 
 
 def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None = None) -> Storage:
-    """Place `users` users, and the server if its footprint is given, or raise `TooLargeError`."""
+    """Check that `users` users fit this machine, with the server if given, and choose memory or disk for
+    each.
+
+    Raises `TooLargeError` if memory, disk, processes, descriptors or address space would run out.
+    """
     processes = -(-users // terms.users_per_process)
     _require_tasks(processes)
     library = server.server_stored if server else 0
     base = server.server_held if server else 0
     free = int(machine.free_memory() * _USABLE_SHARE)
 
-    def memory(library_on_disk: bool, users_on_disk: bool) -> int:
+    def memory_for(library_on_disk: bool, users_on_disk: bool) -> int:
         resident = min(library, 2 * RESIDENT_BYTES) if library_on_disk else library
         return base + resident + users_memory(terms, users, users_on_disk)
 
+    library_on_disk = users_on_disk = cache.storage == "disk"
     if cache.storage == "auto":
-        crowded = memory(False, False) > free
-        on_disk = (
-            crowded or library > LARGEST_LIBRARY_IN_MEMORY,
-            crowded or terms.stored > LARGEST_USER_IN_MEMORY,
-        )
-    else:
-        on_disk = (cache.storage == "disk", cache.storage == "disk")
-    disk = on_disk[0] * library + on_disk[1] * users * terms.stored
-    folder = _scratch(cache, disk, memory(False, False), free) if any(on_disk) else None
-    if memory(*on_disk) > free:
-        advice = _MORE_A_PROCESS if processes * terms.queued > memory(*on_disk) / 2 else _LESS_DATA
+        is_short = memory_for(False, False) > free
+        library_on_disk = is_short or library > LARGEST_LIBRARY_IN_MEMORY
+        users_on_disk = is_short or terms.stored > LARGEST_USER_IN_MEMORY
+    memory = memory_for(library_on_disk, users_on_disk)
+    disk = (library if library_on_disk else 0) + (users * terms.stored if users_on_disk else 0)
+    folder = None
+    if library_on_disk or users_on_disk:
+        folder = _scratch_folder(cache, disk, memory_for(False, False), free)
+    if memory > free:
+        advice = _MORE_A_PROCESS if processes * terms.queued > memory / 2 else _LESS_DATA
         if cache.storage == "memory":
             advice += ", set cache.storage: disk"
         raise TooLargeError(
-            f"the run needs about {format_size(memory(*on_disk))} of memory, and {format_size(free)} is "
-            f"free; {advice}, or use fewer users"
+            f"the run needs about {format_size(memory)} of memory, and {format_size(free)} is free; "
+            f"{advice}, or use fewer users"
         )
-    if folder and memory(*on_disk) + disk > free and machine.is_memory(folder):
+    if folder and memory + disk > free and machine.is_memory(folder):
         raise TooLargeError(
-            f"the run needs about {format_size(memory(*on_disk) + disk)} of memory, since {folder} is memory "
-            f"too, and {format_size(free)} is free; point cache.path at a disk, or {_LESS_DATA}"
+            f"the run needs about {format_size(memory + disk)} of memory, since {folder} is memory too, "
+            f"and {format_size(free)} is free; point cache.path at a disk, or {_LESS_DATA}"
         )
-    caches = min(users, terms.users_per_process) * terms.stored
+    users_a_process = min(users, terms.users_per_process)
+    caches = users_a_process * terms.stored
     _require_address_space(
         mapped=max(library + base, caches),
-        private=max((not on_disk[0]) * library + base, (not on_disk[1]) * caches),
+        private=max(base if library_on_disk else library + base, 0 if users_on_disk else caches),
     )
-    if on_disk[1]:
-        require_descriptors(3 * min(users, terms.users_per_process), "caches on disk", "lower")
-    return Storage(folder if on_disk[0] else None, folder if on_disk[1] else None, memory(*on_disk), disk)
+    if users_on_disk:
+        require_descriptors(3 * users_a_process, "caches on disk", "lower")
+    return Storage(folder if library_on_disk else None, folder if users_on_disk else None, memory, disk)
 
 
 def require_sockets() -> None:
-    """What any process needs before it opens a ZeroMQ socket, and so before it can ask for a run's terms."""
+    """Raise `TooLargeError` unless this process has the threads and address space to open a ZeroMQ socket."""
     _require_tasks(1)
     _require_address_space(mapped=0, private=0)
 
@@ -96,7 +101,7 @@ def _require_tasks(processes: int) -> None:
 
 
 def _require_address_space(mapped: int, private: int) -> None:
-    """ZeroMQ aborts when it cannot start a thread. `ulimit -d` leaves out code and mapped files."""
+    """Refuse to pass `ulimit -v` or `-d`, where ZeroMQ would abort. `-d` counts only `private` bytes."""
     stacks = _LAUNCHER_THREADS * machine.thread_stack()
     for name, option, data in (("AS", "-v", _INTERPRETER_MAPPED + mapped), ("DATA", "-d", private)):
         if (allowed := machine.ulimit(name)) and data + stacks > allowed:
@@ -108,7 +113,8 @@ def _require_address_space(mapped: int, private: int) -> None:
             )
 
 
-def _scratch(cache: CacheSettings, disk: int, in_memory: int, free_memory: int) -> str:
+def _scratch_folder(cache: CacheSettings, disk: int, in_memory: int, free_memory: int) -> str:
+    """A folder with `disk` bytes free. The two sizes of memory only go into the refusal."""
     folder = str(cache.path or machine.scratch_folder())
     if not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
         raise InputError(f"cache.path: {folder} is not a folder that can be written to")
@@ -122,7 +128,7 @@ def _scratch(cache: CacheSettings, disk: int, in_memory: int, free_memory: int) 
 
 
 def require_descriptors(count: int, purpose: str, direction: str = "raise") -> None:
-    """Out of descriptors, ZeroMQ aborts over ipc and spins over tcp, so this is settled first."""
+    """Raise `TooLargeError` unless `count` more files or sockets can open. ZeroMQ would abort or spin."""
     needed = count + _SPARE_DESCRIPTORS
     if needed > (free := machine.free_descriptors(needed)):
         advice = f", or {direction} network.users_per_process" if free > _SPARE_DESCRIPTORS + 3 else ""

@@ -1,8 +1,9 @@
 """The small parent that user processes are forked from.
 
-It is a fresh interpreter that has never seen the settings or the library, and has no ZeroMQ context. It
-reads one order from standard input, reports each death on standard output, and ends its children when
-anything more happens on standard input, as it does when the launcher is killed.
+It is a fresh interpreter that has never seen the settings or the library, and has no ZeroMQ context. The
+launcher (the `ccemu` process) sends it lines of JSON: perhaps a folder to remove at the end, then the order
+to start the users. It reports each death on standard output, and ends its children at any further input or at
+the end of it, so even a launcher that is killed leaves nothing.
 """
 
 import gc
@@ -27,8 +28,9 @@ _CHECK_SECONDS = 0.1
 _unsent = bytearray()
 
 
-def main(launcher: int) -> NoReturn:
-    children: dict[int, int] = {}
+def main(launcher_pid: int) -> NoReturn:
+    """Run the forker: warm up, fork the user processes when ordered, and kill them when the launcher ends."""
+    children: dict[int, int] = {}  # The index of each living process, by its pid.
     folder = None
     try:
         # A group that is orphaned with a paused member gets SIGHUP, and there is cleaning up to do first.
@@ -37,7 +39,7 @@ def main(launcher: int) -> NoReturn:
         with suppress(AttributeError, OSError):
             # Users then finish a batch before yielding the core, instead of pre-empting each other.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-        _try_threads()
+        _check_thread_stacks()
         warm_up()
         while line := sys.stdin.buffer.readline().strip():
             order = json.loads(line)
@@ -46,10 +48,10 @@ def main(launcher: int) -> NoReturn:
                 continue
             resource.setrlimit(resource.RLIMIT_NOFILE, order.pop("descriptors"))
             tickets = [bytes.fromhex(ticket) for ticket in order.pop("tickets")]
-            directions = Directions.prepare(order)
+            connection = Directions.from_order(order)
             if order["channel"]:
                 warm_up_datagrams(order["route"])
-            _supervise(directions, tickets, children, launcher)
+            _run_users(connection, tickets, children, launcher_pid)
             break
     except Exception as error:
         cause = str(error) if isinstance(error, EmulatorError) else repr(error)
@@ -64,29 +66,32 @@ def main(launcher: int) -> NoReturn:
         os._exit(0)
 
 
-def _try_threads() -> None:
-    """Raise if there is no room for the stacks of ZeroMQ's two threads, since it would abort."""
+def _check_thread_stacks() -> None:
+    """Raise if the stacks of ZeroMQ's two threads would not fit, since ZeroMQ itself would abort."""
     if (stack := resource.getrlimit(resource.RLIMIT_STACK)[0]) != resource.RLIM_INFINITY:
         with mmap.mmap(-1, stack, mmap.MAP_PRIVATE), mmap.mmap(-1, stack, mmap.MAP_PRIVATE):
             pass
 
 
-def _supervise(directions: Directions, tickets: list[bytes], children: dict[int, int], launcher: int) -> None:
-    lifeline, held_end = os.pipe()
+def _run_users(
+    connection: Directions, tickets: list[bytes], children: dict[int, int], launcher_pid: int
+) -> None:
+    """Fork a user process for each ticket, and report deaths until the launcher says to stop or is gone."""
+    parent_pipe, write_end = os.pipe()  # Children see it close when this process ends.
     # A collection would write to every object, and so copy the pages that the children share.
     gc.freeze()
     gc.enable()
 
-    def dismissed(wait: float) -> bool:
+    def must_stop(wait: float) -> bool:
         while children and (ended := os.waitpid(-1, os.WNOHANG))[0]:
             code = os.waitstatus_to_exitcode(ended[1])
             cause = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else "exited"
             _report(children.pop(ended[0]), f"process {ended[0]} {cause}")
         _send_reports()
-        return bool(select.select([_ORDERS], [], [], wait)[0]) or os.getppid() != launcher
+        return bool(select.select([_ORDERS], [], [], wait)[0]) or os.getppid() != launcher_pid
 
     for index, ticket in enumerate(tickets):
-        if index % 16 == 0 and dismissed(0):
+        if index % 16 == 0 and must_stop(0):
             return
         try:
             pid = os.fork()
@@ -95,13 +100,13 @@ def _supervise(directions: Directions, tickets: list[bytes], children: dict[int,
             continue
         if pid == 0:
             try:
-                for descriptor in (_ORDERS, _REPORTS, held_end):
+                for descriptor in (_ORDERS, _REPORTS, write_end):
                     os.close(descriptor)
-                UserLoop(Context(), directions, ticket, lifeline).run()
+                UserLoop(Context(), connection, ticket, parent_pipe).run()
             finally:
                 os._exit(0)
         children[pid] = index
-    while not dismissed(_CHECK_SECONDS):
+    while not must_stop(_CHECK_SECONDS):
         pass
 
 
@@ -118,7 +123,7 @@ def _report(index: int | None, cause: str) -> None:
 
 
 def _send_reports() -> None:
-    """Never blocks, since a launcher that does not read must still be noticed when it goes."""
+    """Write what the pipe takes without blocking, so that a launcher's end is noticed even if it is full."""
     if _unsent:
         with suppress(BlockingIOError, BrokenPipeError):
             del _unsent[: os.write(_REPORTS, _unsent)]

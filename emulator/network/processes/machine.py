@@ -12,12 +12,12 @@ import psutil
 _CGROUPS = Path("/sys/fs/cgroup")
 _MOST_DESCRIPTORS = 1 << 20
 _USUAL_STACK_BYTES = 8 << 20
-# What a group cannot give back, as it does its page cache, by the names of both versions. `shmem` is tmpfs.
+# The fields of memory.stat, in both versions of cgroups, that cannot be reclaimed. `shmem` is tmpfs.
 _HELD = ("anon", "kernel_stack", "pagetables", "slab_unreclaimable", "sock", "total_rss")
 _SHARED = ("total_shmem", "shmem")
 
 
-def _number(path: Path) -> int | None:
+def _read_number(path: Path) -> int | None:
     try:
         return int(path.read_text())
     except (OSError, ValueError):
@@ -35,21 +35,22 @@ def _cgroups(controller: str) -> Iterator[Path]:
 
 
 def free_memory() -> int:
-    room = [psutil.virtual_memory().available]
+    """The bytes of memory that are still available, within the limits of any container or batch job."""
+    free = [psutil.virtual_memory().available]
     for group in _cgroups("memory"):
         # Past memory.high a group is not killed, but slowed almost to a stop.
-        limits = (_number(group / f"memory.{name}") for name in ("max", "high", "limit_in_bytes"))
+        limits = (_read_number(group / f"memory.{name}") for name in ("max", "high", "limit_in_bytes"))
         if limit := min(filter(None, limits), default=0):
             with suppress(OSError, ValueError):
                 used = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
                 limit -= sum(int(used.get(name, 0)) for name in _HELD)
                 limit -= max(int(used.get(name, 0)) for name in _SHARED)
-            room.append(limit)
-    return max(0, min(room))
+            free.append(limit)
+    return max(0, min(free))
 
 
 def ulimit(name: str) -> int | None:
-    """This process's soft `RLIMIT_name`, if it has one."""
+    """This process's soft limit on a resource, such as "NOFILE" or "STACK", or None if it has none."""
     try:
         import resource
     except ImportError:  # Windows has no such limits.
@@ -59,7 +60,7 @@ def ulimit(name: str) -> int | None:
 
 
 def thread_stack() -> int:
-    """The address space that each new thread takes. On Linux, `ulimit -s` sets it."""
+    """The bytes of address space that each new thread's stack takes. On Linux, `ulimit -s` sets it."""
     return (counts_threads() and ulimit("STACK")) or _USUAL_STACK_BYTES
 
 
@@ -74,22 +75,22 @@ def free_tasks() -> int:
         running = int(Path("/proc/loadavg").read_text().split()[3].partition("/")[2])
     except (OSError, ValueError, IndexError):
         running = len(psutil.pids())
-    kernel = (_number(Path("/proc/sys/kernel", name)) for name in ("pid_max", "threads-max"))
-    room = [limit - running for limit in kernel if limit]
+    kernel = (_read_number(Path("/proc/sys/kernel", name)) for name in ("pid_max", "threads-max"))
+    free = [limit - running for limit in kernel if limit]
     if (own_limit := ulimit("NPROC")) is not None:
-        room.append(own_limit - (_own_tasks() if own_limit < 4 * running else running))
+        # Counting this account's own tasks is slow, and matters only under a low limit.
+        free.append(own_limit - (_own_tasks() if own_limit < 4 * running else running))
     for group in _cgroups("pids"):
-        if limit := _number(group / "pids.max"):
-            room.append(limit - (_number(group / "pids.current") or 0))
-    return max(0, min(room, default=1 << 30))
+        if limit := _read_number(group / "pids.max"):
+            free.append(limit - (_read_number(group / "pids.current") or 0))
+    return max(0, min(free, default=1 << 30))
 
 
 def _own_tasks() -> int:
+    """How many processes this account has, or threads if this system `counts_threads`."""
     everyone = (process.info for process in psutil.process_iter(["uids", "num_threads"]))
-    mine = [
-        each["num_threads"] or 1 for each in everyone if each["uids"] and each["uids"].real == os.getuid()
-    ]
-    return sum(mine) if counts_threads() else len(mine)
+    mine = [each for each in everyone if each["uids"] and each["uids"].real == os.getuid()]
+    return sum(each["num_threads"] or 1 for each in mine) if counts_threads() else len(mine)
 
 
 def free_descriptors(wanted: int) -> int:
@@ -101,7 +102,7 @@ def free_descriptors(wanted: int) -> int:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     used = psutil.Process().num_fds()
     ceiling = _MOST_DESCRIPTORS if hard == resource.RLIM_INFINITY else hard
-    # Twice the need, where allowed, leaves room for other runs in this process.
+    # Twice the need, where allowed, leaves enough for other runs in this process.
     for target in (min(ceiling, 2 * (used + wanted)), min(ceiling, used + wanted)):
         if target > soft:
             with suppress(OSError, ValueError):
@@ -111,7 +112,7 @@ def free_descriptors(wanted: int) -> int:
 
 
 def is_memory(folder: str) -> bool:
-    """Whether the files in `folder` take memory instead of disk."""
+    """Whether the files in `folder` take memory instead of disk, as on tmpfs."""
     mounts = {each.mountpoint: each.fstype for each in psutil.disk_partitions(all=True)}
     path = Path(folder).resolve()
     kind = next((mounts[str(each)] for each in (path, *path.parents) if str(each) in mounts), "")

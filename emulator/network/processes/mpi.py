@@ -24,11 +24,11 @@ _TASK_COUNTS = (
 )
 
 
-class World:
-    """This process's `rank`, and the `hosts` of all ranks. Every step gives up after `patience` seconds."""
+class MpiWorld:
+    """Starts MPI, and holds this process's `rank` and every rank's host name. Each wait has a time limit."""
 
-    def __init__(self, patience: float) -> None:
-        self.patience = patience
+    def __init__(self, wait_seconds: float) -> None:
+        self.wait_seconds = wait_seconds
         try:
             import mpi4py
 
@@ -47,36 +47,39 @@ class World:
         self.rank: int = MPI.COMM_WORLD.Get_rank()
         names = bytearray(_NAME_BYTES * MPI.COMM_WORLD.Get_size())
         own = socket.gethostname().encode().ljust(_NAME_BYTES)
-        self._await(MPI.COMM_WORLD.Iallgather(own, names), "the other ranks")
+        self._wait_for(MPI.COMM_WORLD.Iallgather(own, names), "the other ranks")
         self.hosts: list[str] = names.decode().split()
         self.announced = False
 
     def announce(self, message: dict[str, Any] | None = None) -> dict[str, Any]:
-        """Rank 0's `message`, on every rank. MPI then ends, so no later failure can block a rank in it."""
+        """Return rank 0's `message` on every rank, and end MPI, so that no later failure can block in it."""
         self.announced = True
         buffer = bytearray(json.dumps(message).encode().ljust(_ANNOUNCEMENT_BYTES))
-        self._await(self._mpi.COMM_WORLD.Ibcast(buffer, root=0), "rank 0" if self.rank else "the other ranks")
+        self._wait_for(
+            self._mpi.COMM_WORLD.Ibcast(buffer, root=0), "rank 0" if self.rank else "the other ranks"
+        )
         self._call("MPI_Finalize")
         return dict(json.loads(buffer))
 
-    def _await(self, request: Any, whom: str) -> None:
-        deadline = time.monotonic() + self.patience
+    def _wait_for(self, request: Any, whom: str) -> None:
+        deadline = time.monotonic() + self.wait_seconds
         while not request.Test():
             if time.monotonic() > deadline:
-                raise RunError(f"rank {self.rank} heard nothing from {whom} for {self.patience:g} s")
+                raise RunError(f"rank {self.rank} heard nothing from {whom} for {self.wait_seconds:g} s")
             time.sleep(0.005)
 
     def _call(self, function: str, *arguments: None) -> None:
-        """Nothing interrupts these calls, and under mpi4py's own no other thread could run to say so."""
+        """Call MPI through ctypes, and exit if it hangs. Through mpi4py, no timer could run meanwhile."""
 
         def give_up() -> None:
             notice(
-                f"error: {function} did not return within {self.patience:g} s (--wait); a rank has failed, "
+                f"error: {function} did not return within {self.wait_seconds:g} s (--wait); a rank has "
+                "failed, "
                 "or the launcher does not match the MPI library"
             )
             os._exit(RunError.exit_status)
 
-        watchdog = threading.Timer(self.patience, give_up)
+        watchdog = threading.Timer(self.wait_seconds, give_up)
         watchdog.start()
         try:
             if code := ctypes.CDLL(self._mpi.__file__)[function](*arguments):
@@ -85,7 +88,7 @@ class World:
             watchdog.cancel()
 
     def _refuse_mismatch(self) -> None:
-        """Under another library's launcher, each task believes that it is alone, and would run everything."""
+        """Refuse another MPI library's launcher, under which each task would run everything alone."""
         name = next((name for name in _TASK_COUNTS if os.environ.get(name, "").isdecimal()), None)
         if name and (tasks := int(os.environ[name])) > 1:
             library = " ".join(self._mpi.Get_library_version().partition("\n")[0].strip("\0").split())

@@ -1,4 +1,4 @@
-"""The launcher's handle on its user processes."""
+"""How the launcher, which is the `ccemu` process, starts, watches and stops its user processes."""
 
 import json
 import os
@@ -37,15 +37,12 @@ _GRACE_SECONDS = 4.0
 
 
 class NoForkError(InputError):
-    """This system has no user processes, whatever the settings."""
-
-
-def can_fork() -> bool:
-    return hasattr(os, "fork")
+    """Raised on a system that cannot fork, such as Windows, where no settings could start user processes."""
 
 
 def require_fork() -> None:
-    if not can_fork():
+    """Raise `NoForkError` if this system cannot fork user processes."""
+    if not hasattr(os, "fork"):
         raise NoForkError(
             "user processes are forked, which Windows cannot do; use WSL, "
             "or count the bytes without sending them (engine: count)"
@@ -53,7 +50,10 @@ def require_fork() -> None:
 
 
 class UserProcesses:
-    """Starts `forker` at once, so that its imports overlap the launcher's work. Leaving ends all of it."""
+    """Starts, watches and stops this machine's user processes, through a parent process that forks them.
+
+    That parent (`forker.py`) starts at once, so that its imports overlap the launcher's own work.
+    """
 
     def __init__(self) -> None:
         require_fork()
@@ -75,21 +75,22 @@ class UserProcesses:
         assert self._forker.stdin and self._forker.stdout
         self._orders, self._reports = self._forker.stdin, self._forker.stdout.fileno()
         os.set_blocking(self._reports, False)
-        self._unread, self._ended = b"", False
+        self._unread, self._ended, self._was_used = b"", False, False
 
-    def adopt(self, folder: str | None) -> None:
-        """Have `folder` removed if this process is killed."""
-        self._tell(folder)
+    def remove_at_exit(self, folder: str | None) -> None:
+        """Have the forker remove a folder of sockets when it ends, even if this process is killed."""
+        self._send(folder)
 
     def start(self, order: Mapping[str, object]) -> None:
         """Fork a user process for each of the order's tickets."""
         import resource
 
         # The check of capacity may have raised this limit since the forker started.
-        self._tell({**order, "descriptors": resource.getrlimit(resource.RLIMIT_NOFILE)})
+        self._send({**order, "descriptors": resource.getrlimit(resource.RLIMIT_NOFILE)})
 
-    def _tell(self, order: object) -> None:
-        with suppress(BrokenPipeError):  # `deaths` will tell.
+    def _send(self, order: object) -> None:
+        self._was_used = True
+        with suppress(BrokenPipeError):  # `deaths` will report that the forker has ended.
             self._orders.write(json.dumps(order).encode() + b"\n")
             self._orders.flush()
 
@@ -98,11 +99,12 @@ class UserProcesses:
         had_ended = self._ended
         with suppress(BlockingIOError):
             while not self._ended:
-                self._unread += (news := os.read(self._reports, 1 << 16))
-                self._ended = not news
+                received = os.read(self._reports, 1 << 16)
+                self._unread += received
+                self._ended = not received
         *lines, self._unread = self._unread.split(b"\n")
         deaths = [(index, cause) for index, cause in map(json.loads, lines)]
-        return [*deaths, (None, "their parent process ended")] if self._ended > had_ended else deaths
+        return [*deaths, (None, "their parent process ended")] if self._ended != had_ended else deaths
 
     def __enter__(self) -> Self:
         return self
@@ -111,21 +113,21 @@ class UserProcesses:
         self.stop()
 
     def stop(self) -> None:
+        """End the forker and every user process. One that has had an order gets time to clean up first."""
         if self._forker.returncode is not None:
             return
         try:
             with suppress(BrokenPipeError), self._orders:
                 self._orders.write(b"\n")
-            deadline = time.monotonic() + _GRACE_SECONDS
+            deadline = time.monotonic() + (_GRACE_SECONDS if self._was_used else 0)
             with selectors.DefaultSelector() as selector:
                 selector.register(self._reports, selectors.EVENT_READ)
-                while selector.select(max(0, deadline - time.monotonic())) and os.read(
-                    self._reports, 1 << 16
-                ):
-                    pass
+                while selector.select(max(0, deadline - time.monotonic())):
+                    if not os.read(self._reports, 1 << 16):
+                        break
         finally:
             # The forker is not yet reaped, so its id still names our group and no other.
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._forker.pid, signal.SIGKILL)
             with self._forker:
-                pass
+                pass  # Leaving closes its pipes and reaps it.

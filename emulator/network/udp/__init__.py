@@ -1,3 +1,6 @@
-"""The shared link as UDP datagrams. It carries the protocol's messages in order, with holes where frames
-were lost, and knows nothing of what they mean. docs/multicast.md has the format and the reasons.
+"""The shared link as UDP datagrams. docs/multicast.md has the format and the reasons.
+
+A message is a *head*, which is sent until everyone has it, and then frames, which are sent once and leave
+holes if they are lost. Start at `wire.py`. `sender.py` and `receiver.py` are the two ends, without sockets;
+`multicaster.py` and `listener.py` connect them to the server's loop and to a user's.
 """

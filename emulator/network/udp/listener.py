@@ -9,21 +9,21 @@ from typing import NamedTuple
 
 from emulator.common.errors import ProtocolError, RunError
 from emulator.network.udp.receiver import Receiver
-from emulator.network.udp.wire import KEY_BYTES, Report, Seal
+from emulator.network.udp.wire import KEY_BYTES, DatagramCipher, ReceiverReport
 
 LOOPBACK = "127.0.0.1"
 LINUX = sys.platform == "linux"
 _UDP_GRO, _SO_RCVBUFFORCE = 104, 33
 _LARGEST_READ = 1 << 16
 _BATCH_BYTES, _MOST_READS, _BATCHES_AT_ONCE = 130_000, 64, 16
-_LONGEST_NAP_MS, _DATAGRAMS_A_MS = 16, 48
+_LONGEST_PAUSE_MS, _DATAGRAMS_A_MS = 16, 48
 
 
 class Channel(NamedTuple):
-    """What the server tells hosts. A datagram carries `room` bytes, and a socket may queue `buffer`.
+    """All that a user process needs to receive the UDP broadcast: its group, port, sender, key and sizes.
 
-    They come from the address `source`. Without a `group`, each process listens on a port of its own
-    on loopback. Unless it is `networked`, they read only when called, and so wake once for a whole window.
+    A datagram carries `capacity_bytes` of a message, and a socket may queue `buffer_bytes`. Without a
+    `group`, each process listens on a loopback port of its own. `networked` is as in `UdpNetwork`.
     """
 
     group: str
@@ -32,7 +32,7 @@ class Channel(NamedTuple):
     key: str
     encrypted: bool
     room: int
-    buffer: int
+    buffer_bytes: int
     networked: bool
 
     def encode(self) -> str:
@@ -49,43 +49,48 @@ class Channel(NamedTuple):
                 and len(bytes.fromhex(channel.key)) == KEY_BYTES
                 and 0 <= channel.port < 1 << 16
                 and 0 < channel.room < _LARGEST_READ
-                and 0 < channel.buffer < 1 << 30
+                and 0 < channel.buffer_bytes < 1 << 30
             ):
                 return channel
         raise ProtocolError("a TERMS message describes an impossible multicast channel")
 
-    def seal(self) -> Seal:
-        return Seal(bytes.fromhex(self.key), self.encrypted)
+    def seal(self) -> DatagramCipher:
+        return DatagramCipher(bytes.fromhex(self.key), self.encrypted)
 
 
 class Route(NamedTuple):
-    """Where on this machine the channel is: at an interface's `address`, perhaps in a private network."""
+    """Where this machine's UDP sockets are opened: at an interface's `address`, or in a run's private
+    network.
+
+    `helper_path` is the unix socket at which `namespace.py` hands out sockets in such a network.
+    """
 
     address: str = LOOPBACK
     doorway: str = ""
 
-    def socket(self, patience: float | None = None) -> socket.socket:
-        """A socket stays in the network that it was made in, whichever process is handed it."""
+    def socket(self, timeout: float | None = None) -> socket.socket:
+        """A new UDP socket. One from the helper stays in its network, whichever process holds it."""
         if not self.doorway:
             return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         descriptors: list[int] = []
-        with socket.socket(socket.AF_UNIX) as doorway, suppress(ConnectionError, TimeoutError):
-            doorway.settimeout(patience)
-            doorway.connect(self.doorway)
-            descriptors = socket.recv_fds(doorway, 1, 1)[1]
+        with socket.socket(socket.AF_UNIX) as helper, suppress(ConnectionError, TimeoutError):
+            helper.settimeout(timeout)
+            helper.connect(self.doorway)
+            descriptors = socket.recv_fds(helper, 1, 1)[1]
         if not descriptors:
             raise RunError("the process that keeps the run's private network died or stopped")
         return socket.socket(socket.AF_INET, socket.SOCK_DGRAM, 0, descriptors[0])
 
 
 class Listener:
-    """Joins the channel, and reads messages from it.
+    """A user process's UDP socket: it joins the channel, and reads whole messages from it.
 
-    The caller reads again in `next_read_ms`, or if that is None, when a `watched` socket is readable. Waking
-    for a datagram costs several times more than taking it, so while they flow they are left to gather.
+    The caller reads again in `next_read_ms`. If that is None, it waits for the socket if it `needs_watching`,
+    and otherwise for a request for a report, so that on one machine it wakes once for a whole window. Waking
+    for a datagram costs several times more than reading it, so while they flow they are left to gather.
     """
 
-    def __init__(self, channel: Channel, route: Route, seal: Seal) -> None:
+    def __init__(self, channel: Channel, route: Route, cipher: DatagramCipher) -> None:
         try:
             self.socket = route.socket()
             self._join(channel, route.address)
@@ -93,17 +98,17 @@ class Listener:
             place = f"{channel.group}:{channel.port} at {route.address}"
             raise RunError(f"cannot listen for datagrams to {place}: {error.strerror}") from None
         buffer = self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
-        introduction = Report(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
-        self._receiver = Receiver(seal, channel.room, introduction)
+        first_report = ReceiverReport(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
+        self._receiver = Receiver(cipher, channel.room, first_report)
         self._reads_at_once = min(_MOST_READS, _BATCH_BYTES // channel.room)
         self.next_read_ms: int | None = 0
-        self.watched = channel.networked
-        self._called = self._dry = self._flowing = False
+        self.needs_watching = channel.networked
+        self._report_requested = self._drained = self._flowing = False
 
     def _join(self, channel: Channel, address: str) -> None:
         option = self.socket.setsockopt
         self.socket.setblocking(False)
-        size = channel.buffer // 2 if LINUX else channel.buffer  # Linux doubles it.
+        size = channel.buffer_bytes // 2 if LINUX else channel.buffer_bytes  # Linux doubles it.
         # Only root may pass the system's limit. Reports say what was granted, and the sender keeps to it.
         for name in (socket.SO_RCVBUF, _SO_RCVBUFFORCE) if LINUX else (socket.SO_RCVBUF,):
             with suppress(OSError):
@@ -123,35 +128,35 @@ class Listener:
         """The next message and its holes, or None if there is none yet, or if a report is due first."""
         receiver, self.next_read_ms = self._receiver, 0
         for batches in range(_BATCHES_AT_ONCE):
-            if (message := receiver.release()) or (batches and receiver.asked):
+            if (message := receiver.next_message()) or (batches and receiver.report_due):
                 return message
-            if self._dry:
-                self._rest()
+            if self._drained:
+                self._schedule_next_read()
                 break
-            if reads := self._drain():
-                receiver.take(reads)
+            if reads := self._read_batch():
+                receiver.receive(reads)
                 self._flowing = True
-            self._dry = len(reads) < self._reads_at_once
+            self._drained = len(reads) < self._reads_at_once
         return None
 
-    def _rest(self) -> None:
-        """The nap is short beside the time that the sender's window takes, and so does not hold it up."""
+    def _schedule_next_read(self) -> None:
+        """Pause for a time that is short beside the sender's window, and so does not hold it up."""
         receiver = self._receiver
-        naps = self.watched and self._flowing
-        self.next_read_ms = min(_LONGEST_NAP_MS, receiver.ask_spacing // _DATAGRAMS_A_MS) if naps else None
-        self._dry = self._flowing = False
-        receiver.asked |= self._called
+        pause_ms = min(_LONGEST_PAUSE_MS, receiver.ask_spacing // _DATAGRAMS_A_MS)
+        self.next_read_ms = pause_ms if self.needs_watching and self._flowing else None
+        self._drained = self._flowing = False
+        receiver.report_due |= self._report_requested
 
-    def call(self) -> None:
-        """The sender wants all that has come to be read, and then a report."""
-        self._called, self._dry, self.next_read_ms = True, False, 0
+    def request_report(self) -> None:
+        """Have all that has arrived read, and then a report made, as the sender has asked."""
+        self._report_requested, self._drained, self.next_read_ms = True, False, 0
 
-    def report(self) -> Report | None:
+    def report(self) -> ReceiverReport | None:
         report = self._receiver.report()
-        self._called &= report is None
+        self._report_requested &= report is None
         return report
 
-    def _drain(self) -> list[bytes]:
+    def _read_batch(self) -> list[bytes]:
         reads: list[bytes] = []
         with suppress(BlockingIOError):
             reads.extend(map(self.socket.recv, repeat(_LARGEST_READ, self._reads_at_once)))

@@ -16,9 +16,10 @@ import psutil
 from emulator.common.errors import InputError
 from emulator.network.udp.listener import LINUX, LOOPBACK, Channel, Route
 from emulator.network.udp.wire import OVERHEAD_BYTES
+from emulator.network.zeromq.endpoints import Endpoint
 
 IP_AND_UDP_BYTES = 28
-KEEPER_SECONDS = 30.0  # The server waits for the keeper before it has a watchdog.
+HELPER_SECONDS = 30.0  # How long to wait for the namespace helper, before the server has a watchdog.
 _LEAST_MTU, _LARGEST_MTU = 576, 65_535
 _LEAST_BUFFER, _LARGEST_BUFFER, _ALL_BUFFERS = 256 << 10, 8 << 20, 1 << 30
 _PRIVATE_GROUP = ("239.255.0.1", 5000)
@@ -27,7 +28,10 @@ _EXAMPLE = "as in 239.255.0.1:5000"
 
 @dataclass(frozen=True)
 class Medium:
-    """Without a `group`, each process is sent a copy on loopback, and `reason` says why."""
+    """The network on which a server sends datagrams: a real one, a run's private one, or loopback.
+
+    On loopback there is no multicast `group`. Each process is sent a copy, and `fallback_reason` says why.
+    """
 
     group: str = ""
     port: int = 0
@@ -43,8 +47,8 @@ class Medium:
         return bool(self.group) and not self.route.doorway
 
     def buffer(self, processes: int) -> int:
-        """What each may queue. The kernel charges a datagram to every socket, and limits their sum."""
-        return max(_LEAST_BUFFER, min(_LARGEST_BUFFER, _all_buffers() // processes))
+        """The bytes that each of so many processes may queue. The kernel limits the sum over all sockets."""
+        return max(_LEAST_BUFFER, min(_LARGEST_BUFFER, _udp_memory_limit() // processes))
 
     @property
     def room(self) -> int:
@@ -52,26 +56,27 @@ class Medium:
         return self.mtu - IP_AND_UDP_BYTES - OVERHEAD_BYTES
 
 
-def _all_buffers() -> int:
+def _udp_memory_limit() -> int:
     try:
         return int(Path("/proc/sys/net/ipv4/udp_mem").read_text().split()[1]) * mmap.PAGESIZE
     except (OSError, ValueError, IndexError):
         return _ALL_BUFFERS
 
 
-def multicast_medium(
-    text: str, listen: str, interface: str | None, ttl: int, mtu: int | None, encrypted: bool
+def multicast_network(
+    text: str, listen: Endpoint, interface: str | None, ttl: int, mtu: int | None, encrypted: bool
 ) -> Medium:
-    """From `--multicast` and its options. `listen` is the address or interface that the server listens on."""
-    group, port = parse_group(text)
-    address = interface_address(interface) if interface else _default_address(listen, group)
-    own_mtu = _mtu(address)
+    """The real network that `--multicast GROUP:PORT` and its options describe, for a server at `listen`."""
+    group, port = _parse_group(text)
+    place = LOOPBACK if listen.is_local else listen.place
+    route = interface_route(interface) if interface else _default_route(place, group)
+    own_mtu = _mtu(route.address)
     if mtu is not None and not _LEAST_MTU <= mtu <= own_mtu:
         raise InputError(f"--mtu must be from {_LEAST_MTU} to the interface's own {own_mtu}, not {mtu}")
-    return Medium(group, port, Route(address), mtu or own_mtu, ttl, encrypted)
+    return Medium(group, port, route, mtu or own_mtu, ttl, encrypted)
 
 
-def parse_group(text: str) -> tuple[str, int]:
+def _parse_group(text: str) -> tuple[str, int]:
     group, _, port = text.strip().removeprefix("udp://").rpartition(":")
     if ":" in group:
         raise InputError(f"--multicast takes only IPv4 groups, {_EXAMPLE}, not {text!r}")
@@ -85,9 +90,11 @@ def parse_group(text: str) -> tuple[str, int]:
 
 def _interfaces() -> dict[str, str]:
     """The interface of each of this machine's IPv4 addresses."""
-    everything = psutil.net_if_addrs().items()
     return {
-        each.address: name for name, found in everything for each in found if each.family == socket.AF_INET
+        entry.address: name
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if entry.family == socket.AF_INET
     }
 
 
@@ -99,18 +106,18 @@ def _choices() -> str:
     return ", ".join(f"{name} ({address})" for address, name in _interfaces().items())
 
 
-def interface_address(interface: str) -> str:
-    """The IPv4 address of an interface that is given by name or by address."""
+def interface_route(interface: str) -> Route:
+    """The route through one of this machine's interfaces, which is given by name or by IPv4 address."""
     if address := _address_of(interface):
-        return address
+        return Route(address)
     raise InputError(f"no interface with an IPv4 address is called {interface!r}; there are {_choices()}")
 
 
 def route_for(description: str) -> Route:
-    """Where a host listens to a channel, unless told: on the interface that leads to the sender."""
+    """The default route at which a host receives an encoded channel: the interface that leads to its sender."""
     channel = Channel.decode(description)
     toward = _address_toward(channel.source) or ""
-    return Route(_default_address(toward, channel.group) if channel.group else LOOPBACK)
+    return _default_route(toward, channel.group) if channel.group else Route(LOOPBACK)
 
 
 def _address_toward(host: str) -> str | None:
@@ -121,16 +128,15 @@ def _address_toward(host: str) -> str | None:
     return None
 
 
-def _default_address(listen: str, group: str) -> str:
-    """Where the server listens, or else where the group is routed, or else the only interface."""
-    if address := _address_of(listen):
-        return address
-    if (address := _address_toward(group)) in _interfaces():
-        return address
+def _default_route(preferred: str, group: str) -> Route:
+    """The `preferred` interface if there is one, or else the one that leads to `group`, or the only one."""
+    address = _address_of(preferred) or _address_toward(group)
+    if address in _interfaces():
+        return Route(address)
     outward = [address for address in _interfaces() if not address.startswith("127.")]
     if len(outward) > 1:
         raise InputError(f"no route leads to {group}, so choose an --interface among {_choices()}")
-    return outward[0] if outward else LOOPBACK
+    return Route(outward[0] if outward else LOOPBACK)
 
 
 def _mtu(address: str) -> int:
@@ -139,39 +145,42 @@ def _mtu(address: str) -> int:
 
 
 @contextmanager
-def private_medium(folder: str | None) -> Iterator[Medium]:
-    """A medium that nothing can leave. Only this account can enter `folder`, where its doorway is."""
+def private_network(folder: str | None) -> Iterator[Medium]:
+    """Give a UDP network that nothing can leave: a new network namespace if one can be made, or loopback.
+
+    The helper's socket is put in `folder`, which only this account can enter.
+    """
     reason = "it needs Linux"
     if LINUX and folder:
         path = f"{folder}/net"
-        with _keeper(path) as reason:
+        with _namespace_helper(path) as reason:
             if not reason:
-                yield Medium(*_PRIVATE_GROUP, Route(doorway=path))
+                yield Medium(*_PRIVATE_GROUP, Route(LOOPBACK, path))
                 return
     yield Medium(mtu=_mtu(LOOPBACK), reason=reason)
 
 
 @contextmanager
-def _keeper(path: str) -> Iterator[str]:
-    """Start `namespace.py`, and give the reason why it has no network, if there is one."""
-    with socket.socket(socket.AF_UNIX) as doorway:
-        doorway.bind(path)
-        doorway.listen(4096)
+def _namespace_helper(path: str) -> Iterator[str]:
+    """Run `namespace.py` at the unix socket `path`. Gives why it could make no network, or "" if it did."""
+    with socket.socket(socket.AF_UNIX) as requests:
+        requests.bind(path)
+        requests.listen(4096)
         program = [sys.executable, "-I", "-S", str(Path(__file__).with_name("namespace.py"))]
-        keeper = subprocess.Popen(
-            [*program, str(doorway.fileno())],
+        helper = subprocess.Popen(
+            [*program, str(requests.fileno())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            pass_fds=[doorway.fileno()],
+            pass_fds=[requests.fileno()],
             process_group=0,
         )
-    with keeper:
+    with helper:
         try:
-            assert keeper.stdout
+            assert helper.stdout
             with selectors.DefaultSelector() as selector:
-                selector.register(keeper.stdout, selectors.EVENT_READ)
-                answer = keeper.stdout.readline() if selector.select(KEEPER_SECONDS) else b""
+                selector.register(helper.stdout, selectors.EVENT_READ)
+                answer = helper.stdout.readline() if selector.select(HELPER_SECONDS) else b""
             yield (answer.decode() or "its process died or stopped").strip()
         finally:
-            keeper.kill()
+            helper.kill()

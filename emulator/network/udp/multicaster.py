@@ -9,13 +9,12 @@ from collections.abc import Iterator
 
 from emulator.common.errors import ProtocolError
 from emulator.common.units import name_users
-from emulator.network.broadcaster import RETRY_SECONDS, Outlet
-from emulator.network.pacing import Pacer
+from emulator.network.pacing import RETRY_SECONDS, Broadcaster, Pacer
 from emulator.network.udp.listener import LOOPBACK, Channel
 from emulator.network.udp.medium import IP_AND_UDP_BYTES, Medium
 from emulator.network.udp.sender import Sender
 from emulator.network.udp.transmitter import Transmitter
-from emulator.network.udp.wire import KEY_BYTES, OVERHEAD_BYTES, Report
+from emulator.network.udp.wire import KEY_BYTES, OVERHEAD_BYTES, ReceiverReport
 from emulator.protocol.actions import Publish, Repairable, Send
 from emulator.protocol.messages.wire import Kind, encode, ready_token
 from emulator.protocol.server.roster import Peer, Roster
@@ -23,36 +22,40 @@ from emulator.protocol.server.roster import Peer, Roster
 _ETHERNET_BYTES = 14
 _HEADER_BYTES = _ETHERNET_BYTES + IP_AND_UDP_BYTES + OVERHEAD_BYTES
 _BURST_SECONDS = 0.004
-_CALL = encode(Kind.REPORT)
-# A process is deaf if it has heard nothing that is so old, in so many answers to our questions.
-_DEAF_SECONDS, _DEAF_ANSWERS, _ASK_SECONDS = 1.5, 3, 0.4
+_REPORT_REQUEST = encode(Kind.REPORT)
+# Multicast does not reach a process that lacks datagrams this old, in this many reports that were asked for.
+_UNREACHED_SECONDS, _UNREACHED_REPORTS, _ASK_SECONDS = 1.5, 3, 0.4
 
 
-class Multicaster(Outlet):
-    """`channel` is what hosts must be told. It holds the key, which is made here for this run alone."""
+class Multicaster(Broadcaster):
+    """Sends the broadcast as UDP datagrams, handles the receivers' reports, and names hosts that it misses.
 
-    def __init__(self, roster: Roster, pacer: Pacer, medium: Medium, buffer: int) -> None:
+    `channel` is what hosts must be told. It holds the key, which is made here for this run alone.
+    """
+
+    def __init__(self, roster: Roster, pacer: Pacer, udp: Medium) -> None:
         super().__init__(roster, pacer)
-        self.medium, self.place = medium, f"udp://{medium.group or LOOPBACK}:{medium.port or '*'}"
-        key, source = secrets.token_hex(KEY_BYTES), medium.route.address
+        self.medium, self.address = udp, f"udp://{udp.group or LOOPBACK}:{udp.port or '*'}"
+        key, source = secrets.token_hex(KEY_BYTES), udp.route.address
+        buffer = udp.buffer(processes=-(-roster.users // roster.terms.users_per_process))
         self.channel = Channel(
-            medium.group, medium.port, source, key, medium.encrypted, medium.room, buffer, medium.networked
+            udp.group, udp.port, source, key, udp.encrypted, udp.room, buffer, udp.networked
         )
-        self.sender: Sender[Peer] = Sender(self.channel.seal(), medium.room, medium.networked)
-        self.transmitter = Transmitter(medium)
-        self.reports: dict[Peer, Report] = {}
-        self._burst = max(1, int(pacer.rate / 8 * _BURST_SECONDS / medium.mtu)) if pacer.rate else 1 << 16
+        self.sender: Sender[Peer] = Sender(self.channel.seal(), udp.room, udp.networked)
+        self.transmitter = Transmitter(udp)
+        self.reports: dict[Peer, ReceiverReport] = {}
+        self._burst = max(1, int(pacer.rate / 8 * _BURST_SECONDS / udp.mtu)) if pacer.rate else 1 << 16
         self._asked: set[Peer] = set()
-        self._asked_at, self._called_at = 0.0, 0
-        self._silences: Counter[Peer] = Counter()
+        self._asked_at, self._woken_at = 0.0, 0
+        self._stale_reports: Counter[Peer] = Counter()
 
     def publish(self, action: Publish) -> Iterator[float]:
-        sender, size = self.sender, len(action.frame)
-        start, stop, width = action.repairable or Repairable(size, size, sender.room)
-        sender.start(action.frame, start, stop, sender.room // width * width, action.pauses)
+        sender, size, capacity = self.sender, len(action.frame), self.medium.room
+        start, stop, width = action.repairable or Repairable(size, size, capacity)
+        sender.start(action.frame, start, stop, capacity // width * width, action.pauses)
         while sender.sending:
             count, size, last = sender.upcoming(self._burst)
-            yield from self._paced(size + count * _HEADER_BYTES, action.pauses and last)
+            yield from self._wait_for_link(size + count * _HEADER_BYTES, action.pauses and last)
             while count:
                 if batch := sender.batch(min(count, self.transmitter.most_at_once), time.monotonic()):
                     count -= len(batch)
@@ -61,17 +64,20 @@ class Multicaster(Outlet):
                     while not self.transmitter.flush():
                         yield RETRY_SECONDS
                 else:
-                    self._call_readers()
+                    self._wake_local_receivers()
                     yield math.inf  # Until a report opens the window.
                     self._pacer.held_up(time.monotonic())
         if action.pauses:
-            self._call_readers()
+            self._wake_local_receivers()
 
-    def _call_readers(self) -> None:
-        """On one machine, processes that woke for each datagram would keep the server from the next."""
-        if not self.medium.networked and self._called_at < self.transmitter.datagrams:
-            self._called_at = self.transmitter.datagrams
-            self._roster.outbox += [Send(peer.identity, _CALL) for peer in self.sender.behind]
+    def _wake_local_receivers(self) -> None:
+        """On one machine, ask processes to read now.
+
+        Waking for each datagram would take the server's core.
+        """
+        if not self.medium.networked and self._woken_at < self.transmitter.datagrams:
+            self._woken_at = self.transmitter.datagrams
+            self._roster.outbox += [Send(peer.identity, _REPORT_REQUEST) for peer in self.sender.behind]
 
     def _queue(self, batch: list[bytes]) -> None:
         if self.medium.group:
@@ -79,66 +85,68 @@ class Multicaster(Outlet):
         else:
             self.transmitter.queue(batch, [(LOOPBACK, each.port) for each in self.sender.reports.values()])
 
-    def attend(self, now: float) -> None:
+    def poll(self, now: float) -> None:
         while self._roster.reports:
             peer, body = self._roster.reports.popleft()
             try:
                 if not peer.dropped:
-                    self._hear(peer, Report.decode(body), now)
+                    self._receive_report(peer, ReceiverReport.decode(body), now)
             except ProtocolError as error:
                 raise ProtocolError(f"from {peer}: {error}") from None
         if now - self._asked_at > min(_ASK_SECONDS, self._roster.terms.timeout / 16):
-            self._find_the_deaf(now)
-        if self.transmitter.flush() and (due := self.sender.upkeep(now)):
+            self._drop_unreached(now)
+        if self.transmitter.flush() and (due := self.sender.resends_and_beacon(now)):
             for datagram in due:
                 self._queue([datagram])
             self.transmitter.flush()
-            self._call_readers()
+            self._wake_local_receivers()
 
     @property
-    def due(self) -> float:
+    def poll_deadline(self) -> float:
         return time.monotonic() + RETRY_SECONDS if self.transmitter.blocked else self.sender.beacon_time()
 
-    def _hear(self, peer: Peer, report: Report, now: float) -> None:
+    def _receive_report(self, peer: Peer, report: ReceiverReport, now: float) -> None:
         roster, before = self._roster, self.reports.get(peer)
-        self.sender.hear(peer, report, now)
+        self.sender.receive_report(peer, report, now)
         self.reports[peer] = report
         if before is None or report.reached > before.reached:
-            self._silences.pop(peer, None)
+            self._stale_reports.pop(peer, None)
         elif peer in self._asked:
-            self._silences[peer] += 1
+            self._stale_reports[peer] += 1
         self._asked.discard(peer)
         if before and report.ready > before.ready:
             roster.moved()
-        # In the run's own network, to listen is to hear. On any other that must be shown.
-        proven = self.medium.route.doorway or report.reached
-        if proven and not (before and before.reached):
+        # A process is ready once datagrams are known to reach it, as they always do in a private network.
+        is_reached = self.medium.route.doorway or report.reached
+        if is_reached and not (before and before.reached):
             roster.receive_subscription(ready_token(peer.identity, 0))
         everyone = roster.seated == roster.users and len(self.reports) == len(roster.processes)
-        if before is None and everyone and not proven:
-            self.sender.call_roll()
+        if before is None and everyone and not is_reached:
+            self.sender.require_beacon()
 
-    def _find_the_deaf(self, now: float) -> None:
-        """A paused or busy process sends no report, even if called. A deaf one does, with no news."""
-        self._asked_at, deaf, timeout = now, [], self._roster.terms.timeout
-        for peer in () if self.medium.route.doorway else self.sender.behind:
-            patience = timeout / 2 if self.reports[peer].reached else min(_DEAF_SECONDS, timeout / 2)
-            if not self.sender.overdue(peer, now - patience):
+    def _drop_unreached(self, now: float) -> None:
+        """Give up on processes whose reports show that no datagram arrives. A paused one sends no report."""
+        self._asked_at, unreached, timeout = now, [], self._roster.terms.timeout
+        if self.medium.route.doorway:
+            return
+        for peer in self.sender.behind:
+            seconds = timeout / 2 if self.reports[peer].reached else min(_UNREACHED_SECONDS, timeout / 2)
+            if not self.sender.overdue(peer, now - seconds):
                 continue
-            if self._silences[peer] >= _DEAF_ANSWERS:
-                deaf.append(peer)
+            if self._stale_reports[peer] >= _UNREACHED_REPORTS:
+                unreached.append(peer)
             elif peer not in self._asked:
                 self._asked.add(peer)
-                self._roster.outbox.append(Send(peer.identity, _CALL))
-        if deaf:
-            self._roster.lose(deaf, self._deafness(deaf))
+                self._roster.outbox.append(Send(peer.identity, _REPORT_REQUEST))
+        if unreached:
+            self._roster.lose(unreached, self._describe_unreached(unreached))
 
-    def _deafness(self, peers: list[Peer]) -> str:
+    def _describe_unreached(self, peers: list[Peer]) -> str:
         users = name_users(user for peer in peers for user in peer.users)
         if not self.medium.group:
             return f"no datagram reaches {users} on loopback; use network.transport: ipc"
         hosts = sorted({f"{peer.host} ({socket.inet_ntoa(self.reports[peer].address)})" for peer in peers})
-        named = ", ".join(hosts[:8]) + f" and {len(hosts) - 8} more" * (len(hosts) > 8)
+        named = ", ".join(hosts[:8]) + (f" and {len(hosts) - 8} more" if len(hosts) > 8 else "")
         if all(self.reports[peer].reached for peer in peers):
             return f"lost {users}: multicast to {self.medium.group} no longer reaches host {named}"
         return (
@@ -146,5 +154,5 @@ class Multicaster(Outlet):
             "--multicast, as on most cloud networks, or check --interface, --ttl, --mtu and the firewall"
         )
 
-    def forget(self, peer: Peer) -> None:
-        self.sender.forget(peer)
+    def drop(self, peer: Peer) -> None:
+        self.sender.drop(peer)

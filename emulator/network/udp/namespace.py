@@ -1,56 +1,45 @@
-"""Keeps a run's private network, which has only a loopback interface, and hands out sockets in it.
+"""The namespace helper: it makes a run's private network, and hands out UDP sockets that are inside it.
 
-`python namespace.py DESCRIPTOR`, of a listening unix socket. It prints an empty line, or why it has no
-network, and leaves when its standard input closes. The network goes with its last socket. It is a program of
-its own because only a process with one thread can make a user namespace, and imports little so as to start
-quickly.
+`python namespace.py DESCRIPTOR`, of a listening unix socket. It prints an empty line, or why it could make no
+network, and exits when its standard input closes. The network has only a loopback interface, and goes with
+its last socket. This is a program of its own because only a process with one thread can make a namespace.
 """
 
-import _socket
 import ctypes
 import fcntl
 import os
 import select
+import socket
+import struct
 import sys
+from contextlib import suppress
 
-_NEW_NETWORK, _NEW_USER = 0x4000_0000, 0x1000_0000
-_SET_FLAGS, _UP = 0x8914, 1
+_CLONE_NEWNET, _CLONE_NEWUSER = 0x4000_0000, 0x1000_0000
+_SIOCSIFFLAGS, _IFF_UP = 0x8914, 1
 
 
-def _make_network() -> None:
+def _enter_new_network() -> None:
+    """Move this process to a new network namespace, and bring its loopback interface up."""
     unshare = ctypes.CDLL(None, use_errno=True).unshare
-    if unshare(_NEW_NETWORK) and unshare(_NEW_USER | _NEW_NETWORK):
+    if unshare(_CLONE_NEWNET) and unshare(_CLONE_NEWUSER | _CLONE_NEWNET):  # The first needs root.
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
-    handle = _socket.socket(_socket.AF_INET, _socket.SOCK_DGRAM)
-    fcntl.ioctl(
-        handle, _SET_FLAGS, (b"lo".ljust(16, b"\0") + _UP.to_bytes(2, sys.byteorder)).ljust(40, b"\0")
-    )
-    handle.close()
-
-
-def _hand_out(doorway: _socket.socket) -> None:
-    guest = _socket.socket(fileno=doorway._accept()[0])  # type: ignore[attr-defined]
-    gift = _socket.socket(_socket.AF_INET, _socket.SOCK_DGRAM)
-    try:
-        rights = (_socket.SOL_SOCKET, _socket.SCM_RIGHTS, gift.fileno().to_bytes(4, sys.byteorder))
-        guest.sendmsg([b"\0"], [rights])
-    except ConnectionError:  # The guest has died, which its host reports.
-        pass
-    finally:
-        guest.close()
-        gift.close()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as handle:
+        fcntl.ioctl(handle, _SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", _IFF_UP))
 
 
 def main(descriptor: int) -> None:
+    """Make the network, then give a new UDP socket in it to each client of the unix socket `descriptor`."""
     try:
-        _make_network()
+        _enter_new_network()
     except OSError as error:
-        os.write(1, f"{error.strerror}\n".encode())
+        print(error.strerror, flush=True)
         return
-    os.write(1, b"\n")
-    doorway = _socket.socket(fileno=descriptor)
-    while 0 not in select.select([0, descriptor], [], [])[0]:
-        _hand_out(doorway)
+    print(flush=True)
+    requests = socket.socket(fileno=descriptor)
+    while sys.stdin not in select.select([sys.stdin, requests], [], [])[0]:
+        client, inside = requests.accept()[0], socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        with client, inside, suppress(ConnectionError):  # A client that has died is reported by its host.
+            socket.send_fds(client, [b"\0"], [inside.fileno()])
 
 
 if __name__ == "__main__":

@@ -16,11 +16,10 @@ from emulator.network.udp.wire import (
     OVERHEAD_BYTES,
     PART_MASK,
     SERIAL_SHIFT,
-    Layout,
-    Report,
-    Seal,
+    DatagramCipher,
+    MessageLayout,
+    ReceiverReport,
 )
-from emulator.protocol.messages.wire import HEADER_BYTES, MAX_BODY_BYTES
 
 # A datagram that is overtaken by more than this many cannot be told from a replay.
 REPLAY_WINDOW = 4096
@@ -30,8 +29,10 @@ _HEADERS = np.dtype([("word", ">u8"), ("number", ">u4")])
 
 @dataclass
 class _Partial:
+    """The parts of one message that have arrived. The first tells its layout, and so how many there are."""
+
     parts: dict[int, bytes] = field(default_factory=dict)
-    layout: Layout | None = None
+    layout: MessageLayout | None = None
     head_parts: int = 1
     all_parts: int = -1
 
@@ -40,7 +41,7 @@ class _Partial:
         return all(map(self.parts.__contains__, range(self.head_parts)))
 
 
-def _runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
+def _consecutive_runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
     """The (first, stop) of each stretch in which serial numbers and a message's parts both count up."""
     if len(headers) < 2:
         return [(0, len(headers))]
@@ -51,30 +52,34 @@ def _runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
 
 
 class Receiver:
-    """Takes datagrams, and gives messages in order and reports for the sender. It has no socket or clock."""
+    """Turns datagrams into messages, in order, and makes reports for the sender.
 
-    def __init__(self, seal: Seal, room: int, introduction: Report) -> None:
-        self._open, self._room, self._introduction = seal.open, room, introduction
+    It has no socket or clock.
+    """
+
+    def __init__(self, cipher: DatagramCipher, capacity_bytes: int, first_report: ReceiverReport) -> None:
+        self._cipher, self._capacity, self._first_report = cipher, capacity_bytes, first_report
         self._messages: defaultdict[int, _Partial] = defaultdict(_Partial)
-        self._skipped: set[int] = set()
+        self._skipped: set[int] = set()  # Serial numbers that were overtaken, and may yet come.
         self._lacking: list[tuple[int, int]] = []
-        self._reached = self._asks = self._released = self._lost = self._rejected = self._repeated = 0
+        self._reached = self._asks = self._lost = self._rejected = self._repeated = 0
         self._gap = (0, 0)
-        # Messages before `_sent` have been sent whole, and before `_closed` no straggler is waited for.
-        self._sent = self._closed = 0
+        # Message numbers. Those before `_sent` have been sent whole, for those before `_closed` no late
+        # datagram is waited for, and those before `_released` have been handed on.
+        self._sent = self._closed = self._released = 0
         self._may_lack = False
-        self.asked = True
+        self.report_due = True
         # The datagrams between the last two requests for a report: half the sender's window, or less.
         self.ask_spacing = self._asked_at = 0
 
-    def take(self, reads: Sequence[bytes]) -> None:
-        """Nearly every datagram is the next part of the same message, so runs of those are kept at once."""
-        headers, pieces, rejected = self._open(reads, self._room + OVERHEAD_BYTES)
+    def receive(self, reads: Sequence[bytes]) -> None:
+        """Store the datagrams in `reads`. Runs of consecutive parts, the usual case, are stored at once."""
+        headers, pieces, rejected = self._cipher.open(reads, self._capacity + OVERHEAD_BYTES)
         self._rejected += rejected
-        for first, stop in _runs(headers):
+        for first, stop in _consecutive_runs(headers):
             for index in range(first, stop):
                 word, number = HEADER.unpack(headers[index])
-                self._take(word, number, pieces[index])
+                self._receive_one(word, number, pieces[index])
                 newest = word >> SERIAL_SHIFT == self._reached - 1 and word & PART_MASK != BEACON
                 if newest and (message := self._messages.get(number)):
                     message.parts.update(enumerate(pieces[index + 1 : stop], (word & PART_MASK) + 1))
@@ -86,14 +91,14 @@ class Receiver:
         if (message := self._messages.get(number)) and len(message.parts) == message.all_parts:
             self._closed = max(self._closed, number + 1)
 
-    def _take(self, word: int, number: int, piece: bytes) -> None:
+    def _receive_one(self, word: int, number: int, piece: bytes) -> None:
         serial, part = word >> SERIAL_SHIFT, word & PART_MASK
         if serial >= self._reached:
             if serial > self._reached:
                 self._skip_to(serial)
             self._reached = serial + 1
             if (asks := word >> ASK_SHIFT & ASK_MASK) != self._asks:
-                self._asks, self.asked = asks, True
+                self._asks, self.report_due = asks, True
                 self.ask_spacing, self._asked_at = serial - self._asked_at, serial
         elif serial in self._skipped:
             self._skipped.remove(serial)
@@ -104,14 +109,14 @@ class Receiver:
         if number > self._sent:
             self._sent, self._closed = number, max(self._closed, number - 1)
         if part == BEACON:
-            self._closed, self.asked = max(self._closed, number), True
+            self._closed, self.report_due = max(self._closed, number), True
         elif number >= self._released:
             message = self._messages[number]
             message.parts[part] = piece
             if part == 0:
-                message.layout = layout = Layout.read(piece, HEADER_BYTES + MAX_BODY_BYTES)
-                message.head_parts = layout.head_parts(self._room)
-                message.all_parts = layout.parts(self._room)
+                message.layout = layout = MessageLayout.decode(piece)
+                message.head_parts = layout.head_parts(self._capacity)
+                message.all_parts = layout.parts(self._capacity)
             self._close_if_whole(number)
 
     def _skip_to(self, serial: int) -> None:
@@ -122,29 +127,30 @@ class Receiver:
             self._skipped = {each for each in self._skipped if each >= serial - REPLAY_WINDOW}
         self._skipped.update(range(max(self._reached, serial - REPLAY_WINDOW), serial))
 
-    def release(self) -> tuple[memoryview, list[tuple[int, int]]] | None:
+    def next_message(self) -> tuple[memoryview, list[tuple[int, int]]] | None:
         """The next message and its holes, once it has its head and nothing more of it is expected."""
         if not self._is_ready(self._released):
             return None
         message = self._messages.pop(self._released)
         self._released += 1
         assert message.layout
-        return message.layout.join(message.parts, self._room)
+        return message.layout.join(message.parts, self._capacity)
 
     def _is_ready(self, number: int) -> bool:
         return number < self._closed and self._messages[number].has_head
 
-    def report(self) -> Report | None:
-        """What to say now: when asked, when a head is newly lacked, and when none is any more."""
-        if self._may_lack or self.asked:
+    def report(self) -> ReceiverReport | None:
+        """A report, if one is due: when asked, when a head is newly lacking, and when none is any more."""
+        if self._may_lack or self.report_due:
             before, self._lacking = self._lacking, self._find_lacking()
-            self.asked |= not set(before).issuperset(self._lacking) or bool(before and not self._lacking)
-        if not self.asked:
+            if not set(before).issuperset(self._lacking) or (before and not self._lacking):
+                self.report_due = True
+        if not self.report_due:
             return None
-        gap, self._gap, self.asked = self._gap, (0, 0), False
+        gap, self._gap, self.report_due = self._gap, (0, 0), False
         ready = next(number for number in count(self._released) if not self._is_ready(number))
         counts = (self._reached, ready, *gap, self._lost, self._rejected, self._repeated)
-        return Report._make((*self._introduction[:3], *counts, self._lacking))
+        return ReceiverReport._make((*self._first_report[:3], *counts, self._lacking))
 
     def _find_lacking(self) -> list[tuple[int, int]]:
         """The parts of heads that should have come by now."""

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Generic, TypeVar
 
 from emulator.common.errors import ProtocolError
-from emulator.network.udp.window import QUEUEING_BYTES, Window
+from emulator.network.udp.window import QUEUEING_BYTES, SendWindow
 from emulator.network.udp.wire import (
     ASK_MASK,
     ASK_SHIFT,
@@ -16,9 +16,9 @@ from emulator.network.udp.wire import (
     HEADER,
     OVERHEAD_BYTES,
     SERIAL_SHIFT,
-    Layout,
-    Report,
-    Seal,
+    DatagramCipher,
+    MessageLayout,
+    ReceiverReport,
 )
 from emulator.protocol.messages.wire import Buffer
 
@@ -26,10 +26,11 @@ Peer = TypeVar("Peer", bound=Hashable)
 
 # How far the sender runs ahead of a head that somebody lacks, since all of that must be held there.
 HELD_BYTES = 16 << 20
-_SEVERAL = 10
-_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENCE_A_PEER = 0.005, 0.1, 0.0002
+_OVERDUE_DATAGRAMS = 10
+# Seconds of silence before a beacon.
+_LEAST_DELAY, _MOST_DELAY, _DELAY_A_PEER = 0.005, 0.1, 0.0002
 # Within a machine next to nothing is lost, and a beacon would only wake processes that have work to do.
-_LOCAL_PATIENCE = 10
+_LOCAL_DELAY_FACTOR = 10
 
 
 @dataclass
@@ -42,33 +43,41 @@ class _Head:
 
 
 class Sender(Generic[Peer]):
-    """It has no socket, and the clock is an argument. A *position* counts all that was sent before it."""
+    """Turns messages into datagrams, as fast as the receivers' reports allow, and resends heads that were
+    lost.
 
-    def __init__(self, seal: Seal, room: int, networked: bool) -> None:
-        self._seal, self.room, self._networked = seal, room, networked
-        self.window = Window(room + OVERHEAD_BYTES, networked)
-        self.reports: dict[Peer, Report] = {}
+    It has no socket, and the clock is an argument. A *position* is the count of bytes sent before some point.
+    """
+
+    def __init__(self, cipher: DatagramCipher, capacity_bytes: int, networked: bool) -> None:
+        self._cipher, self._capacity, self._networked = cipher, capacity_bytes, networked
+        self.window = SendWindow(capacity_bytes + OVERHEAD_BYTES, networked)
+        self.reports: dict[Peer, ReceiverReport] = {}
         self.resent = self.beacons = 0
         self._positions: dict[Peer, int] = {}
         self._behind: set[Peer] = set()
-        # Those at the least position. It is sought again only when they have all moved.
+        # The receivers at `_least_position`, which is sought again only when they have all moved on.
         self._slowest: set[Peer] = set()
         self._heads: dict[int, _Head] = {}
         self._parts: deque[tuple[int, Buffer]] = deque()
         self._resends: dict[tuple[int, int], None] = {}
-        # For each serial from `_forgotten` on: the position before it, and when the one before was sent.
+        # For each serial from `_history_start` on: its position, and when the one before it was sent.
         self._history = [(0, 0.0)]
-        self._forgotten = self._serial = self._needed = self._whole = 0
-        self._position = self._floor = self._asked_at = self._asks = 0
+        self._history_start = self._serial = self._messages_sent = 0
+        self._required_serial = 0  # A receiver is up to date once it has reached this serial number.
+        self._position = self._least_position = self._asked_at = self._asks = 0
         self._pauses = self._sent_more = False
         self._active_at = self._round_trip = 0.0
         self._unanswered = 0
 
     def start(self, message: Buffer, head: int, stop: int, step: int, pauses: bool) -> None:
-        """Begin the next message, as `Layout` describes. If it `pauses`, receivers are asked to report."""
+        """Begin the next message, as `MessageLayout` describes.
+
+        If it `pauses`, receivers are asked to report.
+        """
         view = memoryview(message)
-        heads, others = Layout(head, stop, len(view), step).cut(view, self.room)
-        self._heads[self._whole] = _Head(heads, [], self._position)
+        heads, others = MessageLayout(head, stop, len(view), step).cut(view, self._capacity)
+        self._heads[self._messages_sent] = _Head(heads, [], self._position)
         self._parts.extend(enumerate([*heads, *others]))
         self._pauses = pauses
 
@@ -83,7 +92,7 @@ class Sender(Generic[Peer]):
 
     def batch(self, most: int, now: float) -> list[bytes]:
         """Up to `most` more datagrams, if the window allows. All are of one size, or the last is smaller."""
-        parts, number = self._parts, self._whole
+        parts, number = self._parts, self._messages_sent
         batch: list[bytes] = []
         limit, size = self._limit(), len(parts[0][1])
         head, interval = self._heads[number], self.window.size / 2 if self._networked else math.inf
@@ -92,13 +101,14 @@ class Sender(Generic[Peer]):
             if part < len(head.parts):
                 head.serials.append(self._serial)
             if self._position - self._asked_at >= interval or (self._pauses and not parts):
-                self._asks, self._asked_at = self._asks + 1 & ASK_MASK, self._position
+                self._asks, self._asked_at = (self._asks + 1) & ASK_MASK, self._position
             batch.append(self._emit(number, part, piece, now))
             if len(piece) < size:
                 break
         if batch:
-            self._whole += not parts
-            self._needed, self._sent_more, self._unanswered = self._serial, True, 0
+            if not parts:
+                self._messages_sent += 1
+            self._required_serial, self._sent_more, self._unanswered = self._serial, True, 0
         return batch
 
     def _emit(self, number: int, part: int, piece: Buffer, now: float) -> bytes:
@@ -107,32 +117,32 @@ class Sender(Generic[Peer]):
         self._position += len(piece) + OVERHEAD_BYTES + QUEUEING_BYTES
         self._history.append((self._position, now))
         self._active_at = now
-        return self._seal.close(header, piece)
+        return self._cipher.seal(header, piece)
 
     def _limit(self) -> float:
-        """The position at which to stop. What every receiver has passed is forgotten."""
+        """The position at which to stop. History and heads that every receiver has are discarded."""
         if self.reports and not self._slowest:
-            floor = min(self._positions.values())
-            self._slowest = {peer for peer, position in self._positions.items() if position == floor}
-            self.window.passed(max(0, floor - self._floor))
-            self._floor = floor
+            least = min(self._positions.values())
+            self._slowest = {peer for peer, position in self._positions.items() if position == least}
+            self.window.grow(max(0, least - self._least_position))
+            self._least_position = least
             reached = min(report.reached for report in self.reports.values())
-            del self._history[: reached - self._forgotten]
-            self._forgotten = reached
-            ready = min(self._whole, *(report.ready for report in self.reports.values()))
+            del self._history[: reached - self._history_start]
+            self._history_start = reached
+            ready = min(self._messages_sent, *(report.ready for report in self.reports.values()))
             while self._heads and (oldest := next(iter(self._heads))) < ready:
                 del self._heads[oldest]
-        return self._floor + self.window.size
+        return self._least_position + self.window.size
 
-    def hear(self, peer: Peer, report: Report, now: float) -> None:
+    def receive_report(self, peer: Peer, report: ReceiverReport, now: float) -> None:
         """Take a receiver's report. Its first, which must come before anything is sent, enrols it."""
         before = self.reports.get(peer)
-        if not (before.reached if before else self._forgotten) <= report.reached <= self._serial:
+        if not (before.reached if before else self._history_start) <= report.reached <= self._serial:
             raise ProtocolError("a report of datagrams goes back, or past those that were sent")
         self.reports[peer] = report
-        self.window.fit(report.buffer)
-        self.window.missed(report.gap, report.gap_start, self._serial)
-        position, sent_at = self._history[report.reached - self._forgotten]
+        self.window.fit_buffer(report.buffer)
+        self.window.note_losses(report.gap, report.gap_start, self._serial)
+        position, sent_at = self._history[report.reached - self._history_start]
         if before and report.reached > before.reached:
             self._round_trip += (now - sent_at - self._round_trip) / 4
             self._active_at = now
@@ -144,50 +154,57 @@ class Sender(Generic[Peer]):
             if head.serials[part] < report.reached:  # Otherwise it is on its way again already.
                 self._resends[number, part] = None
         self._positions[peer] = position
-        if position > self._floor:
+        if position > self._least_position:
             self._slowest.discard(peer)
-        elif position < self._floor:
+        elif position < self._least_position:
             self._slowest.clear()
         elif self._slowest:
             self._slowest.add(peer)
-        if report.reached >= self._needed and report.ready >= self._whole and not report.lacking:
+        if (
+            report.reached >= self._required_serial
+            and report.ready >= self._messages_sent
+            and not report.lacking
+        ):
             self._behind.discard(peer)
         else:
             self._behind.add(peer)
 
-    def forget(self, peer: Peer) -> None:
+    def drop(self, peer: Peer) -> None:
         """Wait no longer for this receiver."""
         self.reports.pop(peer, None)
         self._positions.pop(peer, None)
         self._behind.discard(peer)
         self._slowest.discard(peer)
 
-    def call_roll(self) -> None:
+    def require_beacon(self) -> None:
         """Send beacons until everyone has heard one."""
-        self._needed, self._sent_more = self._serial + 1, True
+        self._required_serial, self._sent_more = self._serial + 1, True
 
     @property
     def behind(self) -> set[Peer]:
-        """Those who have not said that they are up to date."""
+        """The receivers that have not reported being up to date."""
         if self._sent_more:
             self._sent_more = False
-            self._behind.update(peer for peer, each in self.reports.items() if each.reached < self._needed)
+            self._behind.update(
+                peer for peer, each in self.reports.items() if each.reached < self._required_serial
+            )
         return self._behind
 
     def overdue(self, peer: Peer, moment: float) -> bool:
-        """Whether several datagrams that were sent before `moment` are still news to this receiver."""
-        index = self.reports[peer].reached - self._forgotten + _SEVERAL
+        """Whether several datagrams that were sent before `moment` have not reached this receiver."""
+        index = self.reports[peer].reached - self._history_start + _OVERDUE_DATAGRAMS
         return index < len(self._history) and self._history[index][1] < moment
 
     def beacon_time(self) -> float:
         """When to send a beacon, if nothing happens until then. It shows a receiver what it lost last."""
-        if self._position < self._limit() if self._parts else not self.behind:
+        is_waiting = self._position >= self._limit() if self._parts else bool(self.behind)
+        if not is_waiting:
             return math.inf
-        patience = max(_LEAST_PATIENCE, 2 * self._round_trip) * 1.25 ** min(self._unanswered, 20)
-        patience = max(min(patience, _MOST_PATIENCE), _PATIENCE_A_PEER * len(self.reports))
-        return self._active_at + patience * (1 if self._networked else _LOCAL_PATIENCE)
+        delay = max(_LEAST_DELAY, 2 * self._round_trip) * 1.25 ** min(self._unanswered, 20)
+        delay = max(min(delay, _MOST_DELAY), _DELAY_A_PEER * len(self.reports))
+        return self._active_at + delay * (1 if self._networked else _LOCAL_DELAY_FACTOR)
 
-    def upkeep(self, now: float) -> list[bytes]:
+    def resends_and_beacon(self, now: float) -> list[bytes]:
         """The datagrams that are due whatever the window: heads that were lost, or a beacon."""
         due = []
         for number, part in self._resends:
@@ -199,7 +216,7 @@ class Sender(Generic[Peer]):
         if now >= self.beacon_time():
             self.beacons += 1
             self._unanswered += 1
-            # Before the first message they are full, so that a path too narrow shows at once.
-            untried = not (self._whole or self._parts)
-            due.append(self._emit(self._whole, BEACON, bytes(self.room * untried), now))
+            # Before the first message beacons are full, so that too small an MTU shows at once.
+            is_first = not (self._messages_sent or self._parts)
+            due.append(self._emit(self._messages_sent, BEACON, bytes(self._capacity if is_first else 0), now))
         return due

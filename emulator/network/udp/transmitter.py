@@ -1,4 +1,4 @@
-"""The server's datagram socket. It counts what the kernel takes."""
+"""Handing the server's datagrams to the kernel."""
 
 import errno
 import socket
@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from emulator.common.errors import InputError, RunError
 from emulator.network.udp.listener import LINUX
-from emulator.network.udp.medium import IP_AND_UDP_BYTES, KEEPER_SECONDS, Medium
+from emulator.network.udp.medium import HELPER_SECONDS, IP_AND_UDP_BYTES, Medium
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)
@@ -19,26 +19,29 @@ Address = tuple[str, int]
 
 
 class Transmitter:
-    """Sends a batch of equal datagrams in one call, where the kernel and the interface can."""
+    """The server's UDP socket.
 
-    def __init__(self, medium: Medium) -> None:
-        self._place = f"{medium.group or 'loopback'} from {medium.route.address}"
+    It sends queued datagrams, many a call where it can, and counts what was sent.
+    """
+
+    def __init__(self, network: Medium) -> None:
+        self._destination = f"{network.group or 'loopback'} from {network.route.address}"
         try:
-            self._socket = medium.route.socket(KEEPER_SECONDS)
-            self._configure(medium)
+            self._socket = network.route.socket(HELPER_SECONDS)
+            self._configure(network)
         except OSError as error:
-            raise InputError(f"cannot send datagrams to {self._place}: {error.strerror}") from None
-        self.most_at_once = min(_MOST_SEGMENTS, _LARGEST_SEND // (medium.mtu - IP_AND_UDP_BYTES))
+            raise InputError(f"cannot send datagrams to {self._destination}: {error.strerror}") from None
+        self.most_at_once = min(_MOST_SEGMENTS, _LARGEST_SEND // (network.mtu - IP_AND_UDP_BYTES))
         self.datagrams = self.bytes = 0
         self._queue: deque[tuple[Sequence[bytes], Address]] = deque()
 
-    def _configure(self, medium: Medium) -> None:
+    def _configure(self, network: Medium) -> None:
         option = self._socket.setsockopt
         self._socket.setblocking(False)
-        self._socket.bind((medium.route.address, 0))
-        if medium.group:
-            option(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(medium.route.address))
-            option(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, bytes([medium.ttl]))
+        self._socket.bind((network.route.address, 0))
+        if network.group:
+            option(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(network.route.address))
+            option(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, bytes([network.ttl]))
         # Enough for the largest datagram. With more, the interface's own queue would overflow first.
         option(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 16)
         self._segments = False
@@ -55,7 +58,7 @@ class Transmitter:
         return bool(self._queue)
 
     def flush(self) -> bool:
-        """Hand over what is queued. False if the kernel has no room for it all yet."""
+        """Send what is queued. Returns False if the kernel's buffer cannot take it all yet."""
         while self._queue:
             batch, address = self._queue[0]
             sent = batch if self._segments else batch[:1]
@@ -70,7 +73,9 @@ class Transmitter:
                     self._segments = False
                     continue
                 if error.errno != errno.EPERM:  # What this machine's firewall drops is only lost.
-                    raise RunError(f"cannot send datagrams to {self._place}: {error.strerror}") from None
+                    raise RunError(
+                        f"cannot send datagrams to {self._destination}: {error.strerror}"
+                    ) from None
             self._queue.popleft()
             if len(sent) < len(batch):
                 self._queue.appendleft((batch[len(sent) :], address))

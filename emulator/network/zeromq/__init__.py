@@ -1,0 +1,1 @@
+"""ZeroMQ: the options of its sockets, addresses, keys, and the broadcast. Start at `sockets.py`."""

@@ -1,14 +1,15 @@
-"""Addresses: reading them, and finding a private one for a run on this machine."""
+"""Addresses: reading and binding them, and finding a private one for a run on this machine."""
 
 import ipaddress
 import os
 import re
 import shutil
 import socket
+import stat
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import zmq
@@ -21,7 +22,7 @@ _LONGEST_PATH = 103 - len(_BROADCAST_SUFFIX)  # The shortest limit among Linux a
 
 @dataclass(frozen=True)
 class Endpoint:
-    """`tcp://place:port`, or `ipc://place` if `port` is None. Port 0 lets the system choose."""
+    """A ZeroMQ address: `tcp://place:port`, or `ipc://place` if `port` is None. Port 0 is any free one."""
 
     place: str
     port: int | None = None
@@ -44,7 +45,7 @@ class Endpoint:
         return f"ipc://{self.place}" if self.port is None else f"tcp://{self.place}:{self.port or '*'}"
 
     def resolved(self) -> "Endpoint":
-        """With a host name looked up. ZeroMQ would ask only for IPv4, and try a wrong name for ever."""
+        """This address with its host name looked up. ZeroMQ would ask only for IPv4, and retry for ever."""
         if self.port is None or self.place.startswith("["):
             return self
         try:
@@ -52,18 +53,17 @@ class Endpoint:
         except (OSError, UnicodeError) as error:
             reason = getattr(error, "strerror", None) or "it is not a valid name"
             raise InputError(f"cannot find the host {self.place!r}: {reason}") from None
-        return self._at([(family, str(address[0])) for family, *_, address in found])
+        return self._at_first_of([(family, str(address[0])) for family, *_, address in found])
 
     def numeric(self) -> "Endpoint":
-        """What to bind: every interface, or the address that an interface or a host name stands for."""
+        """This address as a server can bind it, with an IP address for an interface's or a host's name."""
         if self.port is None or self.place == "*":
             return self
         if self.place in (name for _, name in socket.if_nameindex()):
             import psutil
 
-            return self._at(
-                [(each.family, each.address) for each in psutil.net_if_addrs().get(self.place, ())]
-            )
+            addresses = psutil.net_if_addrs().get(self.place, ())
+            return self._at_first_of([(each.family, each.address) for each in addresses])
         bound = self.resolved()
         if bound.is_local and not self.is_local:
             warnings.warn(
@@ -74,8 +74,8 @@ class Endpoint:
             )
         return bound
 
-    def _at(self, addresses: list[tuple[int, str]]) -> "Endpoint":
-        """The first for IPv4, or else for IPv6. One with a zone means something only on this machine."""
+    def _at_first_of(self, addresses: list[tuple[int, str]]) -> "Endpoint":
+        """This port at the first IPv4 address, or else the first IPv6 one that other machines could use."""
         for wanted, form in ((socket.AF_INET, "{}"), (socket.AF_INET6, "[{}]")):
             for family, address in addresses:
                 if family == wanted and "%" not in address:
@@ -95,8 +95,34 @@ class Endpoint:
             return self.place in ("localhost", "ip6-localhost", "lo")
 
     def broadcast(self, port: int = 0) -> "Endpoint":
-        """The publisher that goes with this control address."""
+        """The address of the broadcast that goes with this control address."""
         return Endpoint(self.place + _BROADCAST_SUFFIX) if self.port is None else Endpoint(self.place, port)
+
+    @contextmanager
+    def bound(self, listener: zmq.Socket[bytes]) -> Iterator["Endpoint"]:
+        """Bind `listener` here, and give the address with its actual port. An ipc file goes on leaving."""
+        if self.port is None and _is_taken(self.place):
+            raise InputError(f"cannot listen on {self}: something else is there")
+        try:
+            listener.bind(str(self))
+        except zmq.ZMQError as error:
+            raise InputError(f"cannot listen on {self}: {os.strerror(error.errno or 0)}") from None
+        if self.port is not None:
+            yield Endpoint(self.place, int(listener.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]))
+            return
+        try:
+            yield self
+        finally:
+            with suppress(OSError):
+                os.unlink(self.place)
+
+
+def _is_taken(path: str) -> bool:
+    """Whether a file or a live socket is at `path`. ZeroMQ would unlink either in order to bind."""
+    if not os.path.lexists(path):
+        return False
+    with socket.socket(socket.AF_UNIX) as probe:
+        return not stat.S_ISSOCK(os.lstat(path).st_mode) or probe.connect_ex(path) == 0
 
 
 def _fits_a_socket(path: str) -> bool:
@@ -105,7 +131,7 @@ def _fits_a_socket(path: str) -> bool:
 
 @contextmanager
 def private_endpoint(transport: str) -> Iterator[tuple[Endpoint, str | None]]:
-    """An address that no other run can have, and the folder made for it, if any."""
+    """Give an address on this machine for one run alone, and the temporary folder that holds it, if any."""
     if transport == "tcp" or not zmq.has("ipc"):
         yield Endpoint("127.0.0.1", 0), None
         return

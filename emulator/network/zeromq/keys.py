@@ -1,73 +1,115 @@
-"""CURVE keys: making them, reading them, and admitting only those that are listed."""
+"""Who may connect: CURVE keys and their files, or a password on loopback. Keys are text, in Z85."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count, islice
 from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import zmq
-from zmq.auth.certs import create_certificates, load_certificate
 from zmq.utils import z85
 
 from emulator.common.errors import InputError
-from emulator.network.zeromq.sockets import ClientKeys
+from emulator.network.zeromq.sockets import Options, Socket
 
 
-@dataclass(frozen=True)
-class ServerKeys:
-    """The server's pair, and the public keys of the clients that it admits, all in Z85."""
+class ServerKeys(NamedTuple):
+    """A server's secret CURVE key, and the public keys of the clients that it admits."""
 
-    public: str
     secret: str
     allowed: frozenset[str]
 
+    def server_options(self) -> Options:
+        return {zmq.CURVE_SECRETKEY: self.secret, zmq.CURVE_SERVER: 1}
 
-@dataclass(frozen=True)
-class AllowList:
-    """pyzmq's authenticator asks `callback` about each client. Without one, CURVE admits any key."""
 
-    allowed: frozenset[str]
-    notify: Callable[[str], None]
+class ClientKeys(NamedTuple):
+    """A client's CURVE key pair, and the public key of the server that it connects to."""
 
-    def callback(self, _domain: str, key: bytes) -> bool:
-        if key.decode() not in self.allowed:
-            self.notify(f"refused a client: its key {key.decode()} is not among the allowed keys")
-        return key.decode() in self.allowed
+    public: str
+    secret: str
+    server: str
+
+    def options(self) -> Options:
+        return dict(zip((zmq.CURVE_PUBLICKEY, zmq.CURVE_SECRETKEY, zmq.CURVE_SERVERKEY), self, strict=True))
+
+
+class Password(NamedTuple):
+    """A secret that keeps strangers off a loopback port. Unlike CURVE, it costs nothing for each byte.
+
+    It is sent in the clear, which only root could overhear there.
+    """
+
+    secret: str
+    name: str = "ccemu"
+
+    def options(self) -> Options:
+        return {zmq.PLAIN_USERNAME: self.name, zmq.PLAIN_PASSWORD: self.secret}
+
+    def server_options(self) -> Options:
+        return {zmq.PLAIN_SERVER: 1}
+
+
+@contextmanager
+def admitting_only(
+    keys: ServerKeys | Password, context: zmq.Context[Socket], notify: Callable[[str], None]
+) -> Iterator[None]:
+    """Within the block, the context's sockets that have `keys.server_options()` refuse all other clients."""
+    from zmq.auth.thread import ThreadAuthenticator
+
+    authenticator = ThreadAuthenticator(context)
+    if isinstance(keys, Password):
+        authenticator.configure_plain("*", {keys.name: keys.secret})
+    else:
+
+        def is_allowed(_domain: str, key: bytes) -> bool:
+            if key.decode() not in keys.allowed:
+                notify(f"refused a client: its key {key.decode()} is not among the allowed keys")
+            return key.decode() in keys.allowed
+
+        authenticator.configure_curve_callback("*", SimpleNamespace(callback=is_allowed))
+    authenticator.start()
+    try:
+        yield
+    finally:
+        authenticator.stop()
 
 
 def fresh_keys() -> tuple[ServerKeys, ClientKeys]:
-    """Keys for one job, never written to disk."""
-    server, server_secret, client, client_secret = (
-        key.decode() for _ in range(2) for key in zmq.curve_keypair()
-    )
-    return ServerKeys(server, server_secret, frozenset([client])), ClientKeys(client, client_secret, server)
+    """New CURVE keys for one server and its clients, which are never written to disk."""
+    server, server_secret = (key.decode() for key in zmq.curve_keypair())
+    client, client_secret = (key.decode() for key in zmq.curve_keypair())
+    return ServerKeys(server_secret, frozenset([client])), ClientKeys(client, client_secret, server)
 
 
 def write_keys(folder: Path, clients: int) -> list[Path]:
-    """Make `server` and `client-0`, `client-1`, ... in `folder`; each is all that its holder needs.
+    """Make the key folders `server`, `client-0`, `client-1`, ... in `folder`, and return the new ones.
 
-    If `server` is there already it is kept, and the new clients are added to its list.
+    Each is all that its holder needs. An existing `server` is kept, and admits the new clients too.
     """
-    server, made = folder / "server", []
+    from zmq.auth.certs import create_certificates
+
+    server, allowed, made = folder / "server", folder / "server/allowed", []
+
+    def is_unused(name: str) -> bool:
+        return not ((folder / name).exists() or (allowed / f"{name}.key").exists())
+
     previous_mask = os.umask(0o077)
     try:
         if server.exists():
             read_server_keys(server, need_clients=False)
         else:
-            (server / "allowed").mkdir(parents=True)
+            allowed.mkdir(parents=True)
             create_certificates(server, "server")
             made.append(server)
-        number = 0
-        for _ in range(clients):
-            while (folder / f"client-{number}").exists() or (
-                server / f"allowed/client-{number}.key"
-            ).exists():
-                number += 1
-            client = folder / f"client-{number}"
+        for name in islice(filter(is_unused, (f"client-{number}" for number in count())), clients):
+            client = folder / name
             client.mkdir()
             create_certificates(client, "client")
             (client / "server.key").write_bytes((server / "server.key").read_bytes())
-            (server / f"allowed/{client.name}.key").write_bytes((client / "client.key").read_bytes())
+            (allowed / f"{name}.key").write_bytes((client / "client.key").read_bytes())
             made.append(client)
     except OSError as error:
         raise InputError(f"cannot write keys to {error.filename or folder}: {error.strerror}") from None
@@ -77,14 +119,16 @@ def write_keys(folder: Path, clients: int) -> list[Path]:
 
 
 def read_server_keys(folder: Path, need_clients: bool = True) -> ServerKeys:
-    public, secret = _read_pair(folder / "server.key_secret")
+    """The keys in a server's folder, as `write_keys` made it."""
+    _, secret = _read_pair(folder / "server.key_secret")
     allowed = frozenset(_read(path)[0] for path in (folder / "allowed").glob("*.key"))
     if need_clients and not allowed:
         raise InputError(f"{folder / 'allowed'} holds no client's .key file, so nobody could join")
-    return ServerKeys(public, secret, allowed)
+    return ServerKeys(secret, allowed)
 
 
 def read_client_keys(folder: Path) -> ClientKeys:
+    """The keys in a client's folder, as `write_keys` made it."""
     return ClientKeys(*_read_pair(folder / "client.key_secret"), server=_read(folder / "server.key")[0])
 
 
@@ -96,6 +140,9 @@ def _read_pair(path: Path) -> tuple[str, str]:
 
 
 def _read(path: Path) -> tuple[str, str | None]:
+    """The public key in a key file, and the secret one if it is there too."""
+    from zmq.auth.certs import load_certificate
+
     try:
         if not path.is_file():
             raise FileNotFoundError

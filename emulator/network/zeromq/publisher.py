@@ -7,9 +7,8 @@ from contextlib import suppress
 
 import zmq
 
-from emulator.network.broadcaster import RETRY_SECONDS, Outlet
-from emulator.network.pacing import Pacer
-from emulator.network.waiting import readable
+from emulator.network.pacing import RETRY_SECONDS, Broadcaster, Pacer
+from emulator.network.zeromq.polling import is_readable
 from emulator.network.zeromq.sockets import Socket
 from emulator.protocol.actions import Publish
 from emulator.protocol.server.roster import Peer, Roster
@@ -17,26 +16,26 @@ from emulator.protocol.server.roster import Peer, Roster
 _SUBSCRIPTIONS_AT_ONCE = 4096
 
 
-class Publisher(Outlet):
-    """Sends on an XPUB socket that is bound to `place`."""
+class Publisher(Broadcaster):
+    """Sends the broadcast on a ZeroMQ XPUB socket, and passes the users' subscriptions to the roster."""
 
-    def __init__(self, roster: Roster, pacer: Pacer, publisher: Socket, place: str) -> None:
+    def __init__(self, roster: Roster, pacer: Pacer, publisher: Socket, address: str) -> None:
         super().__init__(roster, pacer)
-        self._socket, self.sockets, self.place = publisher, [publisher], place
+        self._socket, self.sockets, self.address = publisher, [publisher], address
         # Each process's connection: its descriptor, and the inode that tells it from a later one there.
         self._connections: dict[Peer, tuple[int, int]] = {}
 
     def publish(self, action: Publish) -> Iterator[float]:
-        yield from self._paced(len(action.frame), action.pauses)
+        yield from self._wait_for_link(len(action.frame), action.pauses)
         while True:
             try:
                 return self._socket.send(action.frame, zmq.NOBLOCK)
             except zmq.Again:  # The slowest user's queue is full.
                 yield RETRY_SECONDS
 
-    def attend(self, now: float) -> None:
+    def poll(self, now: float) -> None:
         for _ in range(_SUBSCRIPTIONS_AT_ONCE):
-            if not readable(self._socket):
+            if not is_readable(self._socket):
                 break
             frame = self._socket.recv(copy=False)
             change = frame.bytes
@@ -46,8 +45,8 @@ class Publisher(Outlet):
                     descriptor = int(frame.get(zmq.SRCFD))
                     self._connections[peer] = descriptor, os.fstat(descriptor).st_ino
 
-    def forget(self, peer: Peer) -> None:
-        """A subscriber that has stopped reading blocks all, and ZeroMQ has no call to disconnect one."""
+    def drop(self, peer: Peer) -> None:
+        """Shut the subscriber's connection, whose full queue would block all. ZeroMQ has no call for it."""
         descriptor, inode = self._connections.pop(peer, (-1, 0))
         with suppress(OSError), socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as connection:
             if os.fstat(connection.fileno()).st_ino == inode:

@@ -8,7 +8,7 @@ from emulator.experiments.bench.measure import time_run
 
 
 def test_bench_times_a_run_beside_its_floor(ccemu, monkeypatch):
-    monkeypatch.setattr(workloads, "WORKLOADS", {"tiny": workloads.Workload(9, 2, 2, 900_000)})
+    monkeypatch.setattr(workloads, "WORKLOADS", {"tiny": workloads.BenchWorkload(9, 2, 2, 900_000)})
     figures = ccemu("bench", "--repeats", 1, "--json").json["tiny"]
     assert figures["ratio"] == figures["seconds"]["command"] / figures["seconds"]["floor"]
     assert figures["seconds"]["command"] > figures["seconds"]["delivery"] > 0

@@ -92,4 +92,4 @@ def test_a_sweep_is_spread_over_the_ranks(tmp_path):
 def test_a_silent_rank_is_given_up_on(tmp_path):
     folder = SweepFolder.prepare(tmp_path, Sweep.of(Configuration(SWEEP, tmp_path)))
     run_share(folder, 0, 3)
-    assert await_ranks(folder, 3, patience=0.3) == [1, 2]
+    assert await_ranks(folder, 3, wait_seconds=0.3) == [1, 2]

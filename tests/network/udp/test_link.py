@@ -13,10 +13,10 @@ from emulator.network.udp import sender as sender_module
 from emulator.network.udp.receiver import Receiver
 from emulator.network.udp.sender import Sender
 from emulator.network.udp.window import QUEUEING_BYTES
-from emulator.network.udp.wire import HEADER, OVERHEAD_BYTES, PART_MASK, Report, Seal
+from emulator.network.udp.wire import HEADER, OVERHEAD_BYTES, PART_MASK, DatagramCipher, ReceiverReport
 
-ROOM = 100
-UNIT = ROOM + OVERHEAD_BYTES + QUEUEING_BYTES
+CAPACITY = 100
+UNIT = CAPACITY + OVERHEAD_BYTES + QUEUEING_BYTES
 KEY = bytes(range(16))
 TICK = 0.001
 
@@ -33,9 +33,10 @@ class Network:
     """`carry` turns what is sent in a tick into what a receiver gets. Those in `paused` read nothing."""
 
     def __init__(self, receivers=3, carry=faithful, buffer=1000 * UNIT, encrypted=True):
-        self.sender, self.carry = Sender(Seal(KEY, encrypted), ROOM, networked=True), carry
+        self.sender, self.carry = Sender(DatagramCipher(KEY, encrypted), CAPACITY, networked=True), carry
         self.receivers = [
-            Receiver(Seal(KEY, encrypted), ROOM, Report(bytes(4), 0, buffer)) for _ in range(receivers)
+            Receiver(DatagramCipher(KEY, encrypted), CAPACITY, ReceiverReport(bytes(4), 0, buffer))
+            for _ in range(receivers)
         ]
         self.queues = [deque() for _ in self.receivers]
         self.heard = [[] for _ in self.receivers]
@@ -44,20 +45,20 @@ class Network:
 
     def tick(self):
         self.now += TICK
-        datagrams = self.sender.upkeep(self.now)
+        datagrams = self.sender.resends_and_beacon(self.now)
         while self.sender.sending and (batch := self.sender.batch(8, self.now)):
             assert len({len(each) for each in batch[:-1]}) <= 1
-            assert len(batch[-1]) <= len(batch[0]) <= ROOM + OVERHEAD_BYTES
+            assert len(batch[-1]) <= len(batch[0]) <= CAPACITY + OVERHEAD_BYTES
             datagrams += batch
         self.sent += datagrams
         for peer, receiver in enumerate(self.receivers):
             self.queues[peer] += self.carry(peer, datagrams)
             queue = self.queues[peer]
             while queue and peer not in self.paused:
-                receiver.take([queue.popleft() for _ in range(min(len(queue), 7 - 3 * peer))])
-                self.heard[peer] += iter(receiver.release, None)
+                receiver.receive([queue.popleft() for _ in range(min(len(queue), 7 - 3 * peer))])
+                self.heard[peer] += iter(receiver.next_message, None)
             if report := receiver.report():
-                self.sender.hear(peer, Report.decode(report.encode()), self.now)
+                self.sender.receive_report(peer, ReceiverReport.decode(report.encode()), self.now)
 
     def until(self, condition, seconds=60):
         deadline = self.now + seconds
@@ -66,7 +67,7 @@ class Network:
         return condition()
 
     def send(self, message, head=None, pauses=False, seconds=5):
-        self.sender.start(message, len(message) if head is None else head, len(message), ROOM, pauses)
+        self.sender.start(message, len(message) if head is None else head, len(message), CAPACITY, pauses)
         return self.until(lambda: not self.sender.sending, seconds)
 
     def settle(self):
@@ -126,7 +127,7 @@ def test_any_one_datagram_may_be_lost(victim):
         network.send(message, head, pauses=message is messages[-1])
     network.settle()
     is_frame = victim in (3, 4, 5)
-    hole = [(24 + (victim - 3) * ROOM, 24 + (victim - 2) * ROOM)] * is_frame
+    hole = [(24 + (victim - 3) * CAPACITY, 24 + (victim - 2) * CAPACITY)] * is_frame
     assert [holes for _, holes in network.heard[0]] == [[], hole, []]
     assert (network.total("lost"), network.sender.resent) == (1, not is_frame)
 
@@ -148,7 +149,7 @@ def test_datagrams_that_the_kernel_joins_are_parted():
 
 def test_trailing_zeros_are_not_sent():
     network = Network(1)
-    network.sender.start(b"head" + b"x" * 50 + bytes(1000), 4, 54, ROOM, True)
+    network.sender.start(b"head" + b"x" * 50 + bytes(1000), 4, 54, CAPACITY, True)
     network.tick()
     assert network.heard[0] == [(b"head" + b"x" * 50 + bytes(1000), [])]
     assert len(network.sent) == 2
@@ -162,7 +163,7 @@ def test_strays_damage_replays_and_other_runs_are_dropped_and_counted(encrypted)
             flipped = [
                 each[:at] + bytes([each[at] ^ 1]) + each[at + 1 :] for at in (0, 13, 16, len(each) - 1)
             ]
-            foreign = Seal(bytes(16), encrypted).close(header(each), b"another run's")
+            foreign = DatagramCipher(bytes(16), encrypted).seal(header(each), b"another run's")
             arriving += [b"", b"hello", each[:-1], *flipped, foreign, each, each]
         return arriving
 
@@ -181,10 +182,10 @@ def test_a_replay_from_long_ago_is_dropped(monkeypatch):
     network.send(noise(20_000), 0, pauses=True)
     network.settle()
     (receiver,), lost = network.receivers, network.total("lost")
-    receiver.take(network.sent[:20])
-    receiver.asked = True
+    receiver.receive(network.sent[:20])
+    receiver.report_due = True
     assert receiver.report()[-4:-1] == (lost, 0, 20)
-    assert receiver.release() is None
+    assert receiver.next_message() is None
 
 
 def test_a_paused_receiver_holds_the_sender_back_and_loses_nothing():
@@ -200,11 +201,11 @@ def test_a_paused_receiver_holds_the_sender_back_and_loses_nothing():
     assert network.heard == [[(message, [])]] * 3
 
 
-def test_a_forgotten_receiver_holds_nobody_back():
+def test_a_dropped_receiver_holds_nobody_back():
     network = Network(buffer=40 * UNIT)
     network.paused.add(1)
     assert not network.send(noise(100_000), 0)
-    network.sender.forget(1)
+    network.sender.drop(1)
     assert network.until(lambda: network.heard[0] and network.heard[2])
 
 
@@ -243,6 +244,6 @@ def test_an_impossible_report_is_an_error(claim):
     network = Network(1)
     network.send(b"hello", pauses=True)
     with pytest.raises(ProtocolError, match="a report of datagrams"):
-        network.sender.hear(0, network.sender.reports[0]._replace(**claim), 0)
+        network.sender.receive_report(0, network.sender.reports[0]._replace(**claim), 0)
     with pytest.raises(ProtocolError, match="wrong length"):
-        Report.decode(network.sender.reports[0].encode()[:-1])
+        ReceiverReport.decode(network.sender.reports[0].encode()[:-1])

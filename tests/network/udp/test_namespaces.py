@@ -147,7 +147,7 @@ def test_a_host_that_hears_no_multicast_is_named(system, lab):
     ],
 )
 def test_refusals_come_before_any_socket(ccemu, monkeypatch, options, cause):
-    monkeypatch.delattr("emulator.experiments.emulating.running.ServerLoop")
+    monkeypatch.delattr("emulator.network.server_loop.ServerLoop")
     outcome = ccemu("serve", CONFIG, "--listen", "tcp://127.0.0.1:*", *options)
     assert outcome.status == 2
     assert cause in outcome.err

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from emulator.common.errors import InputError, InputWarning
-from emulator.experiments.cluster.rendezvous import listening_for
+from emulator.experiments.cluster.rendezvous import listen_for_ranks
 from emulator.network.zeromq.endpoints import Endpoint
 from emulator.settings.configuration import Configuration
 from tests.processes import PATIENCE, ROOT, Command
@@ -64,6 +64,6 @@ def test_a_server_whose_name_has_only_ipv6_is_joined(ccemu, tmp_path):
 
 
 def test_ranks_on_other_machines_are_not_sent_to_loopback():
-    world = SimpleNamespace(hosts=["one", "two"], patience=1)
+    world = SimpleNamespace(hosts=["one", "two"], wait_seconds=1)
     with pytest.raises(InputError, match="ranks on other machines cannot reach"):
-        listening_for(world, Configuration.load(None).settings(), "tcp://lo:*")
+        listen_for_ranks(world, Configuration.load(None).settings(), "tcp://lo:*")
