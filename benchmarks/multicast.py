@@ -52,7 +52,7 @@ class Outcome:
 
 @contextmanager
 def network(loss: float = 0, rate: str = "", queue: str = "latency 50ms") -> Iterator[Lab]:
-    """Give a lab of 25 hosts that each lose a share `loss` of datagrams, with the server limited to `rate`."""
+    """Give a lab of hosts that each lose a share `loss` of datagrams, and a server limited to `rate`."""
     with Lab(HOSTS) as lab:
         lab.split_batches()
         if rate:

@@ -20,10 +20,7 @@ Problem = tuple[str, str]
 
 
 def judge(trial: Trial, outcome: Outcome, folder: Path) -> list[Problem]:
-    """The problems in a finished trial, each as one of `KINDS` and its details.
-
-    It passed if there are none.
-    """
+    """The problems in a finished trial, if any, each as one of `KINDS` and its details."""
     return [*_judge_processes(trial, outcome, folder), *_judge_output(trial, outcome, folder)]
 
 

@@ -88,10 +88,7 @@ def emulate_and_print(
     listen: "ListenOptions | None" = None,
     user_processes: "UserProcesses | None" = None,
 ) -> None:
-    """Run the experiment with its progress shown, then save and print the result.
-
-    A failed run then raises.
-    """
+    """Run the experiment with progress on show, save and print the result, and raise if it failed."""
     from emulator.experiments.emulating.running import Saving, emulate
     from emulator.network.waiting import complete
     from emulator.reports.terminal.progress import TerminalObserver

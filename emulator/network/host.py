@@ -4,6 +4,7 @@ import secrets
 import socket
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import zmq
@@ -29,81 +30,71 @@ class ReportedFailure(RunError):
     """Raised on a host when the server says that the run failed. The server has printed the cause too."""
 
 
+@dataclass
 class Host:
     """Joins a server on behalf of one machine's users, starts their processes, and reports any that dies.
 
     The server may take `wait_seconds` to appear. For a broadcast by UDP the users listen at `route`, by
-    default on the interface that leads to the sender.
+    default on the interface that leads to the sender. `notify` is told which users have joined.
     """
 
-    def __init__(
-        self,
-        endpoint: Endpoint,
-        keys: ClientKeys | Password | None,
-        route: "Route | None",
-        wait_seconds: float,
-    ) -> None:
-        self._endpoint, self._route, self._wait_seconds = endpoint, route, wait_seconds
-        self._credentials = keys.options() if keys else {}
-        self._connected = self._closed = False
-        self._failed_handshakes = 0
+    endpoint: Endpoint
+    keys: ClientKeys | Password | None
+    wait_seconds: float
+    route: "Route | None" = None
+    notify: Callable[[str], None] = lambda _: None
 
     async def run(
-        self,
-        users: int,
-        user_processes: UserProcesses,
-        accept: Callable[[Terms], str | None],
-        admitted: Callable[[range], None] = lambda _: None,
+        self, users: int, user_processes: UserProcesses, accept: Callable[[Terms], str | None]
     ) -> None:
         """Take part until the run ends, raising `RunError` if it fails.
 
         `accept` refuses the terms by raising, or gives the folder for caches on disk, if any.
-        `admitted` is told the users' numbers.
         """
+        credentials = self.keys.options() if self.keys else {}
+        self._connected, self._closed, self._failed_handshakes = False, False, 0
         context: zmq.Context[Socket] = zmq.Context()
-        self._socket = configure(context.socket(zmq.DEALER), str(self._endpoint), self._credentials)
+        self._socket = configure(context.socket(zmq.DEALER), str(self.endpoint), credentials)
         self._socket.setsockopt(zmq.ROUTING_ID, b"h" + secrets.token_bytes(16))
         self._monitor = self._socket.get_monitor_socket()
         try:
             try:
-                self._socket.connect(str(self._endpoint))
+                self._socket.connect(str(self.endpoint))
             except zmq.ZMQError as error:
-                raise InputError(f"cannot connect to {self._endpoint}: {error.strerror}") from None
+                raise InputError(f"cannot connect to {self.endpoint}: {error.strerror}") from None
             terms = Terms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS))
             scratch = accept(terms)
-            if terms.channel and not self._route:
-                from emulator.network.udp.medium import route_for
+            if terms.channel and not self.route:
+                from emulator.network.udp.medium import route_to_sender
 
-                self._route = route_for(terms.channel)
+                self.route = route_to_sender(terms.channel)
             request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())
             admission = (await self._ask(request, Kind.ADMIT)).fields(first=int, secret=str)
-            processes = seats(admission["first"], users, terms.users_per_process, admission["secret"])
-            user_processes.start(self._order(terms, scratch, [ticket for ticket, _ in processes]))
-            admitted(range(admission["first"], admission["first"] + users))
+            first = admission["first"]
+            processes = seats(first, users, terms.users_per_process, admission["secret"])
+            order = {
+                "control": str(self.endpoint),
+                "broadcast": str(self.endpoint.broadcast(terms.broadcast_port)),
+                "credentials": credentials,
+                "channel": terms.channel,
+                "route": self.route,
+                "scratch": scratch,
+                "lossy": terms.lossy,
+                "tickets": [ticket.hex() for ticket, _ in processes],
+            }
+            user_processes.start(order)
+            self.notify(f"Joined as {name_users(range(first, first + users))}")
             await self._supervise(user_processes, [members for _, members in processes], terms.timeout)
         finally:
             self._socket.disable_monitor()
             context.destroy(linger=0)
 
-    def _order(self, terms: Terms, scratch: str | None, tickets: list[bytes]) -> dict[str, object]:
-        """Everything that the user processes are told, other than through their sockets."""
-        return {
-            "control": str(self._endpoint),
-            "broadcast": str(self._endpoint.broadcast(terms.broadcast_port)),
-            "credentials": self._credentials,
-            "channel": terms.channel,
-            "route": self._route,
-            "scratch": scratch,
-            "lossy": terms.lossy,
-            "tickets": [ticket.hex() for ticket in tickets],
-        }
-
     async def _ask(self, question: bytes, answer: Kind) -> Message:
         self._socket.send(question)
-        deadline = time.monotonic() + self._wait_seconds
+        deadline = time.monotonic() + self.wait_seconds
         while (message := await self._receive()) is None:
             if time.monotonic() > deadline:
-                raise RunError(f"no server answered at {self._endpoint} within {self._wait_seconds:g} s")
+                raise RunError(f"no server answered at {self.endpoint} within {self.wait_seconds:g} s")
         if message.kind is Kind.REFUSE:
             raise InputError(f"the server refused: {message.text}")
         if message.kind is not answer:
@@ -131,7 +122,7 @@ class Host:
                 raise ReportedFailure(f"the run failed: {message.text}")
             else:
                 return
-        raise RunError(f"lost the server at {self._endpoint}: no word from it for {timeout:g} s")
+        raise RunError(f"lost the server at {self.endpoint}: no word from it for {timeout:g} s")
 
     async def _receive(self) -> Message | None:
         """The server's next message, or None after a short wait. Raises if the connection has failed."""
@@ -144,17 +135,17 @@ class Host:
         if is_readable(self._socket):
             return decode(self._socket.recv())
         if self._closed:
-            raise RunError(f"lost the server at {self._endpoint}: the connection closed")
+            raise RunError(f"lost the server at {self.endpoint}: the connection closed")
         if zmq.EVENT_HANDSHAKE_FAILED_AUTH in events:
             raise InputError(
-                f"the server at {self._endpoint} rejected this client's key: it is not among the server's "
+                f"the server at {self.endpoint} rejected this client's key: it is not among the server's "
                 "allowed keys"
             )
         self._failed_handshakes += events.count(zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL)
         # One unexplained failure may be a server that is just closing or opening.
         if zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL in events or self._failed_handshakes >= 3:
             raise InputError(
-                f"the handshake with {self._endpoint} failed. Either this client has the wrong server key, "
+                f"the handshake with {self.endpoint} failed. Either this client has the wrong server key, "
                 "or only one side uses --keys, or that is not a ccemu server"
             )
         return None

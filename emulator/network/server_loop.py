@@ -38,7 +38,7 @@ class ListenOptions:
     """Where a server listens, whom it admits, how long it waits for users, and how it sends the broadcast.
 
     The broadcast goes to the network `udp` as datagrams, or else to a second ZeroMQ socket. `on_listening`
-    is called as the run begins, when the addresses are known.
+    is for whoever enters the loop to call, once its addresses are known.
     """
 
     endpoint: Endpoint
@@ -50,10 +50,7 @@ class ListenOptions:
 
 
 class ServerLoop:
-    """Carries out a `Server`'s actions on real sockets, and counts the bytes in `meter`.
-
-    It binds on entry.
-    """
+    """Carries out a `Server`'s actions on sockets that it binds on entry, and counts the bytes sent."""
 
     def __init__(self, server: Server, pacer: Pacer, observer: Observer, listen: ListenOptions) -> None:
         self._server, self._roster, self._pacer, self._observer = server, server.roster, pacer, observer
@@ -105,7 +102,6 @@ class ServerLoop:
 
     async def run(self, keep: Callable[[Keep], None]) -> None:
         """Carry out the whole run, raising `RunError` if it cannot finish. `keep` stores rebuilt files."""
-        self.listen.on_listening(self)
         self._watchdog = Watchdog(self._roster, self.listen.wait_seconds, time.monotonic())
         with closing(self._server.actions()) as actions:
             for action in actions:

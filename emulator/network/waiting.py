@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 async def in_background(compute: Callable[[], T]) -> T:
-    """Call `compute` on a thread that, unlike `asyncio.to_thread`'s, an interrupted program does not await."""
+    """Await `compute()` on another thread. Unlike with `asyncio.to_thread`, Ctrl-C does not wait for it."""
     outcome: Future[T] = Future()
     outcome.set_running_or_notify_cancel()
 

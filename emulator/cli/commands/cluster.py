@@ -69,7 +69,7 @@ def command(
 
 
 def _lead_sweep(world: "MpiWorld", config: Path, options: RunOptions) -> None:
-    """On rank 0: announce the sweep's folder, do a share of its runs, wait for the rest, and print the table."""
+    """On rank 0: announce the sweep's folder, do a share of its runs, await the rest, and print the table."""
     from emulator.cli.commands.sweep import print_outcome
     from emulator.experiments.cluster.shared_sweep import await_ranks, run_share
     from emulator.experiments.sweeps import Sweep, SweepFolder, write_table

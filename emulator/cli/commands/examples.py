@@ -14,10 +14,7 @@ _PACKAGE = Path(__file__).parents[2]
 
 
 def _shipped_examples() -> dict[Path, bytes]:
-    """Each example's content, by its relative path.
-
-    A wheel has in `examples` what a checkout has in `configs`.
-    """
+    """Each example's content, by its relative path. A wheel's `examples` is a checkout's `configs`."""
     folder = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
     names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     return {

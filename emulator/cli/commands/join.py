@@ -8,7 +8,6 @@ import typer
 from emulator.cli.emulation import DEFAULT_WAIT, Interface, Wait, parse_wait
 from emulator.common.errors import InputError
 from emulator.common.terminal import notice
-from emulator.common.units import name_users
 from emulator.network.processes.user_processes import UserProcesses
 
 
@@ -44,8 +43,5 @@ def command(
             from emulator.network.udp.medium import interface_route
 
             route = interface_route(interface)
-        host = Host(server.resolved(), client_keys, route, wait_seconds)
-        join(
-            host, users, user_processes, cache, admitted=lambda ours: notice(f"Joined as {name_users(ours)}")
-        )
+        join(Host(server.resolved(), client_keys, wait_seconds, route, notice), users, user_processes, cache)
     notice("Every user decoded its file. The server has the result.")

@@ -35,7 +35,7 @@ WORKLOADS = {
 
 
 def benchmark(workload: BenchWorkload, repeats: int) -> dict[str, Any]:
-    """Time a workload by ipc, by udp and in bare ZeroMQ (its floor), and return the medians and its memory."""
+    """Time a workload by ipc, by udp and in bare ZeroMQ (its floor). Returns medians and peak memory."""
     settings = workload.settings()
     memory, result = measure_memory(settings)  # This also warms the machine up.
     counts, users = result["bytes"], workload.users

@@ -56,5 +56,5 @@ def _bring_users(world: MpiWorld, user_processes: UserProcesses, announcement: d
     here = sum(share for rank, share in shares.items() if world.hosts[rank] == world.hosts[world.rank])
     if users := shares[world.rank]:
         server, keys = Endpoint.parse(announcement["address"]), ClientKeys(*announcement["keys"])
-        host = Host(server.resolved(), keys, None, world.wait_seconds)
+        host = Host(server.resolved(), keys, world.wait_seconds)
         join(host, users, user_processes, CacheSettings.parse(announcement["cache"]), here - users)

@@ -109,6 +109,7 @@ async def _run_over_sockets(
         error_for_hosts: str | None = "the server was stopped"  # What they hear if this block is left now.
         if user_processes is None:
             cleanup.callback(lambda: server_loop.dismiss_hosts(error_for_hosts))
+        listen.on_listening(server_loop)
         async with _local_host(deployment, server_loop, user_processes) if user_processes else nullcontext():
             try:
                 await server_loop.run(output.keep if output else lambda _: None)
@@ -154,7 +155,7 @@ async def _local_host(
 
     listen, users = server_loop.listen, deployment.setup.system.users
     password = listen.keys if isinstance(listen.keys, Password) else None
-    host = Host(server_loop.endpoint, password, listen.udp.route if listen.udp else None, listen.wait_seconds)
+    host = Host(server_loop.endpoint, password, listen.wait_seconds, listen.udp.route if listen.udp else None)
     task = asyncio.create_task(host.run(users, user_processes, lambda _: deployment.storage.users))
     try:
         yield

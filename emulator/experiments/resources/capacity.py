@@ -35,8 +35,7 @@ class Storage:
 
 
 def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None = None) -> Storage:
-    """Check that `users` users fit this machine, with the server if given, and choose memory or disk for
-    each.
+    """Check that `users` users fit this machine, with the server if given, and choose memory or disk.
 
     Raises `TooLargeError` if memory, disk, processes, descriptors or address space would run out.
     """

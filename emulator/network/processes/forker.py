@@ -28,7 +28,7 @@ _CHECK_SECONDS = 0.1
 _unsent = bytearray()
 
 
-def main(launcher_pid: int) -> NoReturn:
+def main(launcher: int) -> NoReturn:
     """Run the forker: warm up, fork the user processes when ordered, and kill them when the launcher ends."""
     children: dict[int, int] = {}  # The index of each living process, by its pid.
     folder = None
@@ -51,7 +51,7 @@ def main(launcher_pid: int) -> NoReturn:
             connection = Directions.from_order(order)
             if order["channel"]:
                 warm_up_datagrams(order["route"])
-            _run_users(connection, tickets, children, launcher_pid)
+            _run_users(connection, tickets, children, launcher)
             break
     except Exception as error:
         cause = str(error) if isinstance(error, EmulatorError) else repr(error)
@@ -73,9 +73,7 @@ def _check_thread_stacks() -> None:
             pass
 
 
-def _run_users(
-    connection: Directions, tickets: list[bytes], children: dict[int, int], launcher_pid: int
-) -> None:
+def _run_users(connection: Directions, tickets: list[bytes], children: dict[int, int], launcher: int) -> None:
     """Fork a user process for each ticket, and report deaths until the launcher says to stop or is gone."""
     parent_pipe, write_end = os.pipe()  # Children see it close when this process ends.
     # A collection would write to every object, and so copy the pages that the children share.
@@ -83,12 +81,15 @@ def _run_users(
     gc.enable()
 
     def must_stop(wait: float) -> bool:
-        while children and (ended := os.waitpid(-1, os.WNOHANG))[0]:
-            code = os.waitstatus_to_exitcode(ended[1])
+        while children:
+            pid, status = os.waitpid(-1, os.WNOHANG)
+            if not pid:
+                break
+            code = os.waitstatus_to_exitcode(status)
             cause = f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else "exited"
-            _report(children.pop(ended[0]), f"process {ended[0]} {cause}")
+            _report(children.pop(pid), f"process {pid} {cause}")
         _send_reports()
-        return bool(select.select([_ORDERS], [], [], wait)[0]) or os.getppid() != launcher_pid
+        return bool(select.select([_ORDERS], [], [], wait)[0]) or os.getppid() != launcher
 
     for index, ticket in enumerate(tickets):
         if index % 16 == 0 and must_stop(0):

@@ -44,7 +44,7 @@ class Channel(NamedTuple):
             channel = cls(*json.loads(text))
             if (
                 [type(value) for value in channel] == [str, int, str, str, bool, int, int, bool]
-                and (not channel.group or socket.inet_aton(channel.group)[0] >> 4 == 0xE)
+                and (not channel.group or 224 <= socket.inet_aton(channel.group)[0] <= 239)
                 and socket.inet_aton(channel.source)
                 and len(bytes.fromhex(channel.key)) == KEY_BYTES
                 and 0 <= channel.port < 1 << 16
@@ -59,8 +59,7 @@ class Channel(NamedTuple):
 
 
 class Route(NamedTuple):
-    """Where this machine's UDP sockets are opened: at an interface's `address`, or in a run's private
-    network.
+    """Where this machine opens its UDP sockets: at an interface's `address`, or in a private network.
 
     `helper_path` is the unix socket at which `namespace.py` hands out sockets in such a network.
     """
@@ -157,6 +156,7 @@ class Listener:
         return report
 
     def _read_batch(self) -> list[bytes]:
+        """Up to `_reads_at_once` reads. `extend` keeps those that came before the socket ran empty."""
         reads: list[bytes] = []
         with suppress(BlockingIOError):
             reads.extend(map(self.socket.recv, repeat(_LARGEST_READ, self._reads_at_once)))

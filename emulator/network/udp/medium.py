@@ -8,8 +8,8 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
@@ -26,8 +26,7 @@ _PRIVATE_GROUP = ("239.255.0.1", 5000)
 _EXAMPLE = "as in 239.255.0.1:5000"
 
 
-@dataclass(frozen=True)
-class Medium:
+class Medium(NamedTuple):
     """The network on which a server sends datagrams: a real one, a run's private one, or loopback.
 
     On loopback there is no multicast `group`. Each process is sent a copy, and `fallback_reason` says why.
@@ -35,7 +34,7 @@ class Medium:
 
     group: str = ""
     port: int = 0
-    route: Route = field(default_factory=Route)
+    route: Route = Route()
     mtu: int = _LARGEST_MTU
     ttl: int = 0
     encrypted: bool = True
@@ -113,9 +112,9 @@ def interface_route(interface: str) -> Route:
     raise InputError(f"no interface with an IPv4 address is called {interface!r}; there are {_choices()}")
 
 
-def route_for(description: str) -> Route:
-    """The default route at which a host receives an encoded channel: the interface that leads to its sender."""
-    channel = Channel.decode(description)
+def route_to_sender(encoded_channel: str) -> Route:
+    """The default route for receiving an encoded channel: the interface that leads to its sender."""
+    channel = Channel.decode(encoded_channel)
     toward = _address_toward(channel.source) or ""
     return _default_route(toward, channel.group) if channel.group else Route(LOOPBACK)
 

@@ -37,7 +37,7 @@ class Multicaster(Broadcaster):
         super().__init__(roster, pacer)
         self.medium, self.address = udp, f"udp://{udp.group or LOOPBACK}:{udp.port or '*'}"
         key, source = secrets.token_hex(KEY_BYTES), udp.route.address
-        buffer = udp.buffer(processes=-(-roster.users // roster.terms.users_per_process))
+        buffer = udp.buffer(-(-roster.users // roster.terms.users_per_process))
         self.channel = Channel(
             udp.group, udp.port, source, key, udp.encrypted, udp.room, buffer, udp.networked
         )
@@ -71,19 +71,16 @@ class Multicaster(Broadcaster):
             self._wake_local_receivers()
 
     def _wake_local_receivers(self) -> None:
-        """On one machine, ask processes to read now.
-
-        Waking for each datagram would take the server's core.
-        """
+        """On one machine, ask processes to read now. Waking for each datagram would slow the server."""
         if not self.medium.networked and self._woken_at < self.transmitter.datagrams:
             self._woken_at = self.transmitter.datagrams
             self._roster.outbox += [Send(peer.identity, _REPORT_REQUEST) for peer in self.sender.behind]
 
     def _queue(self, batch: list[bytes]) -> None:
-        if self.medium.group:
-            self.transmitter.queue(batch, [(self.medium.group, self.medium.port)])
-        else:
-            self.transmitter.queue(batch, [(LOOPBACK, each.port) for each in self.sender.reports.values()])
+        ports = (
+            [self.medium.port] if self.medium.group else [each.port for each in self.sender.reports.values()]
+        )
+        self.transmitter.queue(batch, ports)
 
     def poll(self, now: float) -> None:
         while self._roster.reports:
@@ -92,7 +89,7 @@ class Multicaster(Broadcaster):
                 if not peer.dropped:
                     self._receive_report(peer, ReceiverReport.decode(body), now)
             except ProtocolError as error:
-                raise ProtocolError(f"from {peer}: {error}") from None
+                raise ProtocolError(f"from {peer}: ", error) from None
         if now - self._asked_at > min(_ASK_SECONDS, self._roster.terms.timeout / 16):
             self._drop_unreached(now)
         if self.transmitter.flush() and (due := self.sender.resends_and_beacon(now)):

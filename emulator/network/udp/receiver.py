@@ -7,23 +7,12 @@ from itertools import count, islice, pairwise
 
 import numpy as np
 
-from emulator.network.udp.wire import (
-    ASK_MASK,
-    ASK_SHIFT,
-    BEACON,
-    HEADER,
-    MAX_LACKING,
-    OVERHEAD_BYTES,
-    PART_MASK,
-    SERIAL_SHIFT,
-    DatagramCipher,
-    MessageLayout,
-    ReceiverReport,
-)
+from emulator.network.udp import wire
+from emulator.network.udp.wire import DatagramCipher, MessageLayout, ReceiverReport
 
 # A datagram that is overtaken by more than this many cannot be told from a replay.
 REPLAY_WINDOW = 4096
-_NEXT_PART = (1 << SERIAL_SHIFT) + 1
+_NEXT_PART = (1 << wire.SERIAL_SHIFT) + 1
 _HEADERS = np.dtype([("word", ">u8"), ("number", ">u4")])
 
 
@@ -52,10 +41,7 @@ def _consecutive_runs(headers: list[bytes]) -> Iterable[tuple[int, int]]:
 
 
 class Receiver:
-    """Turns datagrams into messages, in order, and makes reports for the sender.
-
-    It has no socket or clock.
-    """
+    """Turns datagrams into messages, in order, and makes reports for the sender, without any I/O."""
 
     def __init__(self, cipher: DatagramCipher, capacity_bytes: int, first_report: ReceiverReport) -> None:
         self._cipher, self._capacity, self._first_report = cipher, capacity_bytes, first_report
@@ -74,15 +60,16 @@ class Receiver:
 
     def receive(self, reads: Sequence[bytes]) -> None:
         """Store the datagrams in `reads`. Runs of consecutive parts, the usual case, are stored at once."""
-        headers, pieces, rejected = self._cipher.open(reads, self._capacity + OVERHEAD_BYTES)
+        headers, pieces, rejected = self._cipher.open(reads, self._capacity + wire.OVERHEAD_BYTES)
         self._rejected += rejected
         for first, stop in _consecutive_runs(headers):
             for index in range(first, stop):
-                word, number = HEADER.unpack(headers[index])
+                word, number = wire.HEADER.unpack(headers[index])
                 self._receive_one(word, number, pieces[index])
-                newest = word >> SERIAL_SHIFT == self._reached - 1 and word & PART_MASK != BEACON
-                if newest and (message := self._messages.get(number)):
-                    message.parts.update(enumerate(pieces[index + 1 : stop], (word & PART_MASK) + 1))
+                serial, part = word >> wire.SERIAL_SHIFT, word & wire.PART_MASK
+                message = self._messages.get(number)
+                if message and serial == self._reached - 1 and part != wire.BEACON:  # The rest are new too.
+                    message.parts.update(enumerate(pieces[index + 1 : stop], part + 1))
                     self._reached += stop - index - 1
                     self._close_if_whole(number)
                     break
@@ -92,23 +79,24 @@ class Receiver:
             self._closed = max(self._closed, number + 1)
 
     def _receive_one(self, word: int, number: int, piece: bytes) -> None:
-        serial, part = word >> SERIAL_SHIFT, word & PART_MASK
+        serial, part = word >> wire.SERIAL_SHIFT, word & wire.PART_MASK
         if serial >= self._reached:
             if serial > self._reached:
                 self._skip_to(serial)
             self._reached = serial + 1
-            if (asks := word >> ASK_SHIFT & ASK_MASK) != self._asks:
+            if (asks := word >> wire.ASK_SHIFT & wire.ASK_MASK) != self._asks:
                 self._asks, self.report_due = asks, True
                 self.ask_spacing, self._asked_at = serial - self._asked_at, serial
         elif serial in self._skipped:
             self._skipped.remove(serial)
-            self._lost -= number >= self._released  # One that comes too late stays lost.
+            if number >= self._released:  # One that comes too late stays lost.
+                self._lost -= 1
         else:
             self._repeated += 1
             return
         if number > self._sent:
             self._sent, self._closed = number, max(self._closed, number - 1)
-        if part == BEACON:
+        if part == wire.BEACON:
             self._closed, self.report_due = max(self._closed, number), True
         elif number >= self._released:
             message = self._messages[number]
@@ -120,6 +108,7 @@ class Receiver:
             self._close_if_whole(number)
 
     def _skip_to(self, serial: int) -> None:
+        """Count the datagrams before `serial` as lost, until they turn up."""
         self._lost += serial - self._reached
         self._gap = max(self._gap, (serial - self._reached, self._reached))
         self._may_lack = True
@@ -163,6 +152,6 @@ class Receiver:
             return [(number, part) for part in range(due) if part not in message.parts]
 
         found = (each for number in range(self._released, self._sent + 1) for each in absent(number))
-        lacking = list(islice(found, MAX_LACKING))
+        lacking = list(islice(found, wire.MAX_LACKING))
         self._may_lack = bool(lacking)
         return lacking

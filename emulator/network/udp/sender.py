@@ -8,18 +8,8 @@ from itertools import islice
 from typing import Generic, TypeVar
 
 from emulator.common.errors import ProtocolError
-from emulator.network.udp.window import QUEUEING_BYTES, SendWindow
-from emulator.network.udp.wire import (
-    ASK_MASK,
-    ASK_SHIFT,
-    BEACON,
-    HEADER,
-    OVERHEAD_BYTES,
-    SERIAL_SHIFT,
-    DatagramCipher,
-    MessageLayout,
-    ReceiverReport,
-)
+from emulator.network.udp import wire
+from emulator.network.udp.wire import DatagramCipher, MessageLayout, ReceiverReport
 from emulator.protocol.messages.wire import Buffer
 
 Peer = TypeVar("Peer", bound=Hashable)
@@ -31,6 +21,45 @@ _OVERDUE_DATAGRAMS = 10
 _LEAST_DELAY, _MOST_DELAY, _DELAY_A_PEER = 0.005, 0.1, 0.0002
 # Within a machine next to nothing is lost, and a beacon would only wake processes that have work to do.
 _LOCAL_DELAY_FACTOR = 10
+# What a datagram takes in a kernel's queue beyond its bytes. Windows are counted with it.
+QUEUEING_BYTES = 2600
+# A full queue drops a run of datagrams. Noise, at up to about 30%, seldom drops so many together.
+_OVERFLOW_RUN = 10
+_FIRST_WINDOW, _LEAST_WINDOW, _GROWTH = 64, 16, 2  # In datagrams.
+
+
+class _Window:
+    """How many bytes may be on their way to the slowest receiver: at most what the smallest buffer holds.
+
+    On a real network, congestion limits it too. It doubles until a queue overflows, then halves and grows by
+    `_GROWTH` datagrams each time that it is used up. Scattered losses leave it alone: slowing down would not
+    mend them.
+    """
+
+    def __init__(self, datagram_bytes: int, networked: bool) -> None:
+        self._unit, self._networked = datagram_bytes + QUEUEING_BYTES, networked
+        self._buffer = math.inf
+        self._congestion_limit = _FIRST_WINDOW * self._unit if networked else math.inf
+        self._halved_at: int | None = None
+
+    @property
+    def size(self) -> float:
+        return min(self._congestion_limit, self._buffer)
+
+    def fit_buffer(self, buffer: int) -> None:
+        # Linux gives a reader's space back a quarter of the buffer at a time.
+        self._buffer = min(self._buffer, max(buffer * 3 // 4 - self._unit, self._unit))
+
+    def grow(self, size: float) -> None:
+        """Note that every receiver has read `size` more bytes."""
+        growth = size if self._halved_at is None else _GROWTH * self._unit * size / self._congestion_limit
+        self._congestion_limit = min(self._congestion_limit + growth, self._buffer)
+
+    def note_losses(self, count: int, first: int, next_serial: int) -> None:
+        """Halve if a receiver lost many datagrams in a row, unless they were sent before the last halving."""
+        if self._networked and count >= _OVERFLOW_RUN and first >= (self._halved_at or 0):
+            self._congestion_limit = max(self.size / 2, _LEAST_WINDOW * self._unit)
+            self._halved_at = next_serial
 
 
 @dataclass
@@ -43,15 +72,14 @@ class _Head:
 
 
 class Sender(Generic[Peer]):
-    """Turns messages into datagrams, as fast as the receivers' reports allow, and resends heads that were
-    lost.
+    """Turns messages into datagrams, as fast as the receivers' reports allow, and resends lost heads.
 
     It has no socket, and the clock is an argument. A *position* is the count of bytes sent before some point.
     """
 
     def __init__(self, cipher: DatagramCipher, capacity_bytes: int, networked: bool) -> None:
         self._cipher, self._capacity, self._networked = cipher, capacity_bytes, networked
-        self.window = SendWindow(capacity_bytes + OVERHEAD_BYTES, networked)
+        self.window = _Window(capacity_bytes + wire.OVERHEAD_BYTES, networked)
         self.reports: dict[Peer, ReceiverReport] = {}
         self.resent = self.beacons = 0
         self._positions: dict[Peer, int] = {}
@@ -71,10 +99,7 @@ class Sender(Generic[Peer]):
         self._unanswered = 0
 
     def start(self, message: Buffer, head: int, stop: int, step: int, pauses: bool) -> None:
-        """Begin the next message, as `MessageLayout` describes.
-
-        If it `pauses`, receivers are asked to report.
-        """
+        """Begin the next message, cut as in `MessageLayout`. If it `pauses`, its end asks for reports."""
         view = memoryview(message)
         heads, others = MessageLayout(head, stop, len(view), step).cut(view, self._capacity)
         self._heads[self._messages_sent] = _Head(heads, [], self._position)
@@ -95,13 +120,14 @@ class Sender(Generic[Peer]):
         parts, number = self._parts, self._messages_sent
         batch: list[bytes] = []
         limit, size = self._limit(), len(parts[0][1])
-        head, interval = self._heads[number], self.window.size / 2 if self._networked else math.inf
+        head = self._heads[number]
+        ask_interval = self.window.size / 2 if self._networked else math.inf
         while parts and len(batch) < most and self._position < limit and len(parts[0][1]) <= size:
             part, piece = parts.popleft()
             if part < len(head.parts):
                 head.serials.append(self._serial)
-            if self._position - self._asked_at >= interval or (self._pauses and not parts):
-                self._asks, self._asked_at = (self._asks + 1) & ASK_MASK, self._position
+            if self._position - self._asked_at >= ask_interval or (self._pauses and not parts):
+                self._asks, self._asked_at = (self._asks + 1) & wire.ASK_MASK, self._position
             batch.append(self._emit(number, part, piece, now))
             if len(piece) < size:
                 break
@@ -112,9 +138,11 @@ class Sender(Generic[Peer]):
         return batch
 
     def _emit(self, number: int, part: int, piece: Buffer, now: float) -> bytes:
-        header = HEADER.pack(self._serial << SERIAL_SHIFT | self._asks << ASK_SHIFT | part, number)
+        header = wire.HEADER.pack(
+            self._serial << wire.SERIAL_SHIFT | self._asks << wire.ASK_SHIFT | part, number
+        )
         self._serial += 1
-        self._position += len(piece) + OVERHEAD_BYTES + QUEUEING_BYTES
+        self._position += len(piece) + wire.OVERHEAD_BYTES + QUEUEING_BYTES
         self._history.append((self._position, now))
         self._active_at = now
         return self._cipher.seal(header, piece)
@@ -160,11 +188,8 @@ class Sender(Generic[Peer]):
             self._slowest.clear()
         elif self._slowest:
             self._slowest.add(peer)
-        if (
-            report.reached >= self._required_serial
-            and report.ready >= self._messages_sent
-            and not report.lacking
-        ):
+        is_current = report.reached >= self._required_serial and report.ready >= self._messages_sent
+        if is_current and not report.lacking:
             self._behind.discard(peer)
         else:
             self._behind.add(peer)
@@ -218,5 +243,7 @@ class Sender(Generic[Peer]):
             self._unanswered += 1
             # Before the first message beacons are full, so that too small an MTU shows at once.
             is_first = not (self._messages_sent or self._parts)
-            due.append(self._emit(self._messages_sent, BEACON, bytes(self._capacity if is_first else 0), now))
+            due.append(
+                self._emit(self._messages_sent, wire.BEACON, bytes(self._capacity if is_first else 0), now)
+            )
         return due

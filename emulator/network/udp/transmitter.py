@@ -8,32 +8,28 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from emulator.common.errors import InputError, RunError
-from emulator.network.udp.listener import LINUX
+from emulator.network.udp.listener import LINUX, LOOPBACK
 from emulator.network.udp.medium import HELPER_SECONDS, IP_AND_UDP_BYTES, Medium
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)
 _CANNOT_SEGMENT = (errno.EIO, errno.EINVAL, errno.EMSGSIZE, errno.EOPNOTSUPP)
 
-Address = tuple[str, int]
-
 
 class Transmitter:
-    """The server's UDP socket.
-
-    It sends queued datagrams, many a call where it can, and counts what was sent.
-    """
+    """The server's UDP socket, which sends queued datagrams, in batches where it can, and counts them."""
 
     def __init__(self, network: Medium) -> None:
-        self._destination = f"{network.group or 'loopback'} from {network.route.address}"
+        self._group = network.group
+        self._failure = f"cannot send datagrams to {network.group or 'loopback'} from {network.route.address}"
         try:
             self._socket = network.route.socket(HELPER_SECONDS)
             self._configure(network)
         except OSError as error:
-            raise InputError(f"cannot send datagrams to {self._destination}: {error.strerror}") from None
+            raise InputError(f"{self._failure}: {error.strerror}") from None
         self.most_at_once = min(_MOST_SEGMENTS, _LARGEST_SEND // (network.mtu - IP_AND_UDP_BYTES))
         self.datagrams = self.bytes = 0
-        self._queue: deque[tuple[Sequence[bytes], Address]] = deque()
+        self._queue: deque[tuple[Sequence[bytes], int]] = deque()
 
     def _configure(self, network: Medium) -> None:
         option = self._socket.setsockopt
@@ -50,8 +46,8 @@ class Transmitter:
                 option(socket.IPPROTO_UDP, _UDP_SEGMENT, 0)
                 self._segments = True
 
-    def queue(self, batch: Sequence[bytes], addresses: Sequence[Address]) -> None:
-        self._queue.extend((batch, address) for address in addresses)
+    def queue(self, batch: Sequence[bytes], ports: Sequence[int]) -> None:
+        self._queue.extend((batch, port) for port in ports)
 
     @property
     def blocked(self) -> bool:
@@ -60,7 +56,8 @@ class Transmitter:
     def flush(self) -> bool:
         """Send what is queued. Returns False if the kernel's buffer cannot take it all yet."""
         while self._queue:
-            batch, address = self._queue[0]
+            batch, port = self._queue[0]
+            address = (self._group or LOOPBACK, port)
             sent = batch if self._segments else batch[:1]
             segment = (socket.IPPROTO_UDP, _UDP_SEGMENT, len(sent[0]).to_bytes(2, sys.byteorder))
             try:
@@ -73,12 +70,10 @@ class Transmitter:
                     self._segments = False
                     continue
                 if error.errno != errno.EPERM:  # What this machine's firewall drops is only lost.
-                    raise RunError(
-                        f"cannot send datagrams to {self._destination}: {error.strerror}"
-                    ) from None
+                    raise RunError(f"{self._failure}: {error.strerror}") from None
             self._queue.popleft()
             if len(sent) < len(batch):
-                self._queue.appendleft((batch[len(sent) :], address))
+                self._queue.appendleft((batch[len(sent) :], port))
         return True
 
     def close(self) -> None:

@@ -33,10 +33,7 @@ _LACKING = struct.Struct(">IH")
 
 
 class DatagramCipher:
-    """Seals and opens datagrams with AES-GCM under one run's key.
-
-    Unless `encrypted`, it only authenticates.
-    """
+    """Authenticates datagrams with AES-GCM under one run's key, and also encrypts them if `encrypted`."""
 
     def __init__(self, key: bytes, encrypted: bool = True) -> None:
         self._cipher, self._encrypted = AESGCM(key), encrypted

@@ -23,10 +23,7 @@ _COMMON_OPTIONS: Options = {
 
 
 def configure(socket: S, address: str, options: Options | None = None) -> S:
-    """Set the shared options and then `options` on a new socket that will be used at `address`.
-
-    Returns it.
-    """
+    """Return a new socket for `address` with the shared options set on it, and then its own `options`."""
     for option, value in (_COMMON_OPTIONS | (options or {})).items():
         socket.set(option, value.encode() if isinstance(value, str) else value)
     if address.startswith("tcp://["):

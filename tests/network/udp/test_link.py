@@ -11,8 +11,7 @@ from emulator.common.errors import ProtocolError
 from emulator.network.udp import receiver as receiver_module
 from emulator.network.udp import sender as sender_module
 from emulator.network.udp.receiver import Receiver
-from emulator.network.udp.sender import Sender
-from emulator.network.udp.window import QUEUEING_BYTES
+from emulator.network.udp.sender import QUEUEING_BYTES, Sender
 from emulator.network.udp.wire import HEADER, OVERHEAD_BYTES, PART_MASK, DatagramCipher, ReceiverReport
 
 CAPACITY = 100
