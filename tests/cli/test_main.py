@@ -1,5 +1,6 @@
 """What every command owes its surroundings: streams that close, signals at any moment, and plain text."""
 
+import errno
 import os
 import pty
 import signal
@@ -7,8 +8,10 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import psutil
 import pytest
 
+from emulator.experiments import counting
 from tests.processes import CCEMU, PATIENCE, ROOT, Command
 
 TINY = "scheme: {name: mn, users: 3, t: 1}\n"
@@ -85,10 +88,33 @@ def test_settings_from_an_old_editor_and_the_command_line_keep_their_text(ccemu,
 
 
 @pytest.mark.parametrize(("text", "options"), [("engine: Count", []), ("", ["--set", "engine=count"])])
-def test_counting_starts_no_process(ccemu, tmp_path, monkeypatch, text, options):
+def test_counting_needs_no_process(ccemu, tmp_path, monkeypatch, text, options):
+    def refuse(*_, **__):
+        raise BlockingIOError(errno.EAGAIN, "no more processes")
+
     (tmp_path / "a.yaml").write_text(TINY + text, "utf-16")
-    monkeypatch.delattr(subprocess, "Popen")
+    monkeypatch.setattr(subprocess, "Popen", refuse)
     assert ccemu("run", "a.yaml", *options, "--json").json["engine"] == "count"
+    assert "cannot start the user processes: no more processes" in ccemu("run").err
+
+
+def test_the_users_parent_is_gone_before_counting_begins(ccemu, monkeypatch):
+    count, earlier, alive = counting.count, set(psutil.Process().children()), []
+
+    def watched(experiment):
+        alive.append(set(psutil.Process().children()) - earlier)
+        return count(experiment)
+
+    monkeypatch.setattr(counting, "count", watched)
+    assert ccemu("run", "--set", "engine=count").status == 0
+    assert alive == [set()]
+
+
+def test_counting_imports_nothing_for_sockets():
+    program = "import sys, emulator; emulator.run(engine='count'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    assert "emulator.experiments.counting" in modules
+    assert not {"zmq", "psutil", "emulator.network.server_loop"} & set(modules)
 
 
 INTERRUPTED_IMPORT = """
@@ -122,6 +148,39 @@ def test_ctrl_c_while_loading_is_neither_a_traceback_nor_lost(tmp_path, module, 
         tmp_path, module, program=[sys.executable, "-c", INTERRUPTED_IMPORT.format(interrupt)]
     ) as run:
         assert run.finish() == 130
+
+
+FAILING_COMMAND = """
+import signal, sys, pydantic_core
+from emulator.cli.commands import keys
+from emulator.cli.main import launch
+from emulator.common.errors import InputError
+
+def command():
+    try:
+        {}
+    finally:
+        raise {}("not a KeyboardInterrupt")
+
+keys.command = command
+launch(["keys"])
+"""
+
+
+@pytest.mark.parametrize("error", ["pydantic_core.SchemaError", "InputError", "OSError", "SystemExit"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_any_exception_after_a_request_to_stop_is_an_interruption(tmp_path, name, error):
+    program = FAILING_COMMAND.format(f"signal.raise_signal(signal.{name})", error)
+    with Command(tmp_path, program=[sys.executable, "-c", program]) as run:
+        assert run.finish() == 130
+    assert run.err.endswith("Interrupted\n")
+
+
+def test_without_a_request_to_stop_a_bug_keeps_its_traceback():
+    program = FAILING_COMMAND.format("pass", "pydantic_core.SchemaError")
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Traceback" in done.stderr
 
 
 SIGNALLED_SAVE = """

@@ -9,7 +9,7 @@ import pytest
 import emulator
 from benchmarks.lab import GROUP, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavailable
 from emulator.network.zeromq.keys import write_keys
-from tests.network.test_cluster import MPIEXEC
+from tests.experiments.cluster.test_cluster import MPIEXEC
 from tests.network.test_hosts import CONFIG, assert_like_run
 from tests.processes import ROOT, Command, until
 
@@ -147,7 +147,7 @@ def test_a_host_that_hears_no_multicast_is_named(system, lab):
     ],
 )
 def test_refusals_come_before_any_socket(ccemu, monkeypatch, options, cause):
-    monkeypatch.delattr("emulator.experiments.emulating.running.ServerLoop")
+    monkeypatch.delattr("emulator.network.server_loop.ServerLoop")
     outcome = ccemu("serve", CONFIG, "--listen", "tcp://127.0.0.1:*", *options)
     assert outcome.status == 2
     assert cause in outcome.err

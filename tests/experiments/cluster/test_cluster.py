@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.experiments.cluster.ranks import await_ranks, run_share
+from emulator.experiments.cluster.shared_sweep import await_ranks, run_share
 from emulator.experiments.sweeps import Sweep, SweepFolder
 from emulator.settings.configuration import Configuration
 from tests.network.test_hosts import CONFIG, TIERED_LOG, assert_like_run
@@ -92,4 +92,4 @@ def test_a_sweep_is_spread_over_the_ranks(tmp_path):
 def test_a_silent_rank_is_given_up_on(tmp_path):
     folder = SweepFolder.prepare(tmp_path, Sweep.of(Configuration(SWEEP, tmp_path)))
     run_share(folder, 0, 3)
-    assert await_ranks(folder, 3, patience=0.3) == [1, 2]
+    assert await_ranks(folder, 3, wait_seconds=0.3) == [1, 2]
