@@ -18,6 +18,7 @@ from emulator.schemes.registry import parse_scheme
 
 if TYPE_CHECKING:
     from emulator.experiments.advice import Advice
+    from emulator.planning.answers import ComparisonAnswer, PlanAnswer
     from emulator.reports.html.report.document import ReportAnswer
     from emulator.results.result import Result
     from emulator.settings.configuration import Configuration
@@ -62,11 +63,11 @@ async def run_async(
     **settings: Any,
 ) -> "Result":
     """`run`, as a coroutine. Cancelling it ends the user processes."""
-    from emulator.experiments.emulating.running import Saving, emulate
+    from emulator.experiments.emulating.running import SaveOptions, emulate
 
     if keep_files and out is None:
         raise InputError("keep_files needs out, the folder to keep them in")
-    saving = None if out is None else Saving(user_path(out), keep_files, force)
+    saving = None if out is None else SaveOptions(user_path(out), keep_files, force)
     return await emulate(_configuration(config, settings, or_array=True).settings(), saving)
 
 
@@ -139,7 +140,7 @@ def plan(
     figure: PathLike | None = None,
     config: PathLike | None = None,
     force: bool = False,
-) -> dict[str, Any]:
+) -> "PlanAnswer":
     """The lowest load for K users, a memory ratio and a limit on F. `["best"]["scheme"]` is ready for `run`.
 
     >>> plan(users=10, memory="1/2")["best"]["scheme"]
@@ -147,11 +148,11 @@ def plan(
     """
     from emulator.planning.planner.budget import Budget
     from emulator.reports.plan_files import plan_and_write
-    from emulator.reports.terminal.plan import plan_fields
+    from emulator.reports.terminal.plan import plan_answer
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
-    return plan_fields(plan_and_write(budget, _path(figure), _path(config), force))
+    return plan_answer(plan_and_write(budget, _path(figure), _path(config), force))
 
 
 def compare(
@@ -162,7 +163,7 @@ def compare(
     figure: PathLike | None = None,
     latex: PathLike | None = None,
     force: bool = False,
-) -> dict[str, Any]:
+) -> "ComparisonAnswer":
     """Is this array better than, equal to or worse than the best known for its K, memory and F?
 
     `array` is an array, the path of its file, or a scheme's mapping. `figure` and `latex` are written.
@@ -184,7 +185,7 @@ def compare(
 
 def show(answer: Any) -> None:
     """Print an answer of `run`, `read_result`, `advise`, `plan` or `compare` as its command prints it."""
-    from emulator.reports.terminal import advice, ranking, run
+    from emulator.reports.terminal import advice, plan, ranking, run
     from emulator.results.reading import reporting_damage, up_to_date
 
     keys = answer if isinstance(answer, Mapping) else ()
@@ -193,8 +194,10 @@ def show(answer: Any) -> None:
             print(run.summarise(up_to_date(answer)))
     elif "options" in keys:
         print(advice.advice_text(answer, with_settings=False))
+    elif "front" in keys:
+        print(plan.plan_answer_text(answer))
     elif "best_known" in keys:
-        print(ranking.standing_text(answer))
+        print(ranking.comparison_text(answer))
     else:
         raise InputError("show takes an answer of run, read_result, advise, plan or compare")
 

@@ -30,17 +30,17 @@ def punctured(frame, holes):
 class Bench:
     """`tamper` turns each frame that the server sends into the frames that really go out.
 
-    With a `medium`, `puncture` gives the holes that each process finds in a message's repairable bytes.
+    With a `udp`, `puncture` gives the holes that each process finds in a message's repairable bytes.
     """
 
-    def __init__(self, tamper=untouched, medium=None, puncture=None, **settings):
+    def __init__(self, tamper=untouched, udp=None, puncture=None, **settings):
         self.experiment = Experiment(Settings.parse(settings))
-        self.deployment = Deployment(self.experiment, local_users=0, medium=medium)
+        self.deployment = Deployment(self.experiment, local_users=0, udp=udp)
         self.server = Server(self.deployment.job(keep_files=True), clock=lambda: 0.0)
         self.roster, self.tamper, self.puncture = self.server.roster, tamper, puncture
         self.meter = Meter(self.experiment.setup.link.header)
         self.kept, self.sent, self._piece = {}, [], b""
-        users = self.experiment.size.K
+        users = self.experiment.parameters.K
         self.roster.receive(b"host", [encode_fields(Kind.JOIN, users=users, host="here")])
         secret = decode(self.roster.outbox.pop().frame).fields(first=int, secret=str)["secret"]
         places = seats(0, users, self.deployment.terms.users_per_process, secret)

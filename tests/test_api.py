@@ -87,10 +87,11 @@ def test_errors_advise_what_works_in_python(tmp_path):
         assert advice in str(caught.value) and " --" not in str(caught.value)
 
 
-def test_plan_answers_as_the_command_does(ccemu):
+def test_plan_answers_as_the_command_does(ccemu, displayed):
     answer = emulator.plan(np.int64(10), 0.5, config="best.yaml")
     assert answer == ccemu("plan", "--users", "10", "--memory", "1/2", "--json").json
     assert emulator.build(**answer["best"]["scheme"]).parameters.F == 252 and Path("best.yaml").exists()
+    assert "Budget" in displayed(answer)
 
 
 @pytest.fixture

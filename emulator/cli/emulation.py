@@ -14,7 +14,7 @@ from emulator.common.units import parse_duration
 if TYPE_CHECKING:
     from emulator.network.processes.user_processes import UserProcesses
     from emulator.network.server_loop import ListenOptions
-    from emulator.network.udp.medium import Medium
+    from emulator.network.udp.medium import UdpNetwork
     from emulator.network.zeromq.endpoints import Endpoint
     from emulator.results.result import Result
     from emulator.settings.run import Settings
@@ -62,7 +62,7 @@ class MulticastOptions:
         typer.Option(metavar="BYTES", help="The largest multicast packet. By default, the interface's."),
     ] = None
 
-    def network(self, listen: "Endpoint", encrypted: bool = True) -> "Medium | None":
+    def network(self, listen: "Endpoint", encrypted: bool = True) -> "UdpNetwork | None":
         """The network on which a server at `listen` multicasts, or None without `--multicast`."""
         if self.multicast is None:
             if given := [name for name, value in vars(self).items() if value is not None]:
@@ -89,7 +89,7 @@ def emulate_and_print(
     user_processes: "UserProcesses | None" = None,
 ) -> None:
     """Run the experiment with progress on show, save and print the result, and raise if it failed."""
-    from emulator.experiments.emulating.running import Saving, emulate
+    from emulator.experiments.emulating.running import SaveOptions, emulate
     from emulator.network.waiting import complete
     from emulator.reports.terminal.progress import TerminalObserver
     from emulator.reports.terminal.run import summarise
@@ -101,7 +101,7 @@ def emulate_and_print(
         else:
             print(printable_lines(summarise(result)), flush=True)
 
-    saving = Saving(options.out, options.keep_files, options.force)
+    saving = SaveOptions(options.out, options.keep_files, options.force)
     try:
         with TerminalObserver() as observer:
             result = complete(emulate(settings, saving, observer, listen, user_processes))

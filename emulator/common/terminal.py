@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from itertools import chain, zip_longest
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
@@ -75,18 +76,15 @@ def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), a
 
     `align` has "<" or ">" for each of the first columns. Any further ones are aligned to the left.
     """
-    from rich.console import Console
-    from rich.table import Table
+    from rich.cells import cell_len  # Unlike rich's own table, padding takes no time for thousands of rows.
 
-    table = Table(*headings, box=None, show_header=bool(headings), pad_edge=False)
-    for row in rows:
-        table.add_row(*map(printable, row))
-    for column, side in zip(table.columns, align, strict=False):
-        column.justify = "right" if side == ">" else "left"
-    text = io.StringIO()
-    plain = Console(file=text, width=10**6, color_system=None, markup=False, emoji=False, force_jupyter=False)
-    plain.print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    lines = [list(map(printable, row)) for row in chain([headings] if headings else [], rows)]
+    columns = []
+    for number, cells in enumerate(zip_longest(*lines, fillvalue="")):
+        width, to_right = max(map(cell_len, cells)), align[number : number + 1] == ">"
+        padded = ((" " * (width - cell_len(cell)), cell) for cell in cells)
+        columns.append([space + cell if to_right else cell + space for space, cell in padded])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 class _TolerantOutput(io.RawIOBase):

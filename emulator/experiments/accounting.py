@@ -21,7 +21,7 @@ from emulator.results import fields
 from emulator.results.result import FORMAT, Result
 from emulator.results.verdict import Evidence, add_verdict
 from emulator.workloads.requests import Requests
-from emulator.workloads.trace import Trace
+from emulator.workloads.trace import TraceWorkload
 
 
 class RoundCount(NamedTuple):
@@ -38,7 +38,7 @@ def compile_result(
     setup: Setup,
     requests: Requests,
     counts: Sequence[RoundCount],
-    users: list[fields.User],
+    users: list[fields.UserResult],
     placement: int,
     error: str | None = None,
     loss: float | None = None,
@@ -47,10 +47,10 @@ def compile_result(
 
     `placement` is in bytes. `loss` is the share of frames that the link lost, if repairs were sent.
     """
-    parameters, settings, workload = experiment.size, experiment.settings, experiment.workload
+    parameters, settings, workload = experiment.parameters, experiment.settings, experiment.workload
     demands, largest = RoundDemands.of(requests, parameters.K), int(workload.files.sizes.max())
     unit = experiment.unit
-    payloads = policy_bytes(workload, requests, experiment.room)
+    payloads = policy_bytes(workload, requests, experiment.capacity_bytes)
     payloads["uncoded"] = uncoded_bytes(demands, scheduler.placement)
     baselines = {name: int(by_round.sum()) for name, by_round in payloads.items()}
     rounds = _rounds(experiment, requests, demands, counts, payloads["none"])
@@ -84,11 +84,11 @@ def compile_result(
         files=experiment.layout.files,
         cache=fields.CacheSection(
             policy=settings.cache.policy,
-            size=experiment.room,
+            size=experiment.capacity_bytes,
             whole_files=int(experiment.layout.whole.sum()),
             coded_files=int(np.count_nonzero(experiment.layout.packet_sizes)),
         ),
-        trace=_trace(workload) if isinstance(workload, Trace) else None,
+        trace=_trace(workload) if isinstance(workload, TraceWorkload) else None,
         bytes=fields.ByteCounts(
             file=largest,
             packet=unit // parameters.F,
@@ -124,9 +124,10 @@ def compile_result(
             repair_passes=0,
         ),
         datagrams=None,
+        process_died=False,
         dropped=[],
         seconds=fields.PhaseSeconds(start=0.0, placement=0.0, delivery=0.0, total=0.0),
-        estimate=fields.Estimate(memory=0, disk=0),
+        estimate=fields.ResourceEstimate(memory=0, disk=0),
         notes=[],
         note_kinds=[],
         library=_library(experiment),
@@ -162,12 +163,16 @@ def _ratio(amount: int, unit: int) -> str:
 
 
 def _rounds(
-    experiment: Experiment, requests: Requests, demands: RoundDemands, counts: Sequence[RoundCount], uncached: Indices
+    experiment: Experiment,
+    requests: Requests,
+    demands: RoundDemands,
+    counts: Sequence[RoundCount],
+    uncached: Indices,
 ) -> list[fields.RoundResult]:
     workload, unit, direct = experiment.workload, experiment.unit, uncached.tolist()
     distinct = np.bincount(demands.rounds, minlength=requests.rounds).tolist()
     # A counted log can be far too long to repeat here, and its requests are in the log.
-    listed = not (isinstance(workload, Trace) and experiment.settings.engine == "count")
+    listed = not (isinstance(workload, TraceWorkload) and experiment.settings.engine == "count")
     return [
         {
             "distinct_files": distinct[number],
@@ -179,7 +184,9 @@ def _rounds(
             "direct": direct[number],
             "direct_is_cheaper": direct[number] < link.payload,
             "demands": (
-                list(map(as_demand, requests.in_rounds([number]).by_user(workload.users))) if listed else None
+                list(map(as_demand, requests.in_rounds([number]).files_by_user(workload.users)))
+                if listed
+                else None
             ),
         }
         for number, (link, scheduled, padding) in enumerate(counts)
@@ -197,7 +204,7 @@ def _library(experiment: Experiment) -> fields.LibrarySection:
     )
 
 
-def _trace(trace: Trace) -> fields.TraceSection:
+def _trace(trace: TraceWorkload) -> fields.TraceSection:
     log, waits = trace.log, trace.waits()
     return fields.TraceSection(
         format=log.format,

@@ -25,12 +25,12 @@ def count(experiment: Experiment) -> Result:
     """The result of an experiment, from adding up its schedules' lengths, with no processes and no file's
     bytes.
     """
-    scheduler, setup, size = experiment.scheduler(), experiment.setup, experiment.size
+    scheduler, setup, parameters = experiment.scheduler(), experiment.setup, experiment.parameters
     requests = experiment.workload.all_rounds()
     counts = count_rounds(scheduler, setup, requests)
-    held = experiment.layout.cache_bytes(size.Z)
+    held = experiment.layout.cache_bytes(parameters.Z)
     users = [
-        fields.User(
+        fields.UserResult(
             user=user,
             pid=None,
             host=None,
@@ -40,9 +40,9 @@ def count(experiment: Experiment) -> Result:
             sha256=None,
             decoded=None,
         )
-        for user, files in enumerate(requests.in_rounds([requests.rounds - 1]).by_user(size.K))
+        for user, files in enumerate(requests.in_rounds([requests.rounds - 1]).files_by_user(parameters.K))
     ]
-    return compile_result(experiment, scheduler, setup, requests, counts, users, size.K * held)
+    return compile_result(experiment, scheduler, setup, requests, counts, users, parameters.K * held)
 
 
 def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list[RoundCount]:

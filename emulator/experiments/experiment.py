@@ -24,16 +24,18 @@ from emulator.workloads.files import require_countable
 from emulator.workloads.workload import Workload
 
 
-def require_within_limits(size: Parameters, delivery: DeliverySettings) -> None:
+def require_within_limits(parameters: Parameters, delivery: DeliverySettings) -> None:
     """Raise `TooLargeError` if an array of this size cannot be built, or cannot be delivered in this way."""
-    require_buildable(size.F, size.K)
-    if size.K > MAX_USERS:
-        raise TooLargeError(f"K = {format_count(size.K)} is past the limit of {MAX_USERS:,} users")
-    cells = size.K * (size.F - size.Z)
-    if delivery.drop_redundant and (size.S > redundancy.MAX_SYMBOLS or cells > redundancy.MAX_SYMBOL_CELLS):
+    require_buildable(parameters.F, parameters.K)
+    if parameters.K > MAX_USERS:
+        raise TooLargeError(f"K = {format_count(parameters.K)} is past the limit of {MAX_USERS:,} users")
+    cells = parameters.K * (parameters.F - parameters.Z)
+    if delivery.drop_redundant and (
+        parameters.S > redundancy.MAX_SYMBOLS or cells > redundancy.MAX_SYMBOL_CELLS
+    ):
         raise TooLargeError(
             f"delivery.drop_redundant takes arrays of up to {redundancy.MAX_SYMBOLS:,} symbols in "
-            f"{redundancy.MAX_SYMBOL_CELLS:,} cells; this one has {size.S:,} in {cells:,}"
+            f"{redundancy.MAX_SYMBOL_CELLS:,} cells; this one has {parameters.S:,} in {cells:,}"
         )
 
 
@@ -48,13 +50,15 @@ class Experiment:
         self, settings: Settings, workload: Workload | None = None, tiers: Tiers | None = None
     ) -> None:
         self.began = time.monotonic()
-        self.size = size = settings.scheme.parameters()
-        require_within_limits(size, settings.delivery)
-        self.losses = settings.link.losses(size.K) if settings.link else [0.0] * size.K
-        self.workload, self.settings = (workload, settings) if workload else load_workload(settings, size)
+        self.parameters = parameters = settings.scheme.parameters()
+        require_within_limits(parameters, settings.delivery)
+        self.losses = settings.link.losses(parameters.K) if settings.link else [0.0] * parameters.K
+        self.workload, self.settings = (
+            (workload, settings) if workload else load_workload(settings, parameters)
+        )
         # Loads count in this: the largest file, in whole packets.
-        self.unit = size.F * packet_size(int(self.workload.files.sizes.max()), size.F)
-        self.layout, self.room = self._place(tiers)
+        self.unit = parameters.F * packet_size(int(self.workload.files.sizes.max()), parameters.F)
+        self.layout, self.capacity_bytes = self._place(tiers)
         self.setup = self._setup()
 
     @property
@@ -65,7 +69,7 @@ class Experiment:
     @property
     def as_in_paper(self) -> bool:
         """Whether files are padded to one size, and each user asks for one in every round."""
-        return self.padded and self.workload.one_each
+        return self.padded and self.workload.one_request_each
 
     @property
     def _all_ask_alike(self) -> bool:
@@ -78,31 +82,31 @@ class Experiment:
     @property
     def may_search(self) -> bool:
         """Whether any round can have a schedule other than the array's."""
-        delivery, size = self.settings.delivery, self.size
-        fewest_asking = size.K if self._all_ask_alike else 1
-        return delivery.schedule == "adaptive" and searchable(fewest_asking, size.F)
+        delivery, parameters = self.settings.delivery, self.parameters
+        fewest_asking = parameters.K if self._all_ask_alike else 1
+        return delivery.schedule == "adaptive" and searchable(fewest_asking, parameters.F)
 
     def _place(self, tiers: Tiers | None) -> tuple[CacheLayout, int]:
         """The layout of the caches, and the bytes that each may hold."""
-        cache, sizes, size = self.settings.cache, self.workload.files.sizes, self.size
-        room = cache.size_in_bytes(int(sizes.sum()))
-        if cache.policy == "tiered" and room is not None:
-            tiers = tiers or TierChooser(self.workload, room).choose(size)
-            return tiers.layout(size.F, sizes), room
+        cache, sizes, parameters = self.settings.cache, self.workload.files.sizes, self.parameters
+        capacity_bytes = cache.size_in_bytes(int(sizes.sum()))
+        if cache.policy == "tiered" and capacity_bytes is not None:
+            tiers = tiers or TierChooser(self.workload, capacity_bytes).choose(parameters)
+            return tiers.layout(parameters.F, sizes), capacity_bytes
         if cache.policy == "padded":
-            layout = CacheLayout.padded_to(self.unit // size.F, size.F, sizes)
+            layout = CacheLayout.padded_to(self.unit // parameters.F, parameters.F, sizes)
             require_countable(layout.library_bytes)
         else:
             layout = CacheLayout.in_tiers(
-                size.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool)
+                parameters.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool)
             )
-        needed = layout.cache_bytes(size.Z)
-        if room is not None and needed > room:
+        needed = layout.cache_bytes(parameters.Z)
+        if capacity_bytes is not None and needed > capacity_bytes:
             raise InputError(
                 f"with cache.policy: {cache.policy} each cache takes {needed:,} bytes, and cache.size allows "
-                f"{room:,}; cache.policy: tiered keeps within a size{self.blame_largest_file()}"
+                f"{capacity_bytes:,}; cache.policy: tiered keeps within a size{self.blame_largest_file()}"
             )
-        return layout, needed if room is None else room
+        return layout, needed if capacity_bytes is None else capacity_bytes
 
     def blame_largest_file(self) -> str:
         """A sentence to end a refusal for size with, which names the largest file.
@@ -118,8 +122,15 @@ class Experiment:
         return f". The largest file is {name!r} ({size}){remedy}"
 
     def _setup(self) -> Setup:
-        size, layout, delivery, link = self.size, self.layout, self.settings.delivery, self.settings.link
-        system = System(size.K, layout.files, size.F, size.S, layout.packets.width if self.padded else 0)
+        parameters, layout, delivery, link = (
+            self.parameters,
+            self.layout,
+            self.settings.delivery,
+            self.settings.link,
+        )
+        system = System(
+            parameters.K, layout.files, parameters.F, parameters.S, layout.packets.width if self.padded else 0
+        )
         rounds_vary = delivery.drop_redundant or self.may_search or not self._all_ask_alike
         mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, rounds_vary)
         if link is None:

@@ -55,7 +55,7 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[tuple[str, s
         and own_sizes < layout.row_bytes
         and max(share, 1 - own_sizes / layout.row_bytes) > _MUCH_PADDING
     ):
-        stars = experiment.size.Z
+        stars = experiment.parameters.Z
         yield (
             "padded_to_largest",
             f"Every file is padded to the largest, so {share:.0%} of the payload is padding and each cache "

@@ -17,7 +17,7 @@ from emulator.network.zeromq.endpoints import Endpoint
 from emulator.network.zeromq.keys import ClientKeys, Password
 from emulator.network.zeromq.polling import is_readable, wait_for_activity
 from emulator.network.zeromq.sockets import Socket, configure
-from emulator.protocol.messages.admission import Terms, seats
+from emulator.protocol.messages.admission import JoinTerms, seats
 from emulator.protocol.messages.wire import Kind, Message, decode, encode, encode_fields, encode_text
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Host:
     notify: Callable[[str], None] = lambda _: None
 
     async def run(
-        self, users: int, user_processes: UserProcesses, accept: Callable[[Terms], str | None]
+        self, users: int, user_processes: UserProcesses, accept: Callable[[JoinTerms], str | None]
     ) -> None:
         """Take part until the run ends, raising `RunError` if it fails.
 
@@ -62,7 +62,7 @@ class Host:
                 self._socket.connect(str(self.endpoint))
             except zmq.ZMQError as error:
                 raise InputError(f"cannot connect to {self.endpoint}: {error.strerror}") from None
-            terms = Terms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS))
+            terms = JoinTerms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS))
             scratch = accept(terms)
             if terms.channel and not self.route:
                 from emulator.network.udp.medium import route_to_sender

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 import zmq
 
-from emulator.network.observer import Observer as Observer
+from emulator.network.observer import Observer
 from emulator.network.pacing import Broadcaster, Pacer
 from emulator.network.zeromq.endpoints import Endpoint
 from emulator.network.zeromq.keys import Password, ServerKeys, admitting_only
@@ -23,7 +23,7 @@ from emulator.protocol.server.server import Server
 from emulator.protocol.server.watchdog import Watchdog
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import Medium
+    from emulator.network.udp.medium import UdpNetwork
     from emulator.network.udp.multicaster import Multicaster
 
 SEND_QUEUE_BYTES = 16 << 20
@@ -44,7 +44,7 @@ class ListenOptions:
     endpoint: Endpoint
     keys: ServerKeys | Password | None
     wait_seconds: float
-    udp: "Medium | None" = None
+    udp: "UdpNetwork | None" = None
     broadcast_port: int = 0
     on_listening: Callable[["ServerLoop"], None] = lambda _: None
 
@@ -82,7 +82,7 @@ class ServerLoop:
         self._roster.terms = dataclasses.replace(self._roster.terms, broadcast_port=bound.port or 0)
         return Publisher(self._roster, self._pacer, socket, str(bound))
 
-    def _open_multicaster(self, udp: "Medium") -> Broadcaster:
+    def _open_multicaster(self, udp: "UdpNetwork") -> Broadcaster:
         from emulator.network.udp.multicaster import Multicaster
 
         self.multicaster = Multicaster(self._roster, self._pacer, udp)

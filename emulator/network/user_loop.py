@@ -29,7 +29,7 @@ _SUBSCRIBE, _UNSUBSCRIBE = int(zmq.SUBSCRIBE), int(zmq.UNSUBSCRIBE)
 
 
 @dataclass(frozen=True)
-class Directions:
+class ConnectionOptions:
     """How a user process reaches the server: addresses and credentials, and the folder for caches on disk.
 
     With its ticket, this is all that it is given. `listen` opens the broadcast if that comes by UDP.
@@ -42,7 +42,7 @@ class Directions:
     listen: "Callable[[], Listener] | None" = None
 
     @classmethod
-    def from_order(cls, order: dict[str, Any]) -> "Directions":
+    def from_order(cls, order: dict[str, Any]) -> "ConnectionOptions":
         """Read a host's order, and import what it calls for now, so that no forked process has to."""
         if order["lossy"]:
             importlib.import_module("numpy.random")
@@ -51,7 +51,7 @@ class Directions:
             from emulator.network.udp.listener import Channel, Listener, Route
 
             channel = Channel.decode(order["channel"])
-            listen = partial(Listener, channel, Route(*order["route"]), channel.seal())
+            listen = partial(Listener, channel, Route(*order["route"]), channel.cipher())
         credentials = {int(option): text for option, text in order["credentials"].items()}
         return cls(order["control"], order["broadcast"], credentials, order["scratch"], listen)
 
@@ -59,7 +59,9 @@ class Directions:
 class UserLoop:
     """The main loop of a user process, which carries messages between its sockets and a `UserProcess`."""
 
-    def __init__(self, context: Context, connection: Directions, ticket: bytes, parent_pipe: int) -> None:
+    def __init__(
+        self, context: Context, connection: ConnectionOptions, ticket: bytes, parent_pipe: int
+    ) -> None:
         self._context, self._connection, self._parent_pipe = context, connection, parent_pipe
         self._user = UserProcess(ticket, connection.scratch, os.getpid())
         self._watched: list[tuple[Any, int]] = [(parent_pipe, _READABLE)]

@@ -18,8 +18,8 @@ from emulator.planning.planner.plan import Planner
 from emulator.planning.recipe import Recipe
 from emulator.schemes.registry import parse_scheme
 from emulator.search.arrays.reshaping import Grid
-from emulator.search.arrays.walker import MOST_COLUMNS, MOST_SYMBOLS, compile_walk
-from emulator.search.arrays.within_budget import WORK_OF_A_ROUND, Hunt
+from emulator.search.arrays.walker import MOST_COLUMNS, MOST_SYMBOLS, compile_tabu_search
+from emulator.search.arrays.within_budget import WORK_OF_A_ROUND, BudgetSearch
 
 MOST_ROWS_SEARCHED = 1024
 
@@ -80,8 +80,8 @@ def search_budget(
     if load == bound or seconds == 0 or rounds == 0:
         return BudgetSearchOutcome(record, bound, rows)
     draw = random.Random(seed)
-    search = Hunt(users, memory, rows, load, _starts(users, memory, rows, draw), draw)
-    compile_walk(users)
+    search = BudgetSearch(users, memory, rows, load, _starts(users, memory, rows, draw), draw)
+    compile_tabu_search(users)
     end = math.inf if seconds is None else time.monotonic() + seconds
 
     def should_stop() -> bool:

@@ -88,15 +88,17 @@ class Setup(NamedTuple):
         """
         return self.link.packed and not self.mode.multicast
 
-    def in_datagrams(self, room: int) -> "Setup":
-        """The setup for datagrams that carry `room` bytes each.
+    def in_datagrams(self, capacity_bytes: int) -> "Setup":
+        """The setup for datagrams that carry `capacity_bytes` bytes each.
 
         A frame fits in one, and everybody hears them all.
         """
         # Whole packets decode faster, and are worth up to 1% of a datagram.
-        spare = room % (self.system.packet or 1)
-        capacity = self.link.capacity or (room - spare if spare <= room // 100 else room)
-        link = self.link._replace(capacity=min(capacity, room), unreliable=True)
+        spare = capacity_bytes % (self.system.packet or 1)
+        capacity = self.link.capacity or (
+            capacity_bytes - spare if spare <= capacity_bytes // 100 else capacity_bytes
+        )
+        link = self.link._replace(capacity=min(capacity, capacity_bytes), unreliable=True)
         return Setup(self.system, self.mode._replace(multicast=False), link)
 
     @property

@@ -160,7 +160,7 @@ class PhaseSeconds(TypedDict):
     total: Amount
 
 
-class Estimate(TypedDict):
+class ResourceEstimate(TypedDict):
     """The bytes of memory and of disk that a run was expected to need."""
 
     memory: int
@@ -181,7 +181,7 @@ class RoundResult(TypedDict):
     demands: list[Count | list[Count]] | None
 
 
-class User(TypedDict):
+class UserResult(TypedDict):
     """One user's part in a run: where it ran, what it last asked for, and whether it always decoded."""
 
     user: int
@@ -194,7 +194,7 @@ class User(TypedDict):
     decoded: bool | None
 
 
-class Drop(TypedDict):
+class DroppedUsers(TypedDict):
     """Users that a run went on without, with the round in which they were lost and the cause."""
 
     users: list[Count]

@@ -16,7 +16,7 @@ from emulator.settings.network import LinkSettings
 
 MAX_SAVED_BYTES = 1_000_000_000
 _NEW_IN_FORMAT_2 = {"engine", "cache", "trace", "baselines", "library", "datagrams", "dropped"}
-_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds"}
+_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds", "process_died"}
 
 
 class _CheckedResult(StrictModel, extra="ignore"):
@@ -77,10 +77,12 @@ def _from_format_1(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Result:
-    """Format 2 had no verdict, no waits of a log's requests, and no kinds of note."""
+    """Format 2 had no verdict, no waits of a log's requests, no kinds of note and no cause of failure."""
     trace = saved["trace"] and {**saved["trace"], "mean_wait": None, "longest_wait": None}
     kinds = ["unknown"] * len(saved["notes"])
-    result = cast(Result, {**saved, "trace": trace, "chosen_scheme": None, "note_kinds": kinds})
+    result = cast(
+        Result, {**saved, "trace": trace, "chosen_scheme": None, "note_kinds": kinds, "process_died": None}
+    )
     add_verdict_from_totals(result, link)
     return result
 

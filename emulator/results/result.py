@@ -17,6 +17,7 @@ class Result(TypedDict):
     format: int
     ok: bool
     error: str | None
+    process_died: bool | None
     verdict: fields.Verdict | None
     engine: str
     name: str | None
@@ -33,14 +34,14 @@ class Result(TypedDict):
     gain: fields.Gains
     frames: fields.FrameCounts
     datagrams: fields.Datagrams | None
-    dropped: list[fields.Drop]
+    dropped: list[fields.DroppedUsers]
     seconds: fields.PhaseSeconds
-    estimate: fields.Estimate
+    estimate: fields.ResourceEstimate
     notes: list[str]
     note_kinds: list[str]
     library: fields.LibrarySection
     rounds: list[fields.RoundResult]
-    users: list[fields.User]
+    users: list[fields.UserResult]
 
 
 def add_note(result: Result, kind: str, text: str) -> None:

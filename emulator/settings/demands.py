@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Pl
 from emulator.common.errors import InputError
 from emulator.common.models import LocalPath, Positive, StrictModel, refuse_unknown_keys
 from emulator.common.units import parse_duration, parse_ratio
-from emulator.workloads.trace import Window
+from emulator.workloads.trace import RoundWindow
 
 _FORMS = "distinct, uniform, {zipf: 0.8}, {trace: FILE}, or for each of the K users a file or a list of files"
 _LOG_FIELDS = ("object", "time", "client", "size", "method", "status")  # As the log reader knows them.
@@ -27,7 +27,7 @@ def _exponent(value: Any) -> float:
     raise InputError(f"the zipf exponent must be a number from 0 to 100; got {repr(value)[:60]}")
 
 
-def _parse_window(value: object) -> Window:
+def _parse_window(value: object) -> RoundWindow:
     """From `10 min` or `200 requests`."""
     requests = re.fullmatch(r"\s*(\d[\d_]{0,24})\s*requests?\s*", str(value), re.IGNORECASE)
     try:
@@ -36,7 +36,7 @@ def _parse_window(value: object) -> Window:
         raise InputError(f"{error}, or a count such as 200 requests") from None
     if not 0 < length < _LONGEST_WINDOW:
         raise InputError(f"must be at least 1 us or 1 request, and under 100,000 years; got {value!r}")
-    return Window(length, timed=not requests)
+    return RoundWindow(length, timed=not requests)
 
 
 def _history(value: object) -> Fraction:
@@ -61,7 +61,7 @@ class TraceDemands(StrictModel):
     """Settings for demands replayed from a request log, which `window` cuts into rounds."""
 
     trace: LocalPath
-    window: Annotated[Window, PlainValidator(_parse_window), PlainSerializer(str)] | None = None
+    window: Annotated[RoundWindow, PlainValidator(_parse_window), PlainSerializer(str)] | None = None
     history: Annotated[Fraction, PlainValidator(_history), PlainSerializer(str)] = Fraction(1, 2)
     columns: Annotated[dict[str, _ColumnName], AfterValidator(_log_columns)] = Field(default_factory=dict)
 

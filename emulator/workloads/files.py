@@ -97,7 +97,7 @@ def list_folder(path: Path, subfolders: bool, hidden: bool) -> tuple[list[tuple[
     return sorted(found, key=lambda file: os.fsencode(file[0])), sorted(skipped)
 
 
-class Folder(Files):
+class FolderFiles(Files):
     """A library made of the regular files in a folder on disk."""
 
     names: list[str]

@@ -21,7 +21,7 @@ class _DemandModel(Workload):
 
     def __init__(self, files: Files, users: int, rounds: int, each: int = 1) -> None:
         self.files, self.users, self.rounds, self._each = files, users, rounds, each
-        self.ranking, self.one_each = np.arange(len(files.sizes)), each == 1
+        self.ranking, self.one_request_each = np.arange(len(files.sizes)), each == 1
         self._sample_rounds = min(-(-SAMPLE_REQUESTS // (users * each)), _MOST_SAMPLE_ROUNDS)
 
     def sample(self) -> Requests:
@@ -33,7 +33,7 @@ class _DemandModel(Workload):
         return RoundPeaks(min(self._each, len(sizes)), most, most * self.users)
 
 
-class Distinct(_DemandModel):
+class DistinctWorkload(_DemandModel):
     """The worst-case workload: user k asks for file k, and all move on by one file each round."""
 
     def __init__(self, files: Files, users: int, rounds: int) -> None:
@@ -45,7 +45,7 @@ class Distinct(_DemandModel):
         return Requests.in_one_round(users, (users + number) % len(self.files.sizes))
 
 
-class Zipf(_DemandModel):
+class ZipfWorkload(_DemandModel):
     """A workload of random demands, in which file n is drawn with weight (n + 1)^-exponent in each round."""
 
     is_random = True
@@ -69,7 +69,7 @@ class Zipf(_DemandModel):
         return Requests.joined([self.round(number, _SAMPLED) for number in range(self._sample_rounds)])
 
 
-class Listed(Workload):
+class ListedWorkload(Workload):
     """A workload in which each user asks for its own list of files, the same in every round."""
 
     def __init__(self, files: Files, users: int, rounds: int, lists: Sequence[Sequence[int]]) -> None:
@@ -82,7 +82,7 @@ class Listed(Workload):
         self.files, self.users, self.rounds = files, users, rounds
         asked = np.array([file for own in lists for file in own], np.int64)
         self._round = Requests.in_one_round(np.arange(users).repeat([len(own) for own in lists]), asked)
-        self.one_each = all(len(own) == 1 for own in lists)
+        self.one_request_each = all(len(own) == 1 for own in lists)
         listed, firsts, counts = np.unique(asked, return_index=True, return_counts=True)
         self.popularity = np.bincount(asked, minlength=last + 1).astype(float)
         self.ranking = listed[np.lexsort((firsts, -counts))]

@@ -48,14 +48,14 @@ class Requests:
         kept = np.flatnonzero(chosen)
         return Requests(kept.searchsorted(self.starts), self.users[kept], self.files[kept])
 
-    def without(self, users: Sequence[int]) -> "Requests":
+    def without_users(self, users: Sequence[int]) -> "Requests":
         return self.only(~np.isin(self.users, users))
 
     def batches(self, rounds: int) -> Iterator["Requests"]:
         for first in range(0, self.rounds, rounds):
             yield self.in_rounds(np.arange(first, min(first + rounds, self.rounds)))
 
-    def by_user(self, users: int) -> list[list[int]]:
+    def files_by_user(self, users: int) -> list[list[int]]:
         """The files that each user asks for, each once, in order."""
         asked: list[dict[int, None]] = [{} for _ in range(users)]
         for user, file in zip(self.users.tolist(), self.files.tolist(), strict=True):

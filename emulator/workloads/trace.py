@@ -23,7 +23,7 @@ _SAMPLE_USER_ROUNDS = 100_000
 _MOST_COPIES = 4
 
 
-class Window(NamedTuple):
+class RoundWindow(NamedTuple):
     """How much of a log makes one round: `length` microseconds if it is `timed`, and otherwise requests."""
 
     length: int
@@ -46,13 +46,13 @@ def _discount(counts: Indices) -> float:
     return float(once / (once + 2 * twice + 1))
 
 
-class Trace(Workload):
+class TraceWorkload(Workload):
     """A workload that replays a request log. Its first share, `history`, serves only to learn popularity."""
 
     is_random = True
 
     def __init__(
-        self, log: "RequestLog", files: Files, users: int, window: Window, history: Fraction
+        self, log: "RequestLog", files: Files, users: int, window: RoundWindow, history: Fraction
     ) -> None:
         self.log, self.files, self.users, self.window, self._history = log, files, users, window, history
         positions = np.arange(len(log.objects))
@@ -103,7 +103,7 @@ class Trace(Workload):
         recurring = self.popularity[rounds.files] / self._counts[rounds.files]
         return Requests.joined([rounds.only((draws + n / copies) % 1 < recurring) for n in range(copies)])
 
-    def known_in_advance(self) -> "Trace":
+    def known_in_advance(self) -> "TraceWorkload":
         """The workload as its history alone shows it: the files and sizes seen, and the rounds expected."""
         known, seen = copy.copy(self), len(self._counts)
         sizes = self.log.sizes_among_first(len(self.past.files))

@@ -37,7 +37,7 @@ class Workload(ABC):
     # Requests that came before, and are never counted.
     past = Requests.joined([])
     # Whether every user asks for exactly one file in every round.
-    one_each = False
+    one_request_each = False
     # Whether the demands are drawn or logged, so that no cache can know them in advance.
     is_random = False
 

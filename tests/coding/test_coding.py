@@ -16,7 +16,7 @@ from emulator.coding.library import Library
 from emulator.coding.store import ByteStore
 from emulator.coding.xor import copy_ranges, xor_ranges
 from emulator.common.errors import RunError
-from emulator.workloads.files import Folder, RandomFiles
+from emulator.workloads.files import FolderFiles, RandomFiles
 from emulator.workloads.requests import Requests
 
 PAPER = emulator.PDA.from_array([list("*1*4"), list("1*2*"), list("*2*3"), list("4*3*")])
@@ -116,7 +116,7 @@ def test_a_library_on_disk_has_the_same_packets_and_leaves_no_file(tmp_path):
 def test_a_failure_on_a_reading_thread_is_raised(tmp_path):
     for name in "ab":
         (tmp_path / name).write_bytes(bytes(9_000_000))
-    source = Folder(tmp_path)
+    source = FolderFiles(tmp_path)
     (tmp_path / "b").unlink()
     with pytest.raises(RunError, match="cannot read"):
         loaded(source, 2)
@@ -125,7 +125,7 @@ def test_a_failure_on_a_reading_thread_is_raised(tmp_path):
 @pytest.mark.parametrize("later", [b"ab", b"abcdef"])
 def test_a_file_that_changes_size_is_an_error(tmp_path, later):
     (tmp_path / "a").write_bytes(b"abcd")
-    source = Folder(tmp_path)
+    source = FolderFiles(tmp_path)
     (tmp_path / "a").write_bytes(later)
     with pytest.raises(RunError, match="changed size"):
         loaded(source, 2)

@@ -13,8 +13,8 @@ import emulator
 from emulator.common.errors import RunError
 from emulator.network import server_loop
 from emulator.network.server_loop import ServerLoop
-from emulator.network.udp import medium, transmitter
-from emulator.network.udp.medium import Medium, private_network
+from emulator.network.udp import networks, transmitter
+from emulator.network.udp.medium import UdpNetwork, private_network
 from emulator.network.zeromq.keys import Password
 from emulator.network.zeromq.sockets import configure
 from emulator.protocol.messages.wire import Kind, encode
@@ -29,8 +29,8 @@ LIBRARY = {"files": 3, "file_size": 400_000}
 @pytest.fixture
 def private(tmp_path_factory):
     with private_network(str(tmp_path_factory.mktemp("n"))) as found:
-        if found.reason:
-            pytest.skip(f"cannot make a network namespace: {found.reason}")
+        if found.fallback_reason:
+            pytest.skip(f"cannot make a network namespace: {found.fallback_reason}")
         yield found
 
 
@@ -49,10 +49,10 @@ def test_a_namespace_helper_that_never_answers_is_given_up_on(tmp_path_factory, 
     silent = tmp_path_factory.mktemp("n") / "python"
     silent.write_text("#!/bin/sh\nread line\n")
     silent.chmod(0o700)
-    monkeypatch.setattr(medium.sys, "executable", str(silent))
-    monkeypatch.setattr(medium, "HELPER_SECONDS", 0.05)
+    monkeypatch.setattr(networks.sys, "executable", str(silent))
+    monkeypatch.setattr(networks, "HELPER_SECONDS", 0.05)
     with private_network(str(silent.parent)) as found:
-        assert found.reason == "its process died or stopped"
+        assert found.fallback_reason == "its process died or stopped"
 
 
 def test_udp_sends_each_byte_once_in_a_network_of_its_own(private):
@@ -81,8 +81,8 @@ def test_the_model_loses_the_same_frames_under_both_transports():
 
 @pytest.mark.parametrize("batches", [True, False])
 async def test_without_a_namespace_each_process_gets_a_copy_on_loopback(monkeypatch, batches):
-    monkeypatch.setattr(medium, "_namespace_helper", lambda _: nullcontext("not permitted"))
-    monkeypatch.setattr(medium, "_mtu", lambda _: 1500)
+    monkeypatch.setattr(networks, "_namespace_helper", lambda _: nullcontext("not permitted"))
+    monkeypatch.setattr(networks, "_mtu", lambda _: 1500)
     monkeypatch.setattr(transmitter, "LINUX", batches)
     result = await start(
         library=LIBRARY, network=UDP | {"users_per_process": 3}, delivery={"mode": "multicast"}
@@ -94,7 +94,7 @@ async def test_without_a_namespace_each_process_gets_a_copy_on_loopback(monkeypa
 
 
 async def test_a_paused_user_sets_the_pace_and_loses_nothing(monkeypatch):
-    monkeypatch.setattr(Medium, "buffer", lambda *_: 400_000)
+    monkeypatch.setattr(UdpNetwork, "buffer_bytes", lambda *_: 400_000)
 
     class Pauser(Signaller):
         def progress(self, progress):

@@ -53,7 +53,7 @@ class AdaptiveSearch:
                 effort=self._effort,
                 seed=self._seed,
                 member_cost=self._cost.term_bytes,
-                group_cost=self._cost.xor_bytes,
+                transmission_cost=self._cost.xor_bytes,
             )
             cells = SymbolCells(cover.starts, cover.rows, cover.columns)
             self._last = joined_bytes.tobytes(), SearchedXors(cells, cover.lengths)

@@ -77,7 +77,7 @@ def compare(
     """Rank an array against the best known. Also gives the lower bound and each family's nearest point."""
     from emulator.reports.ranking_files import compare_and_write
     from emulator.reports.terminal.array import long_integers
-    from emulator.reports.terminal.ranking import standing_text
+    from emulator.reports.terminal.ranking import comparison_text
 
     scheme, _ = _load_scheme(source, keys, star)
     fields = compare_and_write(scheme, figure, latex, force)
@@ -85,7 +85,7 @@ def compare(
         if as_json:
             print_json(fields)
         else:
-            print(standing_text(fields), flush=True)
+            print(comparison_text(fields), flush=True)
     for path in filter(None, (figure, latex)):
         notice(f"Wrote {path}")
 

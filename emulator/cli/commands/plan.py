@@ -31,7 +31,7 @@ def command(
     from emulator.common.yaml_text import load_yaml
     from emulator.planning.planner.budget import Budget
     from emulator.reports.plan_files import plan_and_write
-    from emulator.reports.terminal.plan import plan_answer_text, plan_fields
+    from emulator.reports.terminal.plan import plan_answer, plan_answer_text
 
     # Read as in a configuration, so that 1e6 and 1_000_000 work in both.
     limit = (
@@ -41,7 +41,7 @@ def command(
     )
     sizes = {"file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
-    answer = plan_fields(plan_and_write(budget, figure, config, force))
+    answer = plan_answer(plan_and_write(budget, figure, config, force))
     for path in filter(None, (config, figure)):
         print(f"wrote {path}", file=sys.stderr)
     # The JSON is not indented, which for a front of thousands would take a second.

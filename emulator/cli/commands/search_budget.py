@@ -10,7 +10,7 @@ from emulator.cli.options import print_json
 from emulator.common.files import write_atomically
 from emulator.common.terminal import console
 from emulator.common.yaml_text import load_yaml
-from emulator.pda.formats.write import check_destination, write_array
+from emulator.pda.formats.write import check_destination, write_pda
 from emulator.planning.budget_search import search_budget
 from emulator.planning.planner.budget import Budget
 from emulator.reports.destinations import check_distinct
@@ -65,4 +65,4 @@ def search_within(
         if config:
             write_atomically(config, settings, overwrite=force)
         if output:
-            write_array(outcome.found or parse_scheme(outcome.record.spec()).build(), output, force)
+            write_pda(outcome.found or parse_scheme(outcome.record.spec()).build(), output, force)

@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any, TypedDict
 
 from emulator.common.errors import InputError, Option
-from emulator.common.yaml_text import parse_assignments
 from emulator.experiments.advice.choosing import Chooser
 from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
@@ -85,8 +84,7 @@ def advise(
     `users` and `cache` may be left to the configuration. With `curve`, other cache sizes are counted too.
     """
     changes = [("demands.trace", os.fspath(trace))] if trace else []
-    changes += [change for text in assignments or () for change in parse_assignments([text]).items()]
-    configuration = configuration.with_changes(changes)
+    configuration = configuration.with_changes(changes, assignments)
     users, most_rows = _users_and_most_rows(configuration, users, max_subpacketization)
     if cache is not None:
         configuration = configuration.changed("cache.size", cache)

@@ -15,9 +15,9 @@ from emulator.common.errors import TooLargeError
 from emulator.common.units import counted
 from emulator.experiments.counting import count_rounds
 from emulator.experiments.experiment import Experiment, require_within_limits
-from emulator.planning.planner.candidate import Candidate
 from emulator.planning.planner.extra_candidates import from_atlas
 from emulator.planning.planner.plan import Planner
+from emulator.planning.recipe import Recipe
 from emulator.protocol.setup import Setup
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.run import DeliverySettings, Settings
@@ -42,7 +42,7 @@ class _Prospect(NamedTuple):
     """An array with its best tiers, and the bytes that a formula expects them to send."""
 
     score: float
-    candidate: Candidate
+    candidate: Recipe
     tiers: Tiers
 
 
@@ -132,7 +132,7 @@ class Chooser:
                 found.append(_Finalist(score * share, adaptive, tiers))
         return sorted(found, key=lambda each: each.score)
 
-    def _coding_arrays(self) -> list[Candidate]:
+    def _coding_arrays(self) -> list[Recipe]:
         """The planner's best arrays for each limit on F, in order of memory."""
         users, found = self._workload.users, {}
         limits = list(self._row_limits(self._most_rows))
@@ -159,7 +159,7 @@ class Chooser:
         the best.
         """
 
-        def best_of(candidates: list[Candidate], closely: bool) -> list[_Prospect]:
+        def best_of(candidates: list[Recipe], closely: bool) -> list[_Prospect]:
             prospects = []
             for candidate in candidates:
                 tiers = tier_chooser.choose(candidate.parameters, closely)
@@ -169,7 +169,7 @@ class Chooser:
                     prospects.append(_Prospect(score, candidate, tiers))
             return sorted(prospects, key=lambda each: each.score)[:_FINALISTS]
 
-        bands: dict[tuple[int, int], list[Candidate]] = {}
+        bands: dict[tuple[int, int], list[Recipe]] = {}
         for one in sorted(self._arrays, key=_share_of_mn_gain, reverse=True):
             rows_band = one.F.bit_length() if self._overhead else len(str(one.F))
             bands.setdefault((_MEMORY_BANDS * one.Z // one.F, rows_band), []).append(one)
@@ -181,7 +181,7 @@ class Chooser:
             candidates += (each.candidate for each in fitting)
         return best_of(list({one.parameters: one for one in candidates}.values()), closely=True)
 
-    def _just_fitting(self, capacity_bytes: int) -> Iterator[Candidate]:
+    def _just_fitting(self, capacity_bytes: int) -> Iterator[Recipe]:
         """The atlas's arrays that let every file be coded, in falling order of F and rising order of load."""
         library_bytes = max(int(self._workload.files.sizes.sum()), 1)
         memory, rows = min(Fraction(capacity_bytes, library_bytes), Fraction(1)), self._most_rows
@@ -190,7 +190,7 @@ class Chooser:
                 yield found
             rows = found.F - 1
 
-    def _refusal(self, candidate: Candidate) -> str | None:
+    def _refusal(self, candidate: Recipe) -> str | None:
         """Why this array is past a limit, if it is."""
         try:
             require_within_limits(candidate.parameters, self._delivery)
@@ -209,5 +209,5 @@ def _preference_for_small(rows: int) -> float:
     return 1 + _COST_OF_TEN_TIMES_F * math.log10(rows)
 
 
-def _share_of_mn_gain(one: Candidate) -> Fraction:
+def _share_of_mn_gain(one: Recipe) -> Fraction:
     return one.parameters.gain / (1 + one.K * one.parameters.memory_ratio)

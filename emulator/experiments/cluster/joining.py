@@ -4,7 +4,7 @@ from emulator.experiments.resources import capacity
 from emulator.network.host import Host
 from emulator.network.processes.user_processes import UserProcesses
 from emulator.network.waiting import complete
-from emulator.protocol.messages.admission import Terms
+from emulator.protocol.messages.admission import JoinTerms
 from emulator.settings.run import CacheSettings
 
 
@@ -16,7 +16,7 @@ def join(
     `others` counts the users that other processes bring to this machine.
     """
 
-    def accept(terms: Terms) -> str | None:
+    def accept(terms: JoinTerms) -> str | None:
         return capacity.fit(terms, users + others, cache).users
 
     capacity.require_sockets()

@@ -18,7 +18,7 @@ from emulator.protocol.server.server import Job
 from emulator.search.covers import compile_search
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import Medium
+    from emulator.network.udp.medium import UdpNetwork
 
 _OR_COUNT = "engine: count has no such limit"
 
@@ -27,29 +27,33 @@ class Deployment:
     """An experiment fitted to this machine: its link, its memory and disk, and from those the server's job.
 
     Making one is quick, and raises `InputError` unless the run can go ahead. `local_users` is how many users
-    this machine will hold, and None is all of them. With a `medium`, the broadcast is sent there as
+    this machine will hold, and None is all of them. With a `udp`, the broadcast is sent there as
     datagrams.
     """
 
     def __init__(
-        self, experiment: Experiment, local_users: int | None = None, medium: "Medium | None" = None
+        self, experiment: Experiment, local_users: int | None = None, udp: "UdpNetwork | None" = None
     ) -> None:
         self.experiment = experiment
-        self.setup = experiment.setup.in_datagrams(medium.room) if medium else experiment.setup
-        size, settings, network = experiment.size, experiment.settings, experiment.settings.network
+        self.setup = experiment.setup.in_datagrams(udp.capacity_bytes) if udp else experiment.setup
+        parameters, settings, network = (
+            experiment.parameters,
+            experiment.settings,
+            experiment.settings.network,
+        )
         traffic = Traffic.at_most(experiment)
         try:
             footprint = Footprint.of(
-                size,
+                parameters,
                 self.setup,
                 experiment.layout,
                 traffic,
                 self._frames(traffic),
-                medium,
+                udp,
                 experiment.may_search,
             )
             self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.link.lossy)
-            users = size.K if local_users is None else local_users
+            users = parameters.K if local_users is None else local_users
             self.storage = capacity.fit(self.terms, users, settings.cache, footprint)
         except TooLargeError as error:
             raise TooLargeError(f"{error}{experiment.blame_largest_file()}") from None
@@ -60,14 +64,14 @@ class Deployment:
                 f"a user makes {traffic.requests:,} requests in one round, past the limit of "
                 f"{MAX_REQUESTS_A_USER:,}; {_OR_COUNT}"
             )
-        processes = -(-size.K // network.users_per_process)
+        processes = -(-parameters.K // network.users_per_process)
         if local_users is not None:
-            machine.free_descriptors(3 * size.K)  # At worst, every user comes with a host of its own.
+            machine.free_descriptors(3 * parameters.K)  # At worst, every user comes with a host of its own.
         capacity.require_descriptors(2 * processes, f"the connections to {processes:,} user processes")
 
     def _frames(self, traffic: Traffic) -> int:
         """The most that a round keeps for repairs."""
-        setup, symbols = self.setup, self.experiment.size.S
+        setup, symbols = self.setup, self.experiment.parameters.S
         if not setup.link.repairs:
             return 0
         if setup.system.packet:

@@ -14,8 +14,8 @@ from emulator.protocol.messages.unicast import joint_digest
 from emulator.protocol.server.delivery import DeliveryRound
 from emulator.protocol.server.server import Server
 from emulator.results import fields
-from emulator.results.datagrams import Datagrams, share_lost
-from emulator.results.result import Result
+from emulator.results.fields import Datagrams, share_lost
+from emulator.results.result import Result, add_note
 from emulator.workloads.requests import Requests
 
 if TYPE_CHECKING:
@@ -62,18 +62,24 @@ def measure(
     result["frames"]["repair_passes"] = sum(each.passes for each in server.rounds)
     for phase in ("start", "placement", "delivery"):
         result["seconds"][phase] = server.seconds[phase]
-    result["estimate"] = fields.Estimate(memory=deployment.storage.memory, disk=deployment.storage.disk)
+    result["estimate"] = fields.ResourceEstimate(
+        memory=deployment.storage.memory, disk=deployment.storage.disk
+    )
     result["dropped"] = [
-        fields.Drop(users=each.users, round=each.round, cause=each.cause) for each in server.roster.departures
+        fields.DroppedUsers(users=each.users, round=each.round, cause=each.cause)
+        for each in server.roster.departures
     ]
+    result["process_died"] = server.roster.process_died
     if multicaster and datagrams:
         result["datagrams"] = datagrams
         result["bytes"]["transport"] = datagrams["bytes"]
         result["frames"]["first"] = sum(link.frames for link in meter.rounds)
-        if reason := multicaster.medium.reason:
-            result["notes"].append(
+        if reason := multicaster.network.fallback_reason:
+            add_note(
+                result,
+                "loopback",
                 f"No network namespace could be made ({reason}), so each user process was sent its own copy "
-                "of the datagrams on loopback."
+                "of the datagrams on loopback.",
             )
     return result
 
@@ -85,11 +91,11 @@ def _loss(experiment: Experiment, requests: Requests, datagrams: Datagrams | Non
 
 
 def _datagrams(multicaster: "Multicaster") -> Datagrams:
-    medium, reports = multicaster.medium, multicaster.reports.values()
+    udp, reports = multicaster.network, multicaster.reports.values()
     return Datagrams(
-        medium="multicast" if medium.networked else "private" if medium.group else "loopback",
-        mtu=medium.mtu,
-        encrypted=medium.encrypted,
+        medium="multicast" if udp.networked else "private" if udp.group else "loopback",
+        mtu=udp.mtu,
+        encrypted=udp.encrypted,
         sent=multicaster.transmitter.datagrams,
         bytes=multicaster.transmitter.bytes,
         resent=multicaster.sender.resent,
@@ -117,7 +123,7 @@ def _has_decoded(delivery: DeliveryRound, user: int) -> bool:
     return delivery.digests.get(user) == joint_digest(originals)
 
 
-def _users(server: Server) -> list[fields.User]:
+def _users(server: Server) -> list[fields.UserResult]:
     homes = {user: peer for peer in [*server.roster.processes, *server.roster.dropped] for user in peer.users}
     rounds, users = server.rounds, []
     for user in range(server.roster.users):
@@ -126,7 +132,7 @@ def _users(server: Server) -> list[fields.User]:
             (rounds[-1].demands.get(user), rounds[-1].digests.get(user)) if rounds else (None, None)
         )
         users.append(
-            fields.User(
+            fields.UserResult(
                 user=user,
                 pid=home.pid if home else None,
                 host=home.host if home else None,
@@ -141,7 +147,7 @@ def _users(server: Server) -> list[fields.User]:
 
 
 def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[RoundCount]) -> str | None:
-    size, layout = experiment.size, experiment.layout
+    parameters, layout = experiment.parameters, experiment.layout
     kept = {user for peer in server.roster.processes for user in peer.users}
     if wrong := [
         user for each in server.rounds for user in kept | each.digests.keys() if not _has_decoded(each, user)
@@ -153,6 +159,6 @@ def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[Ro
                 Fraction(each, experiment.unit) for each in (count.link.payload, count.scheduled)
             )
             return f"the measured load in round {number} is {measured}, not the expected {expected}"
-    if meter.placement != (placed := size.K * layout.cache_bytes(size.Z)):
+    if meter.placement != (placed := parameters.K * layout.cache_bytes(parameters.Z)):
         return f"placement sent {meter.placement} bytes, not the expected {placed}"
     return None

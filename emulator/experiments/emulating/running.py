@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Saving:
+class SaveOptions:
     """Where a run is saved (by default a new folder under `results`), and whether with the users' files."""
 
     folder: Path | None = None
@@ -38,7 +38,7 @@ class Saving:
 
 async def emulate(
     settings: Settings,
-    saving: Saving | None = None,
+    saving: SaveOptions | None = None,
     observer: Observer | None = None,
     listen: "ListenOptions | None" = None,
     user_processes: UserProcesses | None = None,
@@ -68,7 +68,7 @@ async def emulate(
     return await _run_over_sockets(settings, saving, observer, listen, user_processes)
 
 
-async def _count(settings: Settings, saving: Saving | None, observer: Observer) -> Result:
+async def _count(settings: Settings, saving: SaveOptions | None, observer: Observer) -> Result:
     from emulator.experiments.counting import count
 
     experiment = await in_background(lambda: Experiment(settings))
@@ -82,7 +82,7 @@ async def _count(settings: Settings, saving: Saving | None, observer: Observer) 
 
 async def _run_over_sockets(
     settings: Settings,
-    saving: Saving | None,
+    saving: SaveOptions | None,
     observer: Observer,
     listen: "ListenOptions | None",
     user_processes: UserProcesses | None,

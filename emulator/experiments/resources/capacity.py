@@ -9,7 +9,7 @@ from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_size
 from emulator.experiments.resources.footprint import Footprint, users_memory
 from emulator.network.processes import machine
-from emulator.protocol.messages.admission import Terms
+from emulator.protocol.messages.admission import JoinTerms
 from emulator.settings.run import CacheSettings
 
 # Past these, `storage: auto` uses the disk even with memory to spare, so that large files stay out of it.
@@ -34,7 +34,7 @@ class Storage:
     disk: int
 
 
-def fit(terms: Terms, users: int, cache: CacheSettings, server: Footprint | None = None) -> Storage:
+def fit(terms: JoinTerms, users: int, cache: CacheSettings, server: Footprint | None = None) -> Storage:
     """Check that `users` users fit this machine, with the server if given, and choose memory or disk.
 
     Raises `TooLargeError` if memory, disk, processes, descriptors or address space would run out.

@@ -9,12 +9,12 @@ from emulator.experiments.experiment import Experiment
 from emulator.network.server_loop import SEND_QUEUE_BYTES
 from emulator.network.zeromq.sockets import receive_queue_bytes
 from emulator.pda.parameters import Parameters
-from emulator.protocol.messages.admission import Terms
+from emulator.protocol.messages.admission import JoinTerms
 from emulator.protocol.server.placement import WINDOW_BYTES
 from emulator.protocol.setup import Setup
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import Medium
+    from emulator.network.udp.medium import UdpNetwork
 
 # Measured on Linux: an idle user process with its threads, page tables and sockets at both ends.
 PROCESS_BYTES = 2_400_000
@@ -43,7 +43,7 @@ class Traffic(NamedTuple):
         layout, workload = experiment.layout, experiment.workload
         requests, joined_bytes, _ = workload.peaks(layout.packet_sizes)
         if experiment.padded:
-            return cls(requests, joined_bytes, 0, experiment.size.S * joined_bytes)
+            return cls(requests, joined_bytes, 0, experiment.parameters.S * joined_bytes)
         # No round costs more than its files sent whole.
         missed = layout.sizes * ~layout.whole
         _, lacking, everything = workload.peaks(missed)
@@ -66,17 +66,17 @@ class Footprint:
     @classmethod
     def of(
         cls,
-        size: Parameters,
+        parameters: Parameters,
         setup: Setup,
         layout: CacheLayout,
         traffic: Traffic,
         frames: int,
-        medium: "Medium | None",
+        udp: "UdpNetwork | None",
         searches: bool = False,
     ) -> "Footprint":
         """Estimate it from closed forms. `frames` is how many a round keeps for repairs."""
-        missing, stream, mode = size.F - size.Z, traffic.stream, setup.mode
-        cache = layout.cache_bytes(size.Z)
+        missing, stream, mode = parameters.F - parameters.Z, traffic.stream, setup.mode
+        cache = layout.cache_bytes(parameters.Z)
         for_repairs = frames * min(
             setup.link.capacity, stream if setup.packed else max(traffic.joined_bytes, traffic.lacking)
         )
@@ -84,22 +84,22 @@ class Footprint:
             stream if mode.drop_redundant else min(stream, missing * traffic.joined_bytes + traffic.lacking)
         )
         # Users keep frames only once they have lost one, which does not happen within a machine.
-        networked = bool(medium and medium.networked)
+        networked = bool(udp and udp.networked)
         heard += for_repairs * (setup.link.lossy or networked)
-        tables = mode.drop_redundant * (40 * size.K * missing + 48 * size.S)
+        tables = mode.drop_redundant * (40 * parameters.K * missing + 48 * parameters.S)
         tables += (not setup.system.packet) * 40 * layout.files
         # Where XORs may differ in length, their places in the stream are worked out as each round begins.
-        places = mode.rounds_vary * _PLACE_BYTES * size.S
-        pair = 4 if max(size.K, size.F) < 1 << 16 else 8
-        plan = int(missing * (size.gain - 1)) * pair + 40 * missing + 17 * size.F
-        elimination = size.S * size.K * missing // 16 if mode.drop_redundant else 0
+        places = mode.rounds_vary * _PLACE_BYTES * parameters.S
+        pair = 4 if max(parameters.K, parameters.F) < 1 << 16 else 8
+        plan = int(missing * (parameters.gain - 1)) * pair + 40 * missing + 17 * parameters.F
+        elimination = parameters.S * parameters.K * missing // 16 if mode.drop_redundant else 0
         queued = max(
-            min(cache + plan, WINDOW_BYTES), min(stream, receive_queue_bytes(size.K) + 2 * BATCH_BYTES)
+            min(cache + plan, WINDOW_BYTES), min(stream, receive_queue_bytes(parameters.K) + 2 * BATCH_BYTES)
         )
-        if medium and networked:
-            queued += min(stream, medium.buffer(1))
+        if udp and networked:
+            queued += min(stream, udp.buffer_bytes(1))
         subscriptions = 200 * missing if mode.multicast else 0
-        array = 4 * size.K * size.F + (8 + pair) * size.K * missing + 16 * size.S
+        array = 4 * parameters.K * parameters.F + (8 + pair) * parameters.K * missing + 16 * parameters.S
         return cls(
             server_stored=layout.library_bytes + for_repairs,
             server_held=SERVER_BYTES
@@ -109,7 +109,7 @@ class Footprint:
             + tables
             + 4 * places
             + min(stream, SEND_QUEUE_BYTES)
-            + size.K * (subscriptions + frames // 2),
+            + parameters.K * (subscriptions + frames // 2),
             user_stored=cache + heard,
             user_held=USER_BYTES + plan + subscriptions + 2 * frames,
             process_held=PROCESS_BYTES
@@ -117,15 +117,17 @@ class Footprint:
             + (not setup.packed) * 2 * places
             + elimination
             + tables
-            + 8 * size.K,
+            + 8 * parameters.K,
         )
 
-    def terms(self, users_per_process: int, timeout: float, lossy: bool) -> Terms:
+    def terms(self, users_per_process: int, timeout: float, lossy: bool) -> JoinTerms:
         """The users' share, as the server states it to hosts."""
-        return Terms(users_per_process, timeout, self.user_stored, self.user_held, self.process_held, lossy)
+        return JoinTerms(
+            users_per_process, timeout, self.user_stored, self.user_held, self.process_held, lossy
+        )
 
 
-def users_memory(terms: Terms, users: int, on_disk: bool) -> int:
+def users_memory(terms: JoinTerms, users: int, on_disk: bool) -> int:
     """The bytes of memory that one host needs for so many users, with their caches in memory or on disk."""
     stored = min(terms.stored, 2 * RESIDENT_BYTES) if on_disk else terms.stored
     return users * (stored + terms.held) + -(-users // terms.users_per_process) * terms.queued

@@ -1,6 +1,5 @@
 """Running the points of a sweep."""
 
-import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -23,7 +22,6 @@ Watch = Callable[[SweepFolder, int], AbstractContextManager[Callable[[RunRecord]
 # results.csv is rewritten whole, so a long sweep does it only as often as this share of its time allows.
 _TABLE_SHARE = 0.03
 _ATTEMPTS = 3
-_LOST_PROCESS = re.compile(r"\bdied\b|the connection closed")
 
 
 def run_sweep(
@@ -69,7 +67,7 @@ def run_point(point: SweepPoint, folder: SweepFolder) -> RunRecord:
         rewritten = [
             name for name, stamp in folder.sweep.check_inputs(point).items() if stamp != before[name]
         ]
-        lost = record.status == "failed" and _LOST_PROCESS.search(record.error or "")
+        lost = record.status == "failed" and record.result and record.result["process_died"]
         if not (lost or rewritten) or len(discarded) + 1 == _ATTEMPTS:
             break
         discarded.append(f"{rewritten[0]} was written to" if rewritten else str(record.error))

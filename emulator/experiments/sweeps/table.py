@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
 _NOT_COLUMNS = (
-    *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds"),
+    *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds", "process_died"),
     *("load.value", "library.names", "library.whole", "library.coded"),
 )
 _OPTIONAL_SECTIONS = ("trace", "datagrams")

@@ -21,7 +21,7 @@ from zmq.backend import Context
 
 from emulator.common.errors import EmulatorError
 from emulator.network.processes.warm_up import warm_up, warm_up_datagrams
-from emulator.network.user_loop import Directions, UserLoop
+from emulator.network.user_loop import ConnectionOptions, UserLoop
 
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
@@ -48,7 +48,7 @@ def main(launcher: int) -> NoReturn:
                 continue
             resource.setrlimit(resource.RLIMIT_NOFILE, order.pop("descriptors"))
             tickets = [bytes.fromhex(ticket) for ticket in order.pop("tickets")]
-            connection = Directions.from_order(order)
+            connection = ConnectionOptions.from_order(order)
             if order["channel"]:
                 warm_up_datagrams(order["route"])
             _run_users(connection, tickets, children, launcher)
@@ -73,7 +73,9 @@ def _check_thread_stacks() -> None:
             pass
 
 
-def _run_users(connection: Directions, tickets: list[bytes], children: dict[int, int], launcher: int) -> None:
+def _run_users(
+    connection: ConnectionOptions, tickets: list[bytes], children: dict[int, int], launcher: int
+) -> None:
     """Fork a user process for each ticket, and report deaths until the launcher says to stop or is gone."""
     parent_pipe, write_end = os.pipe()  # Children see it close when this process ends.
     # A collection would write to every object, and so copy the pages that the children share.

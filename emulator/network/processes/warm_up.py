@@ -12,7 +12,7 @@ import numpy as np
 import zmq
 from zmq.backend import Context, Socket
 
-from emulator.network.user_loop import Directions, UserLoop
+from emulator.network.user_loop import ConnectionOptions, UserLoop
 from emulator.protocol.messages.unicast import encode_ask
 from emulator.protocol.messages.wire import HEADER_BYTES, Kind, encode, kind_of, pack_arrays
 from emulator.protocol.setup import Setup, System
@@ -41,15 +41,15 @@ def warm_up(route: "Route | None" = None) -> None:
         encode(Kind.DATA, 1, body=bytes(24)),
         encode(Kind.END, position=1),
     ]
-    lifeline = os.pipe()
+    parent_pipe = os.pipe()
     for _ in range(_TIMES):
         context = Context()
         router, publisher = Socket(context, zmq.ROUTER), Socket(context, zmq.XPUB)
         router.bind("inproc://control")
         publisher.bind("inproc://broadcast")
         listen, send = _to_itself(route) if route else (None, None)
-        directions = Directions("inproc://control", "inproc://broadcast", listen=listen)
-        user = UserLoop(context, directions, b"u", lifeline[0])
+        connection = ConnectionOptions("inproc://control", "inproc://broadcast", listen=listen)
+        user = UserLoop(context, connection, b"u", parent_pipe[0])
         user.listen()
         user.step(0)
         router.recv()
@@ -72,7 +72,7 @@ def warm_up(route: "Route | None" = None) -> None:
         router.close(0)
         publisher.close(0)
         context.term()  # Its threads must be gone before any fork.
-    for descriptor in lifeline:
+    for descriptor in parent_pipe:
         os.close(descriptor)
 
 
@@ -80,7 +80,7 @@ def warm_up_datagrams(place: list[str]) -> None:
     """Only in a run's own network. Any other is not ours to practise in."""
     from emulator.network.udp.listener import Route
 
-    if (route := Route(*place)).doorway:
+    if (route := Route(*place)).helper_path:
         warm_up(route)
 
 
@@ -91,10 +91,10 @@ def _to_itself(route: "Route") -> "tuple[Callable[[], Listener], Callable[[list[
     from emulator.network.udp.wire import KEY_BYTES
 
     channel = Channel("", 0, LOOPBACK, os.urandom(KEY_BYTES).hex(), True, 1000, 1 << 16, networked=False)
-    listener = Listener(channel, route, channel.seal())
+    listener = Listener(channel, route, channel.cipher())
 
     def send(messages: list[bytes]) -> None:
-        sender: Sender[int] = Sender(channel.seal(), channel.room, channel.networked)
+        sender: Sender[int] = Sender(channel.cipher(), channel.capacity_bytes, channel.networked)
         for message in messages:
             head = HEADER_BYTES if kind_of(message) is Kind.DATA else len(message)
             sender.start(message, head, len(message), 8, pauses=message is messages[-1])

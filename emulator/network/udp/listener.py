@@ -31,7 +31,7 @@ class Channel(NamedTuple):
     source: str
     key: str
     encrypted: bool
-    room: int
+    capacity_bytes: int
     buffer_bytes: int
     networked: bool
 
@@ -48,13 +48,13 @@ class Channel(NamedTuple):
                 and socket.inet_aton(channel.source)
                 and len(bytes.fromhex(channel.key)) == KEY_BYTES
                 and 0 <= channel.port < 1 << 16
-                and 0 < channel.room < _LARGEST_READ
+                and 0 < channel.capacity_bytes < _LARGEST_READ
                 and 0 < channel.buffer_bytes < 1 << 30
             ):
                 return channel
         raise ProtocolError("a TERMS message describes an impossible multicast channel")
 
-    def seal(self) -> DatagramCipher:
+    def cipher(self) -> DatagramCipher:
         return DatagramCipher(bytes.fromhex(self.key), self.encrypted)
 
 
@@ -65,16 +65,16 @@ class Route(NamedTuple):
     """
 
     address: str = LOOPBACK
-    doorway: str = ""
+    helper_path: str = ""
 
     def socket(self, timeout: float | None = None) -> socket.socket:
         """A new UDP socket. One from the helper stays in its network, whichever process holds it."""
-        if not self.doorway:
+        if not self.helper_path:
             return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         descriptors: list[int] = []
         with socket.socket(socket.AF_UNIX) as helper, suppress(ConnectionError, TimeoutError):
             helper.settimeout(timeout)
-            helper.connect(self.doorway)
+            helper.connect(self.helper_path)
             descriptors = socket.recv_fds(helper, 1, 1)[1]
         if not descriptors:
             raise RunError("the process that keeps the run's private network died or stopped")
@@ -98,8 +98,8 @@ class Listener:
             raise RunError(f"cannot listen for datagrams to {place}: {error.strerror}") from None
         buffer = self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
         first_report = ReceiverReport(socket.inet_aton(route.address), self.socket.getsockname()[1], buffer)
-        self._receiver = Receiver(cipher, channel.room, first_report)
-        self._reads_at_once = min(_MOST_READS, _BATCH_BYTES // channel.room)
+        self._receiver = Receiver(cipher, channel.capacity_bytes, first_report)
+        self._reads_at_once = min(_MOST_READS, _BATCH_BYTES // channel.capacity_bytes)
         self.next_read_ms: int | None = 0
         self.needs_watching = channel.networked
         self._report_requested = self._drained = self._flowing = False

@@ -26,7 +26,7 @@ _PRIVATE_GROUP = ("239.255.0.1", 5000)
 _EXAMPLE = "as in 239.255.0.1:5000"
 
 
-class Medium(NamedTuple):
+class UdpNetwork(NamedTuple):
     """The network on which a server sends datagrams: a real one, a run's private one, or loopback.
 
     On loopback there is no multicast `group`. Each process is sent a copy, and `fallback_reason` says why.
@@ -38,19 +38,19 @@ class Medium(NamedTuple):
     mtu: int = _LARGEST_MTU
     ttl: int = 0
     encrypted: bool = True
-    reason: str = ""
+    fallback_reason: str = ""
 
     @property
     def networked(self) -> bool:
         """Whether datagrams may cross a real network, which can lose them."""
-        return bool(self.group) and not self.route.doorway
+        return bool(self.group) and not self.route.helper_path
 
-    def buffer(self, processes: int) -> int:
+    def buffer_bytes(self, processes: int) -> int:
         """The bytes that each of so many processes may queue. The kernel limits the sum over all sockets."""
         return max(_LEAST_BUFFER, min(_LARGEST_BUFFER, _udp_memory_limit() // processes))
 
     @property
-    def room(self) -> int:
+    def capacity_bytes(self) -> int:
         """The bytes of a message that a datagram carries."""
         return self.mtu - IP_AND_UDP_BYTES - OVERHEAD_BYTES
 
@@ -64,7 +64,7 @@ def _udp_memory_limit() -> int:
 
 def multicast_network(
     text: str, listen: Endpoint, interface: str | None, ttl: int, mtu: int | None, encrypted: bool
-) -> Medium:
+) -> UdpNetwork:
     """The real network that `--multicast GROUP:PORT` and its options describe, for a server at `listen`."""
     group, port = _parse_group(text)
     place = LOOPBACK if listen.is_local else listen.place
@@ -72,7 +72,7 @@ def multicast_network(
     own_mtu = _mtu(route.address)
     if mtu is not None and not _LEAST_MTU <= mtu <= own_mtu:
         raise InputError(f"--mtu must be from {_LEAST_MTU} to the interface's own {own_mtu}, not {mtu}")
-    return Medium(group, port, route, mtu or own_mtu, ttl, encrypted)
+    return UdpNetwork(group, port, route, mtu or own_mtu, ttl, encrypted)
 
 
 def _parse_group(text: str) -> tuple[str, int]:
@@ -144,7 +144,7 @@ def _mtu(address: str) -> int:
 
 
 @contextmanager
-def private_network(folder: str | None) -> Iterator[Medium]:
+def private_network(folder: str | None) -> Iterator[UdpNetwork]:
     """Give a UDP network that nothing can leave: a new network namespace if one can be made, or loopback.
 
     The helper's socket is put in `folder`, which only this account can enter.
@@ -154,9 +154,9 @@ def private_network(folder: str | None) -> Iterator[Medium]:
         path = f"{folder}/net"
         with _namespace_helper(path) as reason:
             if not reason:
-                yield Medium(*_PRIVATE_GROUP, Route(LOOPBACK, path))
+                yield UdpNetwork(*_PRIVATE_GROUP, Route(LOOPBACK, path))
                 return
-    yield Medium(mtu=_mtu(LOOPBACK), reason=reason)
+    yield UdpNetwork(mtu=_mtu(LOOPBACK), fallback_reason=reason)
 
 
 @contextmanager

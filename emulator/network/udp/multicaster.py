@@ -11,7 +11,7 @@ from emulator.common.errors import ProtocolError
 from emulator.common.units import name_users
 from emulator.network.pacing import RETRY_SECONDS, Broadcaster, Pacer
 from emulator.network.udp.listener import LOOPBACK, Channel
-from emulator.network.udp.medium import IP_AND_UDP_BYTES, Medium
+from emulator.network.udp.medium import IP_AND_UDP_BYTES, UdpNetwork
 from emulator.network.udp.sender import Sender
 from emulator.network.udp.transmitter import Transmitter
 from emulator.network.udp.wire import KEY_BYTES, OVERHEAD_BYTES, ReceiverReport
@@ -33,15 +33,15 @@ class Multicaster(Broadcaster):
     `channel` is what hosts must be told. It holds the key, which is made here for this run alone.
     """
 
-    def __init__(self, roster: Roster, pacer: Pacer, udp: Medium) -> None:
+    def __init__(self, roster: Roster, pacer: Pacer, udp: UdpNetwork) -> None:
         super().__init__(roster, pacer)
-        self.medium, self.address = udp, f"udp://{udp.group or LOOPBACK}:{udp.port or '*'}"
+        self.network, self.address = udp, f"udp://{udp.group or LOOPBACK}:{udp.port or '*'}"
         key, source = secrets.token_hex(KEY_BYTES), udp.route.address
-        buffer = udp.buffer(-(-roster.users // roster.terms.users_per_process))
+        buffer = udp.buffer_bytes(-(-roster.users // roster.terms.users_per_process))
         self.channel = Channel(
-            udp.group, udp.port, source, key, udp.encrypted, udp.room, buffer, udp.networked
+            udp.group, udp.port, source, key, udp.encrypted, udp.capacity_bytes, buffer, udp.networked
         )
-        self.sender: Sender[Peer] = Sender(self.channel.seal(), udp.room, udp.networked)
+        self.sender: Sender[Peer] = Sender(self.channel.cipher(), udp.capacity_bytes, udp.networked)
         self.transmitter = Transmitter(udp)
         self.reports: dict[Peer, ReceiverReport] = {}
         self._burst = max(1, int(pacer.rate / 8 * _BURST_SECONDS / udp.mtu)) if pacer.rate else 1 << 16
@@ -50,7 +50,7 @@ class Multicaster(Broadcaster):
         self._stale_reports: Counter[Peer] = Counter()
 
     def publish(self, action: Publish) -> Iterator[float]:
-        sender, size, capacity = self.sender, len(action.frame), self.medium.room
+        sender, size, capacity = self.sender, len(action.frame), self.network.capacity_bytes
         start, stop, width = action.repairable or Repairable(size, size, capacity)
         sender.start(action.frame, start, stop, capacity // width * width, action.pauses)
         while sender.sending:
@@ -72,13 +72,15 @@ class Multicaster(Broadcaster):
 
     def _wake_local_receivers(self) -> None:
         """On one machine, ask processes to read now. Waking for each datagram would slow the server."""
-        if not self.medium.networked and self._woken_at < self.transmitter.datagrams:
+        if not self.network.networked and self._woken_at < self.transmitter.datagrams:
             self._woken_at = self.transmitter.datagrams
             self._roster.outbox += [Send(peer.identity, _REPORT_REQUEST) for peer in self.sender.behind]
 
     def _queue(self, batch: list[bytes]) -> None:
         ports = (
-            [self.medium.port] if self.medium.group else [each.port for each in self.sender.reports.values()]
+            [self.network.port]
+            if self.network.group
+            else [each.port for each in self.sender.reports.values()]
         )
         self.transmitter.queue(batch, ports)
 
@@ -114,7 +116,7 @@ class Multicaster(Broadcaster):
         if before and report.ready > before.ready:
             roster.moved()
         # A process is ready once datagrams are known to reach it, as they always do in a private network.
-        is_reached = self.medium.route.doorway or report.reached
+        is_reached = self.network.route.helper_path or report.reached
         if is_reached and not (before and before.reached):
             roster.receive_subscription(ready_token(peer.identity, 0))
         everyone = roster.seated == roster.users and len(self.reports) == len(roster.processes)
@@ -124,7 +126,7 @@ class Multicaster(Broadcaster):
     def _drop_unreached(self, now: float) -> None:
         """Give up on processes whose reports show that no datagram arrives. A paused one sends no report."""
         self._asked_at, unreached, timeout = now, [], self._roster.terms.timeout
-        if self.medium.route.doorway:
+        if self.network.route.helper_path:
             return
         for peer in self.sender.behind:
             seconds = timeout / 2 if self.reports[peer].reached else min(_UNREACHED_SECONDS, timeout / 2)
@@ -140,14 +142,14 @@ class Multicaster(Broadcaster):
 
     def _describe_unreached(self, peers: list[Peer]) -> str:
         users = name_users(user for peer in peers for user in peer.users)
-        if not self.medium.group:
+        if not self.network.group:
             return f"no datagram reaches {users} on loopback; use network.transport: ipc"
         hosts = sorted({f"{peer.host} ({socket.inet_ntoa(self.reports[peer].address)})" for peer in peers})
         named = ", ".join(hosts[:8]) + (f" and {len(hosts) - 8} more" if len(hosts) > 8 else "")
         if all(self.reports[peer].reached for peer in peers):
-            return f"lost {users}: multicast to {self.medium.group} no longer reaches host {named}"
+            return f"lost {users}: multicast to {self.network.group} no longer reaches host {named}"
         return (
-            f"multicast to {self.medium.group} does not reach host {named}, with {users}; run without "
+            f"multicast to {self.network.group} does not reach host {named}, with {users}; run without "
             "--multicast, as on most cloud networks, or check --interface, --ttl, --mtu and the firewall"
         )
 

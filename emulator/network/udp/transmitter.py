@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from emulator.common.errors import InputError, RunError
 from emulator.network.udp.listener import LINUX, LOOPBACK
-from emulator.network.udp.medium import HELPER_SECONDS, IP_AND_UDP_BYTES, Medium
+from emulator.network.udp.medium import HELPER_SECONDS, IP_AND_UDP_BYTES, UdpNetwork
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)
@@ -19,7 +19,7 @@ _CANNOT_SEGMENT = (errno.EIO, errno.EINVAL, errno.EMSGSIZE, errno.EOPNOTSUPP)
 class Transmitter:
     """The server's UDP socket, which sends queued datagrams, in batches where it can, and counts them."""
 
-    def __init__(self, network: Medium) -> None:
+    def __init__(self, network: UdpNetwork) -> None:
         self._group = network.group
         self._failure = f"cannot send datagrams to {network.group or 'loopback'} from {network.route.address}"
         try:
@@ -31,7 +31,7 @@ class Transmitter:
         self.datagrams = self.bytes = 0
         self._queue: deque[tuple[Sequence[bytes], int]] = deque()
 
-    def _configure(self, network: Medium) -> None:
+    def _configure(self, network: UdpNetwork) -> None:
         option = self._socket.setsockopt
         self._socket.setblocking(False)
         self._socket.bind((network.route.address, 0))

@@ -4,8 +4,7 @@ Reading goes by a file's content. `containers/` opens binary files and `syntaxes
 `CellTable` (`table.py`). `extraction/` then finds the star and the array in that table, and makes the PDA.
 """
 
-from emulator.pda.formats.read import read_array, read_pda
-from emulator.pda.formats.table import Hints
-from emulator.pda.formats.write import write_array, write_pda
+from emulator.pda.formats.read import read_pda
+from emulator.pda.formats.write import write_pda
 
-__all__ = ["Hints", "read_array", "read_pda", "write_array", "write_pda"]
+__all__ = ["read_pda", "write_pda"]

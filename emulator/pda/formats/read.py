@@ -3,7 +3,6 @@
 import os
 import re
 from functools import partial
-from pathlib import Path
 
 from emulator.common.errors import InputError, errors_about
 from emulator.common.files import decode_text, read_bytes, user_path, without_fences
@@ -66,11 +65,6 @@ def read_pda(
     with errors_about(path):
         _refuse_sheet(hints)
         return _read_text(text, hints)
-
-
-def read_array(path: Path, hints: Hints) -> PDA:
-    """`read_pda`, with its keywords gathered in `hints`."""
-    return read_pda(path, **vars(hints))
 
 
 def _refuse_sheet(hints: Hints) -> None:

@@ -64,6 +64,3 @@ def write_pda(pda: PDA | ArrayLike, path: str | os.PathLike[str], overwrite: boo
         write_atomically(path, content, overwrite=overwrite)
     except InputError as error:  # The only advice is to replace the file.
         raise error.respelled(lambda _: Option("force", True, keyword="overwrite")) from None
-
-
-write_array = write_pda

@@ -9,7 +9,7 @@ from emulator.pda.array import STAR
 from emulator.pda.parameters import Parameters
 from emulator.planning.atlas.table import MOST_ROWS, MOST_USERS
 from emulator.planning.recipe import Recipe
-from emulator.search.arrays.reshaping import lightest_rows, lightest_user
+from emulator.search.arrays.reshaping import cheapest_column, cheapest_rows
 
 # An array up to this many times too wide or too tall is still cut down to fit.
 OVERSIZE = 1.3
@@ -68,7 +68,7 @@ def fewer_users(recipe: Recipe, to_beat: SymbolsToBeat) -> Iterator[Recipe]:
     kept, dropped, missing = list(range(one.K)), [], one.F - one.Z
     fits = one.F <= MOST_ROWS and one.K <= MOST_USERS * OVERSIZE
     while fits and len(kept) > max(2, min(one.K, MOST_USERS + 1) - _MOST_TRIES):
-        dropped.append(kept.pop(lightest_user(cells[:, kept])))
+        dropped.append(kept.pop(cheapest_column(cells[:, kept])))
         symbols = np.count_nonzero(np.bincount(cells[:, kept].ravel() + 1)[1:])
         if symbols < to_beat(len(kept), one.F, missing):
             yield _trimmed(recipe, dropped, [], missing)
@@ -82,7 +82,7 @@ def fewer_rows(recipe: Recipe, to_beat: SymbolsToBeat) -> Iterator[Recipe]:
         return
     rows: list[int] = []
     lost = tries = 0
-    for row, losing in lightest_rows(recipe.build().cells):
+    for row, losing in cheapest_rows(recipe.build().cells):
         if losing > lost and rows and one.F - len(rows) <= MOST_ROWS:
             missing, tries = one.F - one.Z - lost, tries + 1
             if _is_promising(one, one.K, one.F - len(rows), missing, to_beat):

@@ -26,9 +26,9 @@ from emulator.planning.families import schemes_for, sporadic_schemes
 from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 from emulator.schemes.families.nhsdp import NHSDP
-from emulator.search.arrays.any_budget import Roamer
-from emulator.search.arrays.walker import compile_walk
-from emulator.search.arrays.within_budget import Hunt
+from emulator.search.arrays.any_budget import AnyBudgetSearch
+from emulator.search.arrays.walker import compile_tabu_search
+from emulator.search.arrays.within_budget import BudgetSearch
 
 # With fewer users, a search ends sooner in proportion: it has less to try.
 _FULL_EFFORT_FROM = 20
@@ -78,7 +78,7 @@ def _search_budget(
     record = closure.best(*budget).load
     if record == budget_bound(*budget):
         return None
-    search = Hunt(*budget, record, lambda: from_table(closure, *budget, draw), draw)
+    search = BudgetSearch(*budget, record, lambda: from_table(closure, *budget, draw), draw)
     end = time.process_time() + seconds * min(1, budget[0] / _FULL_EFFORT_FROM)
     while time.process_time() < end and not interrupted():
         search.step(interrupted)
@@ -100,7 +100,7 @@ def _search_any_budget(
 ) -> Iterator[Recipe]:
     """Search with no budget in mind for this much processor time. Each record is offered to `closure`."""
     to_beat = cache(lambda *shape: closure.symbols_to_beat(*shape) * (1 - _LEAST_GAIN))
-    search = Roamer(user_counts, lambda users: ROWS_PER_USER * users, COMMON_MEMORIES, to_beat, draw)
+    search = AnyBudgetSearch(user_counts, lambda users: ROWS_PER_USER * users, COMMON_MEMORIES, to_beat, draw)
     end = time.process_time() + seconds
     while time.process_time() < end and not interrupted():
         if found := search.step(interrupted):
@@ -136,7 +136,7 @@ def improve_file(
     closure, kept = _opened(path, user_counts[-1])
     _offer_families(closure)  # There may be new ones, or the last run may have been stopped among them.
     if seconds:
-        compile_walk(user_counts[-1])
+        compile_tabu_search(user_counts[-1])
     draw, better = random.Random(seed), 0
 
     def save() -> float:

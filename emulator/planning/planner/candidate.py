@@ -4,8 +4,6 @@ from emulator.pda.parameters import Parameters
 from emulator.planning.recipe import Recipe, stacked
 from emulator.schemes import formulas
 
-Candidate = Recipe
-
 
 def no_cache(users: int) -> Recipe:
     """The recipe for M = 0, which sends every file whole."""

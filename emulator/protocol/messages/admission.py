@@ -11,7 +11,7 @@ MAX_USERS_A_PROCESS = 100_000
 
 
 @dataclass(frozen=True)
-class Terms:
+class JoinTerms:
     """What the server tells a host that wants to bring users: the memory that they need, and where to listen.
 
     Sizes are in bytes: `stored` can go to disk, and `held` (a user) and `queued` (a process) cannot. A
@@ -31,7 +31,7 @@ class Terms:
         return encode_fields(Kind.TERMS, **vars(self))
 
     @classmethod
-    def decode(cls, message: Message) -> "Terms":
+    def decode(cls, message: Message) -> "JoinTerms":
         terms = cls(**message.fields(**cls.__annotations__))
         if not (terms.users_per_process and terms.timeout):
             raise ProtocolError("a TERMS message allows no users or no time")

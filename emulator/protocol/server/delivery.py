@@ -64,7 +64,7 @@ class DeliveryRound:
         yield Progress("delivery", 0, 1)
         yield from self._collect_demands()
         if self.roster.dropped:
-            self.requests = self.requests.without(self.roster.dropped_users)
+            self.requests = self.requests.without_users(self.roster.dropped_users)
         schedule = yield from self._schedule(scheduler)
         self.scheduled, self.padding = schedule.stream.transmissions.total, schedule.stream.padding
         *parts, last = announce(self.number, schedule)
@@ -96,7 +96,7 @@ class DeliveryRound:
                 link_frames += len(batch)
 
     def _collect_demands(self) -> Iterator[Action]:
-        wanted = self.requests.by_user(self.setup.system.users)
+        wanted = self.requests.files_by_user(self.setup.system.users)
         for peer in self.roster.processes:
             for user in peer.users:
                 yield Send(peer.identity, encode_ask(user, wanted[user], self.library.source.sizes))

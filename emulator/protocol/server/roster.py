@@ -9,7 +9,7 @@ from typing import NamedTuple
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
 from emulator.protocol.actions import Action, Send, Wait
-from emulator.protocol.messages.admission import Terms, seats
+from emulator.protocol.messages.admission import JoinTerms, seats
 from emulator.protocol.messages.wire import (
     Buffer,
     Kind,
@@ -56,7 +56,7 @@ class Roster:
     """
 
     users: int
-    terms: Terms
+    terms: JoinTerms
     continues: bool = False
     round: int | None = None
     hosts: list[Peer] = field(default_factory=list)
@@ -69,6 +69,7 @@ class Roster:
     awaited: Collection[Peer] = ()
     outbox: list[Send] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    process_died: bool = False
     seated: int = 0
     present: int = 0
     clock: float = 0.0
@@ -114,6 +115,7 @@ class Roster:
     def unreachable(self, identity: bytes) -> None:
         """The socket has no connection to this peer any more."""
         if peer := self._peers.get(identity):
+            self.process_died = True
             self.lose([peer], f"lost {peer}: the connection closed")
 
     def lose(self, peers: Iterable[Peer], cause: str) -> None:
@@ -182,6 +184,7 @@ class Roster:
         if peer.is_host and message.kind is Kind.LOST:
             if not peer.users.start <= message.subject < message.position <= peer.users.stop:
                 raise ProtocolError("a LOST message names another host's users")
+            self.process_died = True
             self.lose(self._processes_of(range(message.subject, message.position)), message.text)
         elif message.kind is Kind.FAILED:
             self.lose([peer], f"{peer} failed: {message.text}")

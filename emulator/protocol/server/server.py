@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.coding.library import Library
 from emulator.protocol.actions import Action, Progress, Wait
-from emulator.protocol.messages.admission import Terms
+from emulator.protocol.messages.admission import JoinTerms
 from emulator.protocol.server.delivery import DeliveryRound, RepairPolicy
 from emulator.protocol.server.placement import PlacementPhase
 from emulator.protocol.server.roster import Roster
@@ -26,7 +26,7 @@ class Job:
     scheduler: Scheduler
     library: Library
     setup: Setup
-    terms: Terms
+    terms: JoinTerms
     losses: Sequence[float]
     choose_demands: Callable[[int], Requests]
     rounds: int = 1

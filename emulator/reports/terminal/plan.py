@@ -41,7 +41,7 @@ def planned_point(recipe: Recipe) -> PlannedPoint:
 
 
 @collector_paused()
-def plan_fields(plan: BudgetPlan) -> PlanAnswer:
+def plan_answer(plan: BudgetPlan) -> PlanAnswer:
     """A plan as the dict that `emulator.plan` returns and `plan --json` prints."""
     return {
         "users": plan.budget.users,
@@ -62,11 +62,6 @@ def plan_fields(plan: BudgetPlan) -> PlanAnswer:
 def _in_brief(parameters: Parameters) -> str:
     load, memory = format_ratio(parameters.load), format_ratio(parameters.memory_ratio)
     return f"load {load} at M/N = {memory} and F = {format_count(parameters.F)}"
-
-
-def plan_text(plan: BudgetPlan, whole_front: bool) -> str:
-    """`plan_answer_text` for a plan."""
-    return plan_answer_text(plan_fields(plan), whole_front)
 
 
 def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:

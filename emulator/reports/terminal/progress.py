@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from emulator.common.terminal import console, notice
-from emulator.network.server_loop import Observer
+from emulator.network.observer import Observer
 from emulator.protocol.actions import Progress
 
 if TYPE_CHECKING:

@@ -47,7 +47,7 @@ def comparison_answer(ranking: Ranking) -> ComparisonAnswer:
         }
 
 
-def standing_text(answer: ComparisonAnswer) -> str:
+def comparison_text(answer: ComparisonAnswer) -> str:
     """What `ccemu pda compare` prints: the verdict with its reasons, and then each family's nearest point."""
     own, best = answer["array"], answer["best_known"]
     above = f"the array is {_percent(answer['over_bound'] - 1)} above it"

@@ -5,7 +5,7 @@ from pydantic import Field
 from emulator.common.errors import Advised, InputError, Option
 from emulator.common.models import LocalPath
 from emulator.pda.array import PDA
-from emulator.pda.formats import Hints, read_array
+from emulator.pda.formats import read_pda
 from emulator.schemes.base import Text
 from emulator.schemes.custom.given import SuppliedArray
 
@@ -24,13 +24,9 @@ class ArrayFile(SuppliedArray):
     header: bool | None = Field(None, description="whether the first row is labels, if that is in doubt")
     index: bool | None = Field(None, description="the same for the first column")
 
-    def hints(self) -> Hints:
-        """What the keys say about how to read the file."""
-        return Hints(self.star, self.sheet, self.header, self.index)
-
     def supply(self) -> PDA:
         try:
-            return read_array(self.path, self.hints())
+            return read_pda(self.path, self.star, sheet=self.sheet, header=self.header, index=self.index)
         except InputError as error:
             raise error.respelled(_as_a_key) from None
 

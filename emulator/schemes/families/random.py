@@ -11,8 +11,7 @@ from emulator.common.models import NonNegative, Positive, Ratio
 from emulator.common.units import format_count
 from emulator.pda.array import PDA
 from emulator.schemes.base import SchemeWithoutClosedForm
-from emulator.search.covers.draws import shuffled
-from emulator.search.covers.symbols import searched_symbols
+from emulator.search.covers.symbols import searched_symbols, shuffled
 
 MAX_USERS, MAX_CELLS = 2_000, 1_000_000
 

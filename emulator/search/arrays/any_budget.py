@@ -38,7 +38,7 @@ def _shape(cells: Cells) -> tuple[int, int, int]:
     return users, rows, int(np.sort((cells >= 0).sum(axis=0))[users // 2])
 
 
-class Roamer:
+class AnyBudgetSearch:
     """A search for symmetric PDAs that set a record at any K in `user_counts`, and at any F and Z.
 
     An array sets a record if its S is below `to_beat(K, F, F - Z)`. F stays within `row_limit(K)`, and M/N

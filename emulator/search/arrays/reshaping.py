@@ -12,14 +12,14 @@ from emulator.pda.array import STAR
 Grid = NDArray[np.integer[Any]]
 
 
-def lightest_user(cells: Grid) -> int:
+def cheapest_column(cells: Grid) -> int:
     """The index of the column that is best deleted: it holds the most symbols that occur rarely elsewhere."""
     weights = 0.25 ** np.bincount(cells.ravel() + 1).clip(max=30)
     weights[0] = 0
     return int(weights[cells + 1].sum(axis=0).argmax())
 
 
-def lightest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
+def cheapest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
     """Yield rows in the order in which to delete them, so that the columns lose symbols evenly.
 
     With each row comes the most symbols that any column has lost by then.
@@ -36,7 +36,7 @@ def lightest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
 def reshaped(cells: Grid, users: int, rows: int) -> Grid:
     """The array with `users` columns and `rows` rows: the cheapest are deleted, or stars are added."""
     while cells.shape[1] > users:
-        cells = np.delete(cells, lightest_user(cells), axis=1)
+        cells = np.delete(cells, cheapest_column(cells), axis=1)
     if len(cells) > rows:
-        cells = np.delete(cells, [row for row, _ in islice(lightest_rows(cells), len(cells) - rows)], axis=0)
+        cells = np.delete(cells, [row for row, _ in islice(cheapest_rows(cells), len(cells) - rows)], axis=0)
     return np.pad(cells, ((0, rows - len(cells)), (0, users - cells.shape[1])), constant_values=STAR)

@@ -97,7 +97,7 @@ class TabuSearch:
         return int(self._state.counters[kernel.FEWEST_MISSING])
 
 
-def compile_walk(users: int) -> None:
+def compile_tabu_search(users: int) -> None:
     """Compile the tabu search for this many users now, so that compiling does not count as search time."""
     search = TabuSearch(fixed_points(users), fixed_points(1), fixed_points(1), 0, random.Random(0))
     search.place(search.cells)

@@ -66,7 +66,7 @@ class _Evolution:
         return any(one is trial for one in self._best)
 
 
-class Hunt:
+class BudgetSearch:
     """A search for a PDA with K users, M/N at most `memory`, F at most `max_rows` and a load below `load`.
 
     `start()` gives a partial array to begin from: K columns that satisfy C3, in at most `max_rows` rows.

@@ -35,11 +35,11 @@ def cover_steps(
     effort: int = DEFAULT_EFFORT,
     seed: int = 0,
     member_cost: int = 0,
-    group_cost: int = 0,
+    transmission_cost: int = 0,
 ) -> Steps[Cover]:
     """Search for a short schedule that brings user k `lengths[k]` bytes of each row that it has not cached.
 
-    The search lowers the bytes sent, plus `member_cost` for each member and `group_cost` for each
+    The search lowers the bytes sent, plus `member_cost` for each member and `transmission_cost` for each
     transmission. It starts from the symbols in `cells`, which must be a PDA's, and never ends above their
     cost. In this example, the three bytes that user 0 lacks travel with three rows of user 1:
 
@@ -55,7 +55,10 @@ def cover_steps(
     if not searchable(len(asking), len(cells)):
         raise TooLargeError(f"the search takes {LIMIT}; got {len(asking):,} users of {len(cells):,} rows")
     cells, sizes = cells[:, asking], sizes[asking]
-    problem, best = CoverProblem.of(cells, sizes, (member_cost, group_cost)), Cover.by_symbols(cells, sizes)
+    problem, best = (
+        CoverProblem.of(cells, sizes, (member_cost, transmission_cost)),
+        Cover.by_symbols(cells, sizes),
+    )
     bound = problem.least_cost()
     if effort > 0 and problem.cost(best) > bound:
         best, spent = yield from _greedy_passes(problem, best, effort, seed)

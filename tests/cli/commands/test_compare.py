@@ -12,7 +12,7 @@ from emulator.planning.planner.plan import Planner
 from emulator.planning.ranking import Ranking
 from emulator.reports.figures.ranking import ranking_figure
 from emulator.reports.figures.style import render_figure
-from emulator.reports.terminal.ranking import comparison_answer, comparison_latex, standing_text
+from emulator.reports.terminal.ranking import comparison_answer, comparison_latex, comparison_text
 from emulator.schemes.registry import parse_scheme
 
 MN = {"name": "mn", "users": 6, "t": 2}
@@ -23,13 +23,13 @@ def test_mn_is_equal_and_optimal_and_its_uncoded_twin_is_worse():
     assert (answer["verdict"], answer["optimal"], answer["bounds"]["budget"]) == ("equal", True, "4/3")
     answer = emulator.compare({"name": "uncoded", "base": MN})
     assert (answer["verdict"], answer["optimal"], answer["over_bound"]) == ("worse", False, 3)
-    assert answer["best_known"]["load"] == "4/3" and "200% more load" in standing_text(answer)
+    assert answer["best_known"]["load"] == "4/3" and "200% more load" in comparison_text(answer)
 
 
 def test_numbers_that_beat_the_planner_are_better():
     known = emulator.plan(25, "9/25", max_subpacketization=25)["best"]
     own = Parameters(K=25, F=25, Z=9, S=int(Fraction(known["load"]) * 25) - 1)
-    assert "better: " in standing_text(comparison_answer(Ranking("mine", own)))
+    assert "better: " in comparison_text(comparison_answer(Ranking("mine", own)))
 
 
 @settings(max_examples=12)

@@ -14,6 +14,7 @@ import pytest
 
 import emulator
 from emulator.common.errors import InputError
+from emulator.experiments.emulating.running import emulate
 from emulator.experiments.sweeps import Sweep, SweepFolder, run_sweep, running
 from emulator.settings.configuration import Configuration
 from tests.processes import Command, is_gone, until
@@ -84,9 +85,9 @@ def test_users_stopped_just_before_the_launcher_leave_the_point_to_do(tmp_path):
 def test_a_point_that_always_loses_a_process_has_failed(monkeypatch):
     attempts = []
 
-    def dying(settings):
+    async def dying(settings):
         attempts.append(settings)
-        raise running.RunError("user 0 died: process 7 was killed by signal 9 (Killed)")
+        return await emulate(settings) | {"ok": False, "error": "user 0 is gone", "process_died": True}
 
     monkeypatch.setattr(running, "emulate", dying)
     assert [row["status"] for row in run_sweep(sweep_of(scheme=MN))] == ["failed"]

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.network.udp.medium import Medium
+from emulator.network.udp.medium import UdpNetwork
 from emulator.protocol.link import framing
 from tests.in_memory import Bench
 from tests.protocol.server.test_delivery import SMALL, assert_rebuilt, links
@@ -37,7 +37,7 @@ def test_a_frame_is_intact_unless_a_hole_touches_it(lengths, lost):
 def test_every_file_is_exact_whatever_is_lost(file_size, link, share, seed, data):
     delivery = {"mode": st.sampled_from(["broadcast", "multicast"]), "drop_redundant": st.booleans()}
     bench = Bench(
-        medium=Medium(mtu=256),
+        udp=UdpNetwork(mtu=256),
         puncture=scattered(share, seed),
         scheme=SMALL["scheme"],
         library={"files": 4, "file_size": file_size},
@@ -58,7 +58,7 @@ def test_one_repair_serves_many_users_whose_losses_begin_late():
         return puncture(repairable) if len(messages) > 9 else []
 
     library = {"files": 2, "file_size": 2_700_000}
-    bench = Bench(medium=Medium(mtu=1500), puncture=after_the_first, scheme=SMALL["scheme"], library=library)
+    bench = Bench(udp=UdpNetwork(mtu=1500), puncture=after_the_first, scheme=SMALL["scheme"], library=library)
     result = bench.run()
     assert_rebuilt(bench, result)
     assert 0 < result["frames"]["repair"] < result["frames"]["lost"] / 4
@@ -66,7 +66,7 @@ def test_one_repair_serves_many_users_whose_losses_begin_late():
 
 def test_a_link_that_loses_every_frame_ends_the_run():
     result = Bench(
-        medium=Medium(mtu=256), puncture=scattered(1, 0), link={"max_repair_passes": 3}, **SMALL
+        udp=UdpNetwork(mtu=256), puncture=scattered(1, 0), link={"max_repair_passes": 3}, **SMALL
     ).run()
     assert (
         result["error"]

@@ -97,7 +97,7 @@ def test_packets_wider_than_a_batch_or_a_message(file_size, more):
 
 def test_an_array_with_more_rows_than_sixteen_bits_count():
     bench = Bench(scheme={"name": "mn", "users": 19, "t": 11}, library={"files": 2, "file_size": 80_000})
-    assert bench.experiment.size.F > 1 << 16
+    assert bench.experiment.parameters.F > 1 << 16
     assert_rebuilt(bench, bench.run())
 
 

@@ -22,5 +22,5 @@ def test_placement_waits_for_users_that_take_nothing(users, file_size, users_per
                 break
             bench.collect()
     setup = bench.experiment.setup
-    all_caches = users * bench.experiment.size.Z * setup.system.packet
+    all_caches = users * bench.experiment.parameters.Z * setup.system.packet
     assert 0 < in_flight < 17 << 20 < all_caches / 2

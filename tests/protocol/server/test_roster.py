@@ -3,14 +3,14 @@
 import pytest
 
 from emulator.common.errors import ProtocolError, RunError
-from emulator.protocol.messages.admission import Terms, seats
+from emulator.protocol.messages.admission import JoinTerms, seats
 from emulator.protocol.messages.wire import Kind, decode, encode, encode_fields
 from emulator.protocol.server.roster import Roster
 from emulator.protocol.server.watchdog import Watchdog
 
 
 def joined(users=3, bringing=3):
-    roster = Roster(users, Terms(users_per_process=1, timeout=10.0, stored=0, held=0, queued=0))
+    roster = Roster(users, JoinTerms(users_per_process=1, timeout=10.0, stored=0, held=0, queued=0))
     roster.receive(b"host", [encode_fields(Kind.JOIN, users=bringing, host="alpha")])
     secret = decode(roster.outbox.pop().frame).fields(first=int, secret=str)["secret"]
     tickets = [ticket for ticket, _ in seats(0, bringing, 1, secret)]

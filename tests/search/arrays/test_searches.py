@@ -11,7 +11,7 @@ from emulator.search.arrays.orbit_structures import StructureSampler, Trial
 from emulator.search.arrays.reshaping import reshaped
 from emulator.search.arrays.symbol_removal import SymbolRemoval
 from emulator.search.arrays.walker import TabuSearch
-from emulator.search.arrays.within_budget import Hunt
+from emulator.search.arrays.within_budget import BudgetSearch
 
 
 def satisfies_c3(cells):
@@ -75,7 +75,9 @@ def test_reshaping_keeps_c3(shape):
 
 def test_the_search_of_a_budget_from_nothing_beats_every_family():
     # No family, product or grouping has a load below 1 in this budget.
-    search = Hunt(12, Fraction(2, 3), 12, Fraction(1), lambda: np.full((12, 12), -1), random.Random(1))
+    search = BudgetSearch(
+        12, Fraction(2, 3), 12, Fraction(1), lambda: np.full((12, 12), -1), random.Random(1)
+    )
     while search.load > Fraction(5, 6) and search.work < 2_000_000:
         search.step(lambda: False)
     assert search.load == search.best.parameters.load <= Fraction(5, 6)

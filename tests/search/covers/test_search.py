@@ -38,17 +38,17 @@ def assert_delivers(cover, cells, lengths):
     assert not left.any()
 
 
-def cost_of(cover, member_cost, group_cost):
-    return cover.lengths.sum() + member_cost * len(cover.rows) + group_cost * len(cover.lengths)
+def cost_of(cover, member_cost, transmission_cost):
+    return cover.lengths.sum() + member_cost * len(cover.rows) + transmission_cost * len(cover.lengths)
 
 
-def cost_of_symbols(cells, lengths, member_cost, group_cost):
+def cost_of_symbols(cells, lengths, member_cost, transmission_cost):
     longest, members = {}, 0
     for (_, column), symbol in np.ndenumerate(cells):
         if symbol >= 0 and lengths[column]:
             longest[symbol] = max(longest.get(symbol, 0), lengths[column])
             members += 1
-    return sum(longest.values()) + member_cost * members + group_cost * len(longest)
+    return sum(longest.values()) + member_cost * members + transmission_cost * len(longest)
 
 
 @st.composite
@@ -71,7 +71,7 @@ def arrays(draw):
 def test_any_round_is_delivered_at_no_more_than_the_arrays_cost(cells, data, costs, effort):
     length = st.one_of(st.just(0), st.integers(0, 9), st.integers(0, 3000), st.integers(0, 2**40))
     lengths = data.draw(st.lists(length, min_size=cells.shape[1], max_size=cells.shape[1]))
-    cover = find_cover(cells, lengths, effort=effort, member_cost=costs[0], group_cost=costs[1])
+    cover = find_cover(cells, lengths, effort=effort, member_cost=costs[0], transmission_cost=costs[1])
     assert_delivers(cover, cells, lengths)
     assert cost_of(cover, *costs) <= cost_of_symbols(cells, lengths, *costs)
 
@@ -96,17 +96,20 @@ def test_equal_cells_are_never_split(cells, length, seed):
 )
 def test_rounds_with_silent_users_are_as_short_as_a_simple_search_makes_them(users, n, asking, simple_search):
     cells, lengths = array_of(name="nhsdp", users=users, n=n), np.isin(np.arange(users), asking) * 1000
-    cover = find_cover(cells, lengths, member_cost=2, group_cost=4)
+    cover = find_cover(cells, lengths, member_cost=2, transmission_cost=4)
     assert_delivers(cover, cells, lengths)
     assert len(cover.lengths) <= simple_search
 
 
 def test_the_local_search_shortens_what_passes_leave(monkeypatch):
     cells, lengths = array_of(name="nhsdp", users=25, n=2), np.random.default_rng(0).poisson(3, 25) * 2000
-    cover = find_cover(cells, lengths, member_cost=2, group_cost=2)
+    cover = find_cover(cells, lengths, member_cost=2, transmission_cost=2)
     assert_delivers(cover, cells, lengths)
     monkeypatch.setattr("emulator.search.covers.evict.EvictionSearch.applies_to", lambda *_: False)
-    assert cover.lengths.sum() < 0.98 * find_cover(cells, lengths, member_cost=2, group_cost=2).lengths.sum()
+    assert (
+        cover.lengths.sum()
+        < 0.98 * find_cover(cells, lengths, member_cost=2, transmission_cost=2).lengths.sum()
+    )
 
 
 def test_rows_in_several_blocks_are_all_delivered():
@@ -118,8 +121,8 @@ def test_rows_in_several_blocks_are_all_delivered():
 
 def test_a_long_cell_carries_several_short_ones_unless_describing_that_costs_more():
     cells = uncoded(np.array([[0, 1], [1, 0], [1, 0], [1, 0]], dtype=bool))
-    assert find_cover(cells, [3000, 1000], member_cost=2, group_cost=4).lengths.tolist() == [1000] * 3
-    assert sorted(find_cover(cells, [3, 1], member_cost=2, group_cost=4).lengths) == [1, 1, 3]
+    assert find_cover(cells, [3000, 1000], member_cost=2, transmission_cost=4).lengths.tolist() == [1000] * 3
+    assert sorted(find_cover(cells, [3, 1], member_cost=2, transmission_cost=4).lengths) == [1, 1, 3]
 
 
 def test_a_round_that_cannot_be_shortened_does_not_import_numba():
@@ -127,7 +130,7 @@ def test_a_round_that_cannot_be_shortened_does_not_import_numba():
 import sys
 from emulator.search.covers import cover_steps
 from emulator.schemes.families.mn import MN
-steps = cover_steps(MN(users=6, t=2).build().cells, [5, 0, 900, 70, 70, 1], member_cost=2, group_cost=4)
+steps = cover_steps(MN(users=6, t=2).build().cells, [5, 0, 900, 70, 70, 1], member_cost=2, transmission_cost=4)
 assert not list(steps) and "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.caching.delivery.redundancy import find_basis
+from emulator.caching.delivery.schedule import Terms, UncachedDemands
 from emulator.common.errors import EmulatorError, InputError
+from emulator.common.steps import finish
 from emulator.common.terminal import printable
 from emulator.common.units import name_users
 from emulator.pda.array import PDA, STAR
@@ -115,7 +117,7 @@ def trace_run(result: Result, configuration: Configuration | None) -> TracedArra
     sent: Container[int] = range(scheme["S"])
     delivery = configuration.values.get("delivery")
     if literal and isinstance(delivery, dict) and delivery.get("drop_redundant") is True:
-        sent = find_basis(cells, np.unique(files, return_inverse=True)[1]).sent
+        sent = finish(find_basis(Terms.of_cells(cells), UncachedDemands.one_each(np.array(files)))).sent
     transmissions = []
     for symbol in range(scheme["S"]):
         span = slice(cells.starts[symbol], cells.starts[symbol + 1])

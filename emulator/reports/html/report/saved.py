@@ -4,7 +4,6 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from pathlib import Path
 
 from emulator.common.errors import Command, InputError, Option
@@ -113,7 +112,7 @@ def _scheme_name(result: Result) -> str:
 
 def _notes_of(result: Result) -> Iterator[tuple[str, str]]:
     """Each note's kind and text. The chosen scheme is named as in the figures, and not in JSON."""
-    for kind, text in zip_longest(result["note_kinds"][: len(result["notes"])], result["notes"]):
+    for kind, text in zip(result["note_kinds"], result["notes"], strict=True):
         if kind == "chosen_scheme":
             text = f"{result['scheme']['name']} chose {value_label(result['chosen_scheme'])}."
         yield kind, text

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import emulator
-from emulator.experiments.emulating.running import Saving, emulate
+from emulator.experiments.emulating.running import SaveOptions, emulate
 from emulator.network.waiting import complete
 from emulator.reports.html.report import document
 from emulator.reports.html.report.document import report
@@ -117,7 +117,7 @@ def test_a_run_by_udp_that_dropped_a_user_shows_both(visit, tmp_path):
         "network": {"transport": "udp", "on_failure": "continue", "timeout": "1 h"},
     }
     killer = InSecondRound(lambda: signal_a_user(signal.SIGKILL))
-    result = complete(emulate(Settings.parse(values), Saving(tmp_path / "run"), killer))
+    result = complete(emulate(Settings.parse(values), SaveOptions(tmp_path / "run"), killer))
     (drop,), real = result["dropped"], result["datagrams"]
     page = visit(tmp_path / "run")
     assert "ran 3 rounds in all. Of the other users, 5 of 5 decoded." in page.inner_text("#verdict")

@@ -1,3 +1,0 @@
-"""The former home of `shuffled`."""
-
-from emulator.search.covers.symbols import shuffled as shuffled
