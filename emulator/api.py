@@ -49,7 +49,7 @@ def run(
     >>> run(scheme={"name": "mn", "users": 4, "t": 2})["load"]["measured"]
     '2/3'
     """
-    from emulator.network.waiting import complete
+    from emulator.network.event_loop import complete
 
     return complete(run_async(config, out=out, keep_files=keep_files, force=force, **settings))
 

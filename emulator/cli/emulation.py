@@ -14,7 +14,7 @@ from emulator.common.units import parse_duration
 if TYPE_CHECKING:
     from emulator.network.processes.user_processes import UserProcesses
     from emulator.network.server_loop import ListenOptions
-    from emulator.network.udp.medium import UdpNetwork
+    from emulator.network.udp.networks import UdpNetwork
     from emulator.network.zeromq.endpoints import Endpoint
     from emulator.results.result import Result
     from emulator.settings.run import Settings
@@ -68,7 +68,7 @@ class MulticastOptions:
             if given := [name for name, value in vars(self).items() if value is not None]:
                 raise InputError(f"--{given[0]} has no effect without --multicast GROUP:PORT")
             return None
-        from emulator.network.udp.medium import multicast_network
+        from emulator.network.udp.networks import multicast_network
 
         ttl = 1 if self.ttl is None else self.ttl
         return multicast_network(self.multicast, listen, self.interface, ttl, self.mtu, encrypted)
@@ -90,7 +90,7 @@ def emulate_and_print(
 ) -> None:
     """Run the experiment with progress on show, save and print the result, and raise if it failed."""
     from emulator.experiments.emulating.running import SaveOptions, emulate
-    from emulator.network.waiting import complete
+    from emulator.network.event_loop import complete
     from emulator.reports.terminal.progress import TerminalObserver
     from emulator.reports.terminal.run import summarise
     from emulator.results.output import UnsavedError

@@ -4,8 +4,8 @@ from emulator.caching.placement.layout import packet_size
 from emulator.pda.parameters import Parameters
 from emulator.settings.demands import TraceDemands, ZipfDemands
 from emulator.settings.run import Settings
+from emulator.workloads.demand_models import DistinctWorkload, ListedWorkload, ZipfWorkload
 from emulator.workloads.files import Files, FolderFiles, RandomFiles
-from emulator.workloads.models import DistinctWorkload, ListedWorkload, ZipfWorkload
 from emulator.workloads.trace import RoundWindow, TraceWorkload
 from emulator.workloads.workload import Workload
 

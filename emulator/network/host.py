@@ -65,7 +65,7 @@ class Host:
             terms = JoinTerms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS))
             scratch = accept(terms)
             if terms.channel and not self.route:
-                from emulator.network.udp.medium import route_to_sender
+                from emulator.network.udp.networks import route_to_sender
 
                 self.route = route_to_sender(terms.channel)
             request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())

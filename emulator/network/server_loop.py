@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Self
 
 import zmq
 
+from emulator.network.broadcaster import Broadcaster, Pacer
 from emulator.network.observer import Observer
-from emulator.network.pacing import Broadcaster, Pacer
 from emulator.network.zeromq.endpoints import Endpoint
 from emulator.network.zeromq.keys import Password, ServerKeys, admitting_only
 from emulator.network.zeromq.polling import is_readable, wait_for_activity
@@ -23,8 +23,8 @@ from emulator.protocol.server.server import Server
 from emulator.protocol.server.watchdog import Watchdog
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import UdpNetwork
     from emulator.network.udp.multicaster import Multicaster
+    from emulator.network.udp.networks import UdpNetwork
 
 SEND_QUEUE_BYTES = 16 << 20
 _POLL_INTERVAL_SECONDS = 0.005

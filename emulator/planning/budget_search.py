@@ -18,7 +18,7 @@ from emulator.planning.planner.plan import Planner
 from emulator.planning.recipe import Recipe
 from emulator.schemes.registry import parse_scheme
 from emulator.search.arrays.reshaping import Grid
-from emulator.search.arrays.walker import MOST_COLUMNS, MOST_SYMBOLS, compile_tabu_search
+from emulator.search.arrays.tabu import MOST_COLUMNS, MOST_SYMBOLS, compile_tabu_search
 from emulator.search.arrays.within_budget import WORK_OF_A_ROUND, BudgetSearch
 
 MOST_ROWS_SEARCHED = 1024

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from emulator.pda.formats.latex import escape
+from emulator.pda.formats.syntaxes.latex import escape
 
 Cells = Sequence[str]
 

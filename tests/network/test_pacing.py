@@ -1,6 +1,6 @@
 import pytest
 
-from emulator.network.pacing import Pacer
+from emulator.network.broadcaster import Pacer
 
 
 def test_a_burst_takes_its_bytes_over_the_rate_plus_one_delay():

@@ -14,7 +14,7 @@ from emulator.common.errors import RunError
 from emulator.network import server_loop
 from emulator.network.server_loop import ServerLoop
 from emulator.network.udp import networks, transmitter
-from emulator.network.udp.medium import UdpNetwork, private_network
+from emulator.network.udp.networks import UdpNetwork, private_network
 from emulator.network.zeromq.keys import Password
 from emulator.network.zeromq.sockets import configure
 from emulator.protocol.messages.wire import Kind, encode

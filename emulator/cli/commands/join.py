@@ -40,7 +40,7 @@ def command(
         wait_seconds, route = parse_wait(wait), None
         notice(f"Connecting to {server}...")
         if interface:
-            from emulator.network.udp.medium import interface_route
+            from emulator.network.udp.networks import interface_route
 
             route = interface_route(interface)
         join(Host(server.resolved(), client_keys, wait_seconds, route, notice), users, user_processes, cache)

@@ -1,9 +1,9 @@
 """Bringing users to a run whose server is elsewhere."""
 
 from emulator.experiments.resources import capacity
+from emulator.network.event_loop import complete
 from emulator.network.host import Host
 from emulator.network.processes.user_processes import UserProcesses
-from emulator.network.waiting import complete
 from emulator.protocol.messages.admission import JoinTerms
 from emulator.settings.run import CacheSettings
 

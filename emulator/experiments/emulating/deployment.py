@@ -10,7 +10,7 @@ from emulator.common.units import format_count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.resources import capacity
 from emulator.experiments.resources.footprint import Footprint, Traffic
-from emulator.network.pacing import Pacer
+from emulator.network.broadcaster import Pacer
 from emulator.network.processes import machine
 from emulator.protocol.link.repair import MAX_FRAMES
 from emulator.protocol.server.delivery import RepairPolicy
@@ -18,7 +18,7 @@ from emulator.protocol.server.server import Job
 from emulator.search.covers import compile_search
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import UdpNetwork
+    from emulator.network.udp.networks import UdpNetwork
 
 _OR_COUNT = "engine: count has no such limit"
 

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 
 from emulator.common.errors import Command, EmulatorError, InputError, RunError
 from emulator.experiments.experiment import Experiment
+from emulator.network.event_loop import in_background
 from emulator.network.observer import Observer
 from emulator.network.processes.user_processes import UserProcesses, require_fork
-from emulator.network.waiting import in_background
 from emulator.results.output import Output
 from emulator.results.result import Result
 from emulator.settings.network import NetworkSettings
@@ -139,7 +139,7 @@ def _listen_privately(network: NetworkSettings, user_processes: UserProcesses) -
         password = None if folder else Password(secrets.token_hex(16))
         udp = None
         if network.transport == "udp":
-            from emulator.network.udp.medium import private_network
+            from emulator.network.udp.networks import private_network
 
             udp = cleanup.enter_context(private_network(folder))
         yield ListenOptions(endpoint, password, max(network.timeout, 30), udp)

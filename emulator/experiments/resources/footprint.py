@@ -14,7 +14,7 @@ from emulator.protocol.server.placement import WINDOW_BYTES
 from emulator.protocol.setup import Setup
 
 if TYPE_CHECKING:
-    from emulator.network.udp.medium import UdpNetwork
+    from emulator.network.udp.networks import UdpNetwork
 
 # Measured on Linux: an idle user process with its threads, page tables and sockets at both ends.
 PROCESS_BYTES = 2_400_000

@@ -18,7 +18,7 @@ from emulator.common.files import lock_file, read_bytes, read_text, write_atomic
 from emulator.common.models import StrictModel
 from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Sweep, SweepPoint
-from emulator.pda.formats import npy
+from emulator.pda.formats.containers import npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
 from emulator.results.output import MANIFEST, RESULT
 from emulator.results.reading import MAX_SAVED_BYTES, reporting_damage

@@ -11,8 +11,8 @@ from emulator.experiments.emulating.running import emulate
 from emulator.experiments.sweeps.folder import RunRecord, Status, SweepFolder
 from emulator.experiments.sweeps.grid import Sweep, SweepPoint
 from emulator.experiments.sweeps.table import Row, row_of, write_rows, write_table
+from emulator.network.event_loop import complete
 from emulator.network.processes.user_processes import NoForkError
-from emulator.network.waiting import complete
 from emulator.results.result import add_note
 from emulator.schemes.base import Scheme
 

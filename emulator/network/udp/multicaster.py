@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 from emulator.common.errors import ProtocolError
 from emulator.common.units import name_users
-from emulator.network.pacing import RETRY_SECONDS, Broadcaster, Pacer
+from emulator.network.broadcaster import RETRY_SECONDS, Broadcaster, Pacer
 from emulator.network.udp.listener import LOOPBACK, Channel
-from emulator.network.udp.medium import IP_AND_UDP_BYTES, UdpNetwork
+from emulator.network.udp.networks import IP_AND_UDP_BYTES, UdpNetwork
 from emulator.network.udp.sender import Sender
 from emulator.network.udp.transmitter import Transmitter
 from emulator.network.udp.wire import KEY_BYTES, OVERHEAD_BYTES, ReceiverReport

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from emulator.common.errors import InputError, RunError
 from emulator.network.udp.listener import LINUX, LOOPBACK
-from emulator.network.udp.medium import HELPER_SECONDS, IP_AND_UDP_BYTES, UdpNetwork
+from emulator.network.udp.networks import HELPER_SECONDS, IP_AND_UDP_BYTES, UdpNetwork
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)

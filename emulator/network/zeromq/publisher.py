@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import zmq
 
-from emulator.network.pacing import RETRY_SECONDS, Broadcaster, Pacer
+from emulator.network.broadcaster import RETRY_SECONDS, Broadcaster, Pacer
 from emulator.network.zeromq.polling import is_readable
 from emulator.network.zeromq.sockets import Socket
 from emulator.protocol.actions import Publish

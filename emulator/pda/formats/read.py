@@ -7,12 +7,11 @@ from functools import partial
 from emulator.common.errors import InputError, errors_about
 from emulator.common.files import decode_text, read_bytes, user_path, without_fences
 from emulator.pda.array import PDA
-from emulator.pda.formats import latex, npy
-from emulator.pda.formats.containers import archive
+from emulator.pda.formats.containers import archive, npy
 from emulator.pda.formats.containers.parts import FilePart, array_among
 from emulator.pda.formats.extraction.headings import array_within
 from emulator.pda.formats.extraction.symbols import find_star, join_equal_sets, looks_like_star
-from emulator.pda.formats.syntaxes import delimited, json_file, literal
+from emulator.pda.formats.syntaxes import delimited, json_file, latex, literal
 from emulator.pda.formats.table import Hints, clean_cell
 from emulator.pda.verify import find_violation
 

@@ -11,9 +11,9 @@ from emulator.common.errors import InputError, Option, TooLargeError
 from emulator.common.files import refuse_existing, user_path, write_atomically
 from emulator.common.units import format_size
 from emulator.pda.array import PDA, as_pda
-from emulator.pda.formats import latex, npy
+from emulator.pda.formats.containers import npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
-from emulator.pda.formats.syntaxes import json_file
+from emulator.pda.formats.syntaxes import json_file, latex
 
 
 def _lines(pda: PDA, symbols: list[str], star: str, separator: str) -> Iterator[str]:

@@ -27,7 +27,7 @@ from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 from emulator.schemes.families.nhsdp import NHSDP
 from emulator.search.arrays.any_budget import AnyBudgetSearch
-from emulator.search.arrays.walker import compile_tabu_search
+from emulator.search.arrays.tabu import compile_tabu_search
 from emulator.search.arrays.within_budget import BudgetSearch
 
 # With fewer users, a search ends sooner in proportion: it has less to try.

@@ -20,7 +20,7 @@ from emulator.search.arrays.orbit_structures import (
     symbols_once_filled,
 )
 from emulator.search.arrays.symbol_removal import SymbolRemoval, UnfilledError
-from emulator.search.arrays.walker import Cells
+from emulator.search.arrays.tabu import Cells
 
 _GROUPS_DRAWN, _LEAST_ORDER = 4000, 12
 _MOST_CELL_ORBITS = 24

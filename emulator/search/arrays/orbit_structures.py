@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from emulator.search.arrays.groups import FiniteGroup, Orbits, disjoint_union, distinct_groups, points
-from emulator.search.arrays.walker import MOST_SYMBOLS, Cells, TabuSearch
+from emulator.search.arrays.tabu import MOST_SYMBOLS, Cells, TabuSearch
 
 _Judge = Callable[[Cells], float]
 _COLUMNS, _ROWS, _SYMBOLS = range(3)

@@ -10,7 +10,7 @@ from emulator.pda.trimming import level
 from emulator.pda.verify import verify
 from emulator.search.arrays.groups import fixed_points
 from emulator.search.arrays.reshaping import Grid
-from emulator.search.arrays.walker import MOST_SYMBOLS, TabuSearch
+from emulator.search.arrays.tabu import MOST_SYMBOLS, TabuSearch
 
 _MOST_CONFLICTS = 2
 _STEPS_TO_FILL = 600

@@ -10,7 +10,7 @@ from emulator.search.arrays.groups import points
 from emulator.search.arrays.orbit_structures import StructureSampler, Trial, symbols_once_filled
 from emulator.search.arrays.reshaping import Grid
 from emulator.search.arrays.symbol_removal import SymbolRemoval, UnfilledError
-from emulator.search.arrays.walker import Cells
+from emulator.search.arrays.tabu import Cells
 
 _POPULATION, _FROM_ONE_GROUP = 8, 2
 # A tabu search gets one more stage for each of these multiples of the worst kept load that it is within.

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.network.udp.medium import UdpNetwork
+from emulator.network.udp.networks import UdpNetwork
 from emulator.protocol.link import framing
 from tests.in_memory import Bench
 from tests.protocol.server.test_delivery import SMALL, assert_rebuilt, links

@@ -10,7 +10,7 @@ from emulator.search.arrays.groups import disjoint_union, distinct_groups
 from emulator.search.arrays.orbit_structures import StructureSampler, Trial
 from emulator.search.arrays.reshaping import reshaped
 from emulator.search.arrays.symbol_removal import SymbolRemoval
-from emulator.search.arrays.walker import TabuSearch
+from emulator.search.arrays.tabu import TabuSearch
 from emulator.search.arrays.within_budget import BudgetSearch
 
 

@@ -130,7 +130,8 @@ def test_a_round_that_cannot_be_shortened_does_not_import_numba():
 import sys
 from emulator.search.covers import cover_steps
 from emulator.schemes.families.mn import MN
-steps = cover_steps(MN(users=6, t=2).build().cells, [5, 0, 900, 70, 70, 1], member_cost=2, transmission_cost=4)
+cells = MN(users=6, t=2).build().cells
+steps = cover_steps(cells, [5, 0, 900, 70, 70, 1], member_cost=2, transmission_cost=4)
 assert not list(steps) and "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 
 import emulator
 from emulator.experiments.emulating.running import SaveOptions, emulate
-from emulator.network.waiting import complete
+from emulator.network.event_loop import complete
 from emulator.reports.html.report import document
 from emulator.reports.html.report.document import report
 from emulator.settings.run import Settings
