@@ -4,13 +4,18 @@ import re
 import shlex
 
 
-def follow(page, call):
-    """Run each `$ ccemu` line, which must print the lines under it. One that ends in `...` is cut short.
+def code_blocks(page, language):
+    """The text of each of the page's fenced blocks in this language."""
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
-    `call` takes the arguments, and gives the status, the output and the errors.
+
+def follow(page, call):
+    """Run each `$ ccemu` line of the page, and check that it succeeds and prints the lines shown under it.
+
+    A shown line that ends in `...` need only match up to there. `call` takes a command's arguments, and
+    returns its status, its output and its errors.
     """
-    blocks = re.findall(r"```console\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    before, *steps = "".join(blocks).split("$ ccemu ")
+    before, *steps = "".join(code_blocks(page, "console")).split("$ ccemu ")
     assert steps and not before
     for step in steps:
         command, *promised = step.splitlines()

@@ -1,23 +1,35 @@
-"""The manual's examples run, and its links and tables of keys are whole."""
+"""The manual's examples run, its links lead somewhere, and it describes every key and field."""
 
 import re
+from dataclasses import astuple
 
 import pytest
 
 import emulator
 from emulator.common.yaml_text import load_yaml
+from tests.manual import code_blocks, follow
 from tests.processes import ROOT
 from tests.settings.models import SETTINGS_MODELS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+# These need a wheel, a plugin file or a failing check, so their examples have tests of their own.
+FOLLOWED_ELSEWHERE = {"tutorial.md", "adding-a-scheme.md", "designs.md"}
+WITH_COMMANDS = [
+    path for path in MANUAL if code_blocks(path, "console") and path.name not in FOLLOWED_ELSEWHERE
+]
+
+
+def each_page(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return (ROOT / "docs/reference" / name).read_text(encoding="utf-8")
 
 
 def examples(name, language):
-    found = re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+    found = code_blocks(ROOT / "docs/reference" / name, language)
     assert found
     return found
 
@@ -38,7 +50,13 @@ def test_the_example_settings_run_and_every_key_and_field_is_described():
     assert [key for key in keys if not re.search(rf"[`.]{key}\b", described)] == []
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+@each_page(WITH_COMMANDS)
+def test_commands_print_what_the_page_shows(path, ccemu):
+    assert ccemu("examples", "configs").status == 0
+    follow(path, lambda words: astuple(ccemu(*words)))
+
+
+@each_page([README, *MANUAL])
 def test_links_lead_somewhere(path):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
     for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose)):
@@ -48,6 +66,18 @@ def test_links_lead_somewhere(path):
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+@each_page([README, *MANUAL])
+def test_the_source_files_that_a_page_names_exist(path):
+    text = path.read_text(encoding="utf-8")
+    named = set(re.findall(r"(?<![\w/.])(?:emulator|benchmarks|configs|tests)/[\w/.-]*\w", text))
+    named.discard("emulator/schemes/families/pairs.py")  # The reader writes this one.
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [path.name for path in PAGES[1:] if f"docs/{path.name}" not in readme] == []
+    readme = README.read_text(encoding="utf-8")
+    assert [path.name for path in MANUAL if f"]({path.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_every_page_is_a_guide_a_reference_or_a_finding():
+    assert {path.parent.name for path in MANUAL} == {"guides", "reference", "findings"}
