@@ -147,7 +147,7 @@ def plan(
     {'name': 'mn', 'users': 10, 't': 5}
     """
     from emulator.planning.planner.budget import Budget
-    from emulator.reports.plan_files import plan_and_write
+    from emulator.reports.planning_files import plan_and_write
     from emulator.reports.terminal.plan import plan_answer
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
@@ -172,7 +172,7 @@ def compare(
     'equal'
     """
     from emulator.pda.formats import read_pda
-    from emulator.reports.ranking_files import compare_and_write
+    from emulator.reports.planning_files import compare_and_write
 
     if isinstance(array, str | os.PathLike):
         array = read_pda(array, star)

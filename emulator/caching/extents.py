@@ -34,8 +34,10 @@ class Extents:
         self.total = count * width if edges is None else int(edges[-1])
 
     @classmethod
-    def of(cls, lengths: Indices) -> "Extents":
-        """Parts of these lengths, any of which may be zero."""
+    def of(cls, lengths: Numbers, count: int = 0) -> "Extents":
+        """Parts of these lengths, any of which may be zero. One number stands for `count` equal parts."""
+        if isinstance(lengths, int):
+            return cls(count, lengths)
         if not len(lengths) or lengths.min() == lengths.max():
             return cls(len(lengths), int(lengths[0]) if len(lengths) else 0)
         return cls(len(lengths), 0, starts_of(lengths))
@@ -81,9 +83,7 @@ class Extents:
 
     def in_units(self, unit: int) -> "Extents":
         """The same parts, each measured in the units that it fills or begins."""
-        if self.edges is None:
-            return Extents(self.count, -(-self.width // unit))
-        return Extents.of(-(-np.diff(self.edges) // unit))
+        return Extents.of(-(-self.lengths // unit), self.count)
 
     def blocks(self, start: int, stop: int) -> Iterator["Block"]:
         """Cut a range into at most three blocks: the end of a part, whole parts, and the start of a part.
@@ -184,6 +184,5 @@ class JoinedParts:
         ranges = ranges.repeat(counts)
         begins = np.maximum(starts[ranges], self.parts.start(parts))
         ends = np.minimum(stops[ranges], self.parts.start(parts + 1))
-        return Overlaps(
-            ranges, parts, begins - self.parts.start(parts), ends - begins, begins - starts[ranges]
-        )
+        offsets = begins - self.parts.start(parts)
+        return Overlaps(ranges, parts, offsets, ends - begins, begins - starts[ranges])

@@ -31,8 +31,7 @@ def rank_weights(parameters: Parameters) -> NDArray[np.float64]:
 def cheaper_whole(
     demands: RoundDemands, sizes: Indices, packets: Indices, weights: NDArray[np.float64]
 ) -> tuple[Flags, NDArray[np.float64]]:
-    """Which demanded files to send whole instead of coding them, and the bytes that each round should then
-    take.
+    """Choose the demanded files that are cheaper sent whole than coded, and estimate each round's bytes.
 
     One more byte in a user's joined packets costs the weight of that user's rank. A file goes whole if its
     size is less than its packets cost at those prices. Ranks then change, so prices are averaged over some

@@ -56,12 +56,10 @@ def application(names: Sequence[str] = COMMANDS) -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # Plain help is the same in every release of typer, and its Rich form is not.
     )
-    version_flag = typer.Option(
-        "--version", callback=_print_version, is_eager=True, help="Print the version."
-    )
+    flag = typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
 
     @app.callback()
-    def ccemu(version: Annotated[bool, version_flag] = False) -> None:
+    def ccemu(version: Annotated[bool, flag] = False) -> None:
         """Run coded caching schemes over real sockets and measure what they save."""
 
     for name in names:

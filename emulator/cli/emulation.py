@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli.options import AsJson, Force, Overrides, print_json
-from emulator.common.errors import InputError, RunError
+from emulator.common.errors import InputError, RunError, errors_about
 from emulator.common.terminal import printable_lines
 from emulator.common.units import parse_duration
 
@@ -76,10 +76,8 @@ class MulticastOptions:
 
 def parse_wait(text: str) -> float:
     """The seconds that `--wait` stands for, as in `--wait 2min` or `--wait 120`."""
-    try:
+    with errors_about("--wait"):
         return parse_duration(f"{text} s" if text.replace(".", "", 1).isdecimal() else text)
-    except InputError as error:
-        raise InputError("--wait: ", error) from None
 
 
 def emulate_and_print(

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -23,3 +23,10 @@ Plugins = Annotated[
 def print_json(value: object) -> None:
     """Print a value as indented JSON on standard output, as `--json` does."""
     print(json.dumps(value, indent=2), flush=True)
+
+
+def parse_row_limit(text: str | None) -> Any:
+    """The value of `--max-subpacketization`. It is read as YAML, so that 1e6 and 1_000_000 both work."""
+    from emulator.common.yaml_text import load_yaml
+
+    return None if text is None else load_yaml(text, "--max-subpacketization")

@@ -69,9 +69,7 @@ class Decoder:
         self.bytes_missing = self.needed_lengths.total
 
     def _find_whole_files(self, files: Sequence[int], coded: list[int], stream: Stream) -> dict[int, int]:
-        """The transmission that carries each of `files` that is neither coded for this user nor in
-        its cache.
-        """
+        """The transmission that carries each of `files` that is neither coded nor cached."""
         is_coded, whole = self._offset_when_joined, stream.demands.whole
         uncached = [file for file in files if file not in is_coded and not self._cache.layout.whole[file]]
         places = whole.searchsorted(uncached).tolist() if uncached else []
@@ -108,10 +106,8 @@ class Decoder:
             yield from self._rebuild_coded(file, size)
             return
         if file in self._transmission_of:
-            store, begin = (
-                self._heard,
-                self._heard_starts[self.needed.searchsorted(self._transmission_of[file])],
-            )
+            store = self._heard
+            begin = self._heard_starts[self.needed.searchsorted(self._transmission_of[file])]
         else:
             store, begin = cache.store, cache.rows * layout.row_bytes + layout.uncut_starts[file]
         for start, stop in spans(size, BATCH_BYTES):
@@ -130,9 +126,7 @@ class Decoder:
             yield buffer[: stop - start]
 
     def _rebuild_packets(self, out: Bytes, file: int, block: Block) -> None:
-        """Fill a row of `out` for each of the block's packets: from the cache if it is there, or by
-        decoding.
-        """
+        """Put each of the block's packets in a row of `out`, from the cache or else by decoding."""
         cache, layout = self._cache, self._cache.layout
         is_cached = cache.has_row[block.first : block.stop]
         first_cached, stop_cached = int(cache.rows_before[block.first]), int(cache.rows_before[block.stop])
@@ -153,17 +147,12 @@ class Decoder:
         cache, plan = self._cache, self._plan
         out = np.zeros(len(missing_rows) * length, np.uint8)
         pieces = self._pieces.locate(missing_rows, offset, length)
-        slots = (
-            Extents(len(missing_rows), length)
-            if isinstance(pieces.length, int)
-            else Extents.of(pieces.length)
-        )
+        slots = Extents.of(pieces.length, len(missing_rows))
 
         by_piece = plan.by_piece.only(pieces.part_index)
         summands = plan.by_piece.items_of(pieces.part_index, self._summands)
-        heard = self._transmissions.locate(
-            summands, by_piece.spread(pieces.offset), by_piece.spread(slots.lengths)
-        )
+        offsets, lengths = by_piece.spread(pieces.offset), by_piece.spread(slots.lengths)
+        heard = self._transmissions.locate(summands, offsets, lengths)
         starts = self._heard_starts[heard.part_index] + heard.offset
         xor_ranges(out, slots, heard.grouped_as(by_piece), self._heard, starts, heard.length)
 

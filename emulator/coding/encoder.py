@@ -10,9 +10,7 @@ from emulator.coding.xor import bytes_at_once, xor_terms
 
 
 class Encoder:
-    """Computes any part of a round's stream from the library: the XORs, and after them the files sent
-    whole.
-    """
+    """Computes any part of a round's bytes from the library: the XORs, then the files sent whole."""
 
     def __init__(self, library: Library, schedule: Schedule) -> None:
         self._library, self._stream, self._terms = library, schedule.stream, schedule.terms

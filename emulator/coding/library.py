@@ -72,9 +72,7 @@ class Library:
         self.digests[file] = digest.digest()
 
     def locate(self, file: int, offset: int, data: Bytes) -> Iterator[tuple[Bytes, Bytes]]:
-        """Pair each part of `data`, which stands for a file's bytes from `offset`, with its place in the
-        library.
-        """
+        """Pair each part of `data`, a file's bytes from `offset`, with its place in the library."""
         packets = self.layout.packets
         if packet_bytes := int(packets.length(file)):
             own = self.by_row[:, packets.start(file) : packets.start(file + 1)]
@@ -87,7 +85,6 @@ class Library:
 
     def copy_rows(self, out: Bytes, rows: Indices) -> None:
         """Fill `out` with these rows, one after another, as a cache holds them."""
-        self.by_row.take(
-            rows, axis=0, out=out.reshape(len(rows), -1), mode="clip"
-        )  # The default copies twice.
+        # In its default mode, `take` copies twice.
+        self.by_row.take(rows, axis=0, out=out.reshape(len(rows), -1), mode="clip")
         self.store.note_use(len(out), len(rows))

@@ -25,9 +25,7 @@ MAX_REQUESTS_A_USER = 300_000
 
 
 def batch_size(packet_bytes: int, limit: int = BATCH_BYTES) -> int:
-    """The bytes to take at once: the whole packets that fit in `limit`, or an equal part of a larger
-    packet.
-    """
+    """The bytes to take at once: the whole packets that fit in `limit`, or a share of a larger one."""
     return limit // packet_bytes * packet_bytes or -(-packet_bytes // round(packet_bytes / limit))
 
 
@@ -45,18 +43,14 @@ class ByteStore:
     def __init__(self, size: int, folder: str | None = None) -> None:
         self._mapping = _map_scratch(size, folder) if folder and size else None
         self._used = 0
-        self.data: Bytes = (
-            np.zeros(size, np.uint8) if self._mapping is None else np.frombuffer(self._mapping, np.uint8)
-        )
+        self.data: Bytes = np.frombuffer(self._mapping, "u1") if self._mapping else np.zeros(size, "u1")
 
     def as_matrix(self, rows: int, width: int) -> Bytes:
         """A view of its first bytes as `rows` rows of `width`."""
         return self.data[: rows * width].reshape(rows, width)
 
     def note_use(self, size: int, ranges: int = 1) -> None:
-        """Count `size` bytes as used, in so many places, so that only about `RESIDENT_BYTES` stay
-        mapped in.
-        """
+        """Count `size` bytes in so many `ranges` as used, so that few of a file's pages stay in memory."""
         if self._mapping is not None and hasattr(mmap, "MADV_DONTNEED"):
             self._used += max(size, ranges * mmap.PAGESIZE)
             if self._used >= RESIDENT_BYTES:

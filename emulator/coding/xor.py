@@ -79,9 +79,8 @@ def xor_ranges(
         place = out[target : target + length]
         place ^= store.data[start : start + length]
     if not is_long.all():
-        short_targets, short_starts = (
-            _every_byte(each[~is_long], lengths[~is_long]) for each in (targets, starts)
-        )
+        short_targets = _every_byte(targets[~is_long], lengths[~is_long])
+        short_starts = _every_byte(starts[~is_long], lengths[~is_long])
         np.bitwise_xor.at(out, short_targets, store.data[short_starts])
     store.note_use(int(lengths.sum()), len(starts))
 

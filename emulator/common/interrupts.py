@@ -3,6 +3,7 @@
 import _thread
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -111,3 +112,16 @@ def _install(handler: _StopHandler | signal.Handlers) -> None:
     for number in _SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:  # One that is ignored, as under nohup, stays so.
             signal.signal(number, handler)
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """Within the block, Ctrl-C only sets the yielded event. `KeyboardInterrupt` is raised once it ends."""
+    stop = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda _number, _frame: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if stop.is_set():
+        raise KeyboardInterrupt

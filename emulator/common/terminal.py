@@ -71,7 +71,9 @@ def console(stderr: bool = False, **options: Any) -> "Console":
     return Console(file=stream, markup=False, highlight=False, emoji=False, **options)
 
 
-def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), align: str = "") -> str:
+def text_table(
+    rows: Iterable[Sequence[object]], headings: Sequence[str] = (), align: str = "", gap: str = "  "
+) -> str:
     """Lay out rows as a table with aligned columns, in plain text that is never wrapped or cut off.
 
     `align` has "<" or ">" for each of the first columns. Any further ones are aligned to the left.
@@ -84,7 +86,7 @@ def text_table(rows: Iterable[Sequence[object]], headings: Sequence[str] = (), a
         width, to_right = max(map(cell_len, cells)), align[number : number + 1] == ">"
         padded = ((" " * (width - cell_len(cell)), cell) for cell in cells)
         columns.append([space + cell if to_right else cell + space for space, cell in padded])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+    return "\n".join(gap.join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 class _TolerantOutput(io.RawIOBase):

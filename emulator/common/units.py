@@ -50,9 +50,8 @@ def _quantity(value: object, units: Mapping[str, int | Fraction], accepted: str)
 
 def parse_size(value: object) -> int:
     """Parse a number of bytes, such as `1e6`, `1 MB` or `1 MiB`. `1 Mb` could be bits, and is refused."""
-    size = _quantity(
-        value, _SIZES, "a number of bytes, alone or with B, kB, MB, GB, TB, KiB, MiB, GiB or TiB"
-    )
+    accepted = "a number of bytes, alone or with B, kB, MB, GB, TB, KiB, MiB, GiB or TiB"
+    size = _quantity(value, _SIZES, accepted)
     if size.denominator != 1:
         raise InputError(f"{value!r} is not a whole number of bytes")
     return int(size)

@@ -6,7 +6,7 @@ from functools import cache
 from importlib import resources
 from pathlib import Path
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, errors_about
 from emulator.common.files import read_text
 from emulator.common.models import Integer, Positive, StrictModel
 from emulator.designs.nhsdp import Packing
@@ -72,13 +72,10 @@ def read_catalogue(path: Path) -> Catalogue:
         raise InputError(f"{path} is not a catalogue, which is a JSON list of entries with v and blocks")
     catalogue = Catalogue()
     for number, item in enumerate(entries):
-        try:
+        with errors_about(f"{path}, entry {number}"):
             entry = _CatalogueEntry.parse(item)
             packing = Packing.of(entry.v, entry.blocks)
-            fault = packing.counterexample() if packing.blocks else "it has no blocks"
-            if fault:
+            if fault := packing.counterexample() if packing.blocks else "it has no blocks":
                 raise InputError(fault)
-        except InputError as error:
-            raise InputError(f"{path}, entry {number}: {error}") from None
         catalogue.offer(packing)
     return catalogue

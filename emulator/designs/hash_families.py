@@ -1,4 +1,8 @@
-"""Perfect hash families with three rows and strength 3: Section VI-C of arXiv:2501.11855."""
+"""Perfect hash families with three rows and strength 3: Section VI-C of arXiv:2501.11855.
+
+It compares their sizes with two geometric families. For a prime power p, quadrics give m = p²(p + 1) columns
+on p² symbols, and Hermitian varieties m = p⁵ on p³.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
+from emulator.designs.integers import prime_power
 from emulator.designs.progressions import ProgressionFreeSet
 from emulator.designs.residues import ResidueSet
 
@@ -119,3 +124,48 @@ def _triangle(rows: list[NDArray[np.intp]]) -> set[int] | None:
             if hits.size:
                 return {int(columns[hits[0]]) for columns in (a, b, c)}
     return None
+
+
+@dataclass(frozen=True)
+class TernarySizes:
+    """The numbers of columns of three perfect hash families on v = 3^n symbols.
+
+    The quadric family is None unless v is a square, and the Hermitian one unless v is a cube.
+    """
+
+    n: int
+    v: int
+    progression_free: int
+    quadric: int | None
+    hermitian: int | None
+
+
+@dataclass(frozen=True)
+class SingerSizes:
+    """The numbers of symbols and columns of two perfect hash families for q: difference-set and quadric."""
+
+    q: int
+    v: int
+    difference_set: int
+    quadric_v: int
+    quadric: int
+
+
+def _quadric_columns(p: int) -> int:
+    return p * p * (p + 1)
+
+
+def ternary_sizes(largest_n: int) -> list[TernarySizes]:
+    """The sizes of the perfect hash families on 3^n symbols, for each n from 1 to `largest_n`."""
+    sizes = []
+    for n in range(1, largest_n + 1):
+        quadric = None if n % 2 else _quadric_columns(3 ** (n // 2))
+        hermitian = None if n % 3 else 3 ** (n // 3 * 5)
+        sizes.append(TernarySizes(n, 3**n, 6**n, quadric, hermitian))
+    return sizes
+
+
+def singer_sizes(largest_q: int) -> list[SingerSizes]:
+    """The sizes of the difference-set and quadric hash families, for each prime power up to `largest_q`."""
+    orders = filter(prime_power, range(2, largest_q + 1))
+    return [SingerSizes(q, v := q * q + q + 1, v * (q + 1), q * q, _quadric_columns(q)) for q in orders]

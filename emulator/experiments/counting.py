@@ -22,9 +22,7 @@ _END_BYTES = HEADER_BYTES
 
 
 def count(experiment: Experiment) -> Result:
-    """The result of an experiment, from adding up its schedules' lengths, with no processes and no file's
-    bytes.
-    """
+    """Give an experiment's result by adding up its schedules' lengths, without sending anything."""
     scheduler, setup, parameters = experiment.scheduler(), experiment.setup, experiment.parameters
     requests = experiment.workload.all_rounds()
     counts = count_rounds(scheduler, setup, requests)
@@ -69,10 +67,8 @@ def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> I
     joined_bytes = coded.by_user(layout.packet_sizes[coded.files])
     coded_bytes = scheduler.coded_bytes(joined_bytes)
     payloads = coded_bytes + whole.by_round(layout.sizes[whole.files])
-    files_by_user, whole_files = (
-        coded.by_user(np.ones_like(coded.files)),
-        whole.by_round(np.ones_like(whole.files)),
-    )
+    files_by_user = coded.by_user(np.ones_like(coded.files))
+    whole_files = whole.by_round(np.ones_like(whole.files))
     demands, lengths = announcement_bytes(
         layout, files_by_user, joined_bytes, whole_files, setup.system.symbols, coded_bytes
     )

@@ -53,9 +53,8 @@ class Experiment:
         self.parameters = parameters = settings.scheme.parameters()
         require_within_limits(parameters, settings.delivery)
         self.losses = settings.link.losses(parameters.K) if settings.link else [0.0] * parameters.K
-        self.workload, self.settings = (
-            (workload, settings) if workload else load_workload(settings, parameters)
-        )
+        loaded = (workload, settings) if workload else load_workload(settings, parameters)
+        self.workload, self.settings = loaded
         # Loads count in this: the largest file, in whole packets.
         self.unit = parameters.F * packet_size(int(self.workload.files.sizes.max()), parameters.F)
         self.layout, self.capacity_bytes = self._place(tiers)
@@ -73,10 +72,7 @@ class Experiment:
 
     @property
     def _all_ask_alike(self) -> bool:
-        """Whether every round is as in the paper.
-
-        With `on_failure: continue`, a round may lack some users.
-        """
+        """Whether every round is as in the paper, which it is not if users may be dropped."""
         return self.as_in_paper and self.settings.network.on_failure != "continue"
 
     @property
@@ -97,9 +93,8 @@ class Experiment:
             layout = CacheLayout.padded_to(self.unit // parameters.F, parameters.F, sizes)
             require_countable(layout.library_bytes)
         else:
-            layout = CacheLayout.in_tiers(
-                parameters.F, sizes, np.zeros(len(sizes), bool), np.ones(len(sizes), bool)
-            )
+            every_file = np.ones(len(sizes), bool)
+            layout = CacheLayout.in_tiers(parameters.F, sizes, whole=~every_file, coded=every_file)
         needed = layout.cache_bytes(parameters.Z)
         if capacity_bytes is not None and needed > capacity_bytes:
             raise InputError(
@@ -109,10 +104,7 @@ class Experiment:
         return layout, needed if capacity_bytes is None else capacity_bytes
 
     def blame_largest_file(self) -> str:
-        """A sentence to end a refusal for size with, which names the largest file.
-
-        Empty if files are alike.
-        """
+        """A sentence that names the largest file, to end a refusal with. Empty if files are alike."""
         files, padded = self.workload.files, self.padded
         if files.names is None or files.sizes.min() == files.sizes.max():
             return ""
@@ -122,12 +114,8 @@ class Experiment:
         return f". The largest file is {name!r} ({size}){remedy}"
 
     def _setup(self) -> Setup:
-        parameters, layout, delivery, link = (
-            self.parameters,
-            self.layout,
-            self.settings.delivery,
-            self.settings.link,
-        )
+        parameters, layout = self.parameters, self.layout
+        delivery, link = self.settings.delivery, self.settings.link
         system = System(
             parameters.K, layout.files, parameters.F, parameters.S, layout.packets.width if self.padded else 0
         )
@@ -148,6 +136,5 @@ class Experiment:
         search = None
         if delivery.schedule == "adaptive":
             search = AdaptiveSearch(pda, LinkScheduleCost(self.setup), delivery.effort, settings.seed)
-        return Scheduler(
-            pda, Placement.of_array(pda, self.layout), not self.padded, delivery.drop_redundant, search
-        )
+        placement = Placement.of_array(pda, self.layout)
+        return Scheduler(pda, placement, not self.padded, delivery.drop_redundant, search)

@@ -87,9 +87,8 @@ class ServerLoop:
 
         self.multicaster = Multicaster(self._roster, self._pacer, udp)
         self._cleanup.callback(self.multicaster.transmitter.close)
-        self._roster.terms = dataclasses.replace(
-            self._roster.terms, channel=self.multicaster.channel.encode()
-        )
+        channel = self.multicaster.channel.encode()
+        self._roster.terms = dataclasses.replace(self._roster.terms, channel=channel)
         return self.multicaster
 
     def _bind(self, kind: int, endpoint: Endpoint, options: Options) -> tuple[Socket, Endpoint]:

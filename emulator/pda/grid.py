@@ -4,16 +4,13 @@ from html import escape
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.cells import cell_len
+
+from emulator.common.terminal import text_table
 
 
 def text_grid(rows: list[list[str]]) -> str:
     """Rows of cells as lines of text in right-aligned columns, which `read_pda` can read back."""
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        " ".join(" " * (width - cell_len(text)) + text for text, width in zip(row, widths, strict=True))
-        for row in rows
-    )
+    return text_table(rows, align=">" * len(rows[0]), gap=" ")
 
 
 def html_grid(caption: str, rows: list[list[str]]) -> str:

@@ -12,38 +12,27 @@ from emulator.designs.integers import integer_root, prime_power
 from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 from emulator.schemes.counting import gaussian_binomial
-from emulator.schemes.families.ask import ASK2
 from emulator.schemes.families.ast import AST
 from emulator.schemes.families.cksm import CKSM1, CKSM2
-from emulator.schemes.families.cwzw import CWZW
-from emulator.schemes.families.difference_set import DifferenceSet
+from emulator.schemes.families.cyclic import MR, WCWL, XXGL
+from emulator.schemes.families.hamming import WCCLS, ZCW
 from emulator.schemes.families.mn import MN
-from emulator.schemes.families.mr import MR
 from emulator.schemes.families.nhsdp import NHSDP
-from emulator.schemes.families.partition import PartitionA, PartitionB
-from emulator.schemes.families.wccls import WCCLS
-from emulator.schemes.families.wclc import WCLC
-from emulator.schemes.families.wcwl import WCWL
-from emulator.schemes.families.xxgl import XXGL
+from emulator.schemes.families.planes import ASK2, DifferenceSet
+from emulator.schemes.families.wclc import CWZW, WCLC, PartitionA, PartitionB
 from emulator.schemes.families.ytcc import YTCC
-from emulator.schemes.families.zcw import ZCW
 
 # A factor with more users than this is listed only where a further cached packet would raise its gain.
 _EVERY_SETTING_UP_TO = 128
 
 
 def family_recipe(scheme: Scheme) -> Recipe:
-    """The recipe for a family's scheme.
-
-    Its spare users are one fewer than its rarest symbol's occurrences.
-    """
+    """The recipe for a family's scheme. If every symbol occurs g times or more, g - 1 users are spare."""
     whole = scheme.parameters()
     if type(scheme) is NHSDP:  # `isinstance` is slow on these classes.
         block = min(map(len, scheme.blocks)) if scheme.blocks else 1 << len(scheme.factors())
         rarest = max(1, block - (scheme.v - scheme.users))
-    elif (
-        type(scheme) is MR or type(scheme) is XXGL or type(scheme) is ZCW
-    ):  # Their symbols differ in how often they occur.
+    elif type(scheme) is MR or type(scheme) is XXGL or type(scheme) is ZCW:  # Their symbols are unequal.
         rarest = scheme.least_occurrences("symbols")
     else:
         rarest = whole.K * (whole.F - whole.Z) // whole.S

@@ -12,9 +12,9 @@ from emulator.pda.parameters import Parameters
 from emulator.planning.families import schemes_for, sporadic_schemes
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION
 from emulator.schemes.base import Scheme
-from emulator.schemes.families.ask import ASK1
+from emulator.schemes.families.cyclic import XXGL
 from emulator.schemes.families.mn import MN
-from emulator.schemes.families.xxgl import XXGL
+from emulator.schemes.families.planes import ASK1
 from emulator.schemes.registry import SCHEMES
 from emulator.schemes.transforms.resizing import Grouping, Subset
 

@@ -6,10 +6,7 @@ from emulator.protocol.messages.wire import Buffer
 
 
 class Send(NamedTuple):
-    """The action of sending a message to one peer on the control socket.
-
-    A separate `body` never changes, so it need not be copied.
-    """
+    """The action of sending a message to one peer. A separate `body` is sent without being copied."""
 
     identity: bytes
     frame: Buffer
@@ -17,11 +14,7 @@ class Send(NamedTuple):
 
 
 class Repairable(NamedTuple):
-    """The byte range of a message that holds link frames of up to `width`, which may be lost and repaired
-    later.
-
-    Only zeros follow it.
-    """
+    """The byte range of a message that may be lost and repaired: frames of up to `width`, then zeros."""
 
     start: int
     stop: int

@@ -9,9 +9,7 @@ _DESCRIBED_XOR_BYTES = 2
 
 
 class LinkScheduleCost:
-    """The bytes that a schedule adds to its payload on this link: its announcement, and the frames'
-    headers.
-    """
+    """Prices a schedule beyond its payload on this link: its announcement, and the frames' headers."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup

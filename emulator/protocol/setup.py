@@ -38,18 +38,14 @@ class Mode(NamedTuple):
 
     @property
     def subscribes_each_round(self) -> bool:
-        """Whether users must wait for a round's announcement before they can subscribe to its
-        transmissions.
-        """
+        """Whether users can subscribe to their transmissions only once a round has been announced."""
         return self.multicast and self.rounds_vary
 
 
 class Link(NamedTuple):
-    """The shared link's frames and loss. `capacity` is a frame's payload, or 0 on an ideal link without
-    frames.
+    """The shared link's frames and loss. `capacity` is a frame's payload, or 0 on an ideal link.
 
-    A `lossy` link loses frames by the seeded model, and an `unreliable` one is a network that may really lose
-    them.
+    A `lossy` link loses frames by the seeded model. An `unreliable` one is a network that really loses them.
     """
 
     capacity: int = 0
@@ -72,9 +68,7 @@ _FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
 
 
 class Setup(NamedTuple):
-    """All the settings that a user process is told, in the SETUP message: the system, the mode and
-    the link.
-    """
+    """The settings that the SETUP message gives a user process: the system, the mode and the link."""
 
     system: System
     mode: Mode = Mode()
@@ -82,22 +76,14 @@ class Setup(NamedTuple):
 
     @property
     def packed(self) -> bool:
-        """Whether a frame may hold parts of several transmissions.
-
-        Not in multicast, where their audiences differ.
-        """
+        """Whether a frame may span transmissions. In multicast it may not, as their audiences differ."""
         return self.link.packed and not self.mode.multicast
 
     def in_datagrams(self, capacity_bytes: int) -> "Setup":
-        """The setup for datagrams that carry `capacity_bytes` bytes each.
-
-        A frame fits in one, and everybody hears them all.
-        """
+        """The setup for a broadcast in datagrams of `capacity_bytes`, each of which holds whole frames."""
         # Whole packets decode faster, and are worth up to 1% of a datagram.
         spare = capacity_bytes % (self.system.packet or 1)
-        capacity = self.link.capacity or (
-            capacity_bytes - spare if spare <= capacity_bytes // 100 else capacity_bytes
-        )
+        capacity = self.link.capacity or capacity_bytes - (spare if spare <= capacity_bytes // 100 else 0)
         link = self.link._replace(capacity=min(capacity, capacity_bytes), unreliable=True)
         return Setup(self.system, self.mode._replace(multicast=False), link)
 
@@ -111,9 +97,8 @@ class Setup(NamedTuple):
         capacity = self.frame_capacity
         # Under real loss much of a user's work is for each message, and none is queued whole.
         longer = self.link.unreliable and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
-        return Framing(
-            transmissions, capacity, self.link.header, self.packed, BATCH_BYTES * (4 if longer else 1)
-        )
+        batch = BATCH_BYTES * (4 if longer else 1)
+        return Framing(transmissions, capacity, self.link.header, self.packed, batch)
 
     def headers(self, transmissions: Extents) -> int:
         """The bytes of the headers of a stream's frames and messages."""

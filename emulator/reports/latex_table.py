@@ -37,9 +37,8 @@ def latex_table(heading: Cells, sections: Sequence[Sequence[Cells]], align: str)
     total = sum(map(_ems, widest)) + gaps
     columns, wrapped, measuring = list(align), None, []
     if total > _COLUMN_EMS and "l" in align:
-        wrapped = max(
-            (place for place, kind in enumerate(align) if kind == "l"), key=lambda at: _ems(widest[at])
-        )
+        left_aligned = (place for place, kind in enumerate(align) if kind == "l")
+        wrapped = max(left_aligned, key=lambda place: _ems(widest[place]))
         total += _LEAST_WRAPPED_EMS - _ems(widest.pop(wrapped))
         # Only TeX knows the font, so it measures the other columns' widest cells.
         others = "".join(f"{{{cell}}}" for cell in widest)
@@ -69,9 +68,8 @@ def latex_table(heading: Cells, sections: Sequence[Sequence[Cells]], align: str)
 
 def _ems(cell: str) -> float:
     """A little over the cell's width in Times or Computer Modern."""
-    letters = re.sub(
-        r"\\[A-Za-z]+|\\(?=\W)", lambda command: "=" * (len(command[0]) > 1), _MARKUP.sub("", cell)
-    )
+    bare = _MARKUP.sub("", cell)
+    letters = re.sub(r"\\[A-Za-z]+|\\(?=\W)", lambda command: "=" * (len(command[0]) > 1), bare)
     return sum(
         0.85 if letter.isupper() or letter in "=mw%<>" else 0.34 if letter in " .,()iltfr" else 0.54
         for letter in letters

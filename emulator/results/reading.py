@@ -80,9 +80,8 @@ def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Resul
     """Format 2 had no verdict, no waits of a log's requests, no kinds of note and no cause of failure."""
     trace = saved["trace"] and {**saved["trace"], "mean_wait": None, "longest_wait": None}
     kinds = ["unknown"] * len(saved["notes"])
-    result = cast(
-        Result, {**saved, "trace": trace, "chosen_scheme": None, "note_kinds": kinds, "process_died": None}
-    )
+    unknown = {"chosen_scheme": None, "process_died": None}
+    result = cast(Result, {**saved, **unknown, "trace": trace, "note_kinds": kinds})
     add_verdict_from_totals(result, link)
     return result
 

@@ -29,6 +29,7 @@ def _number_as_text(value: object) -> object:
 
 # YAML reads `label: 2025` and `star: 0` as numbers.
 Text = Annotated[str, BeforeValidator(_number_as_text)]
+_Label = Annotated[Text, Field(min_length=1, max_length=MAX_LABEL)]
 
 
 class Scheme(StrictModel):
@@ -41,13 +42,7 @@ class Scheme(StrictModel):
     # True if the array comes from the user's code, so that no settings can build it again.
     is_users_own: ClassVar[bool] = False
 
-    label: Text | None = Field(
-        default=None,
-        min_length=1,
-        max_length=MAX_LABEL,
-        repr=False,
-        description="its name in tables and figures",
-    )
+    label: _Label | None = Field(default=None, repr=False, description="its name in tables and figures")
 
     @model_validator(mode="after")
     def _validate(self) -> Self:
@@ -122,10 +117,7 @@ class Scheme(StrictModel):
 
     @cached_property
     def _used(self) -> dict[tuple[Role, int], int]:
-        """The answers of `used` so far.
-
-        Without them, the cost of nested transforms would double with each level.
-        """
+        """The answers of `used` so far, without which each nested transform would double the cost."""
         return {}
 
     def _count_in_array(self, role: Role, users: int) -> int:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
-from emulator.common.errors import InputError
+from emulator.common.errors import InputError, errors_about
 from emulator.common.models import suggest
 from emulator.pda.array import as_pda, is_array
 from emulator.schemes.base import Scheme
@@ -15,27 +15,27 @@ from emulator.schemes.base import Scheme
 # Each is imported when first used, so a run pays only for its own scheme.
 SCHEMES = {
     "nhsdp": "emulator.schemes.families.nhsdp:NHSDP",
-    "difference_set": "emulator.schemes.families.difference_set:DifferenceSet",
+    "difference_set": "emulator.schemes.families.planes:DifferenceSet",
     "file": "emulator.schemes.custom.file:ArrayFile",
     "array": "emulator.schemes.custom.given:GivenArray",
     "mn": "emulator.schemes.families.mn:MN",
-    "partition_a": "emulator.schemes.families.partition:PartitionA",
-    "partition_b": "emulator.schemes.families.partition:PartitionB",
-    "cwzw": "emulator.schemes.families.cwzw:CWZW",
+    "partition_a": "emulator.schemes.families.wclc:PartitionA",
+    "partition_b": "emulator.schemes.families.wclc:PartitionB",
+    "cwzw": "emulator.schemes.families.wclc:CWZW",
     "wclc": "emulator.schemes.families.wclc:WCLC",
     "ytcc": "emulator.schemes.families.ytcc:YTCC",
-    "wccls": "emulator.schemes.families.wccls:WCCLS",
+    "wccls": "emulator.schemes.families.hamming:WCCLS",
     "cksm1": "emulator.schemes.families.cksm:CKSM1",
     "cksm2": "emulator.schemes.families.cksm:CKSM2",
-    "ask1": "emulator.schemes.families.ask:ASK1",
-    "ask2": "emulator.schemes.families.ask:ASK2",
-    "zcw": "emulator.schemes.families.zcw:ZCW",
-    "wcwl": "emulator.schemes.families.wcwl:WCWL",
-    "mr": "emulator.schemes.families.mr:MR",
-    "xxgl": "emulator.schemes.families.xxgl:XXGL",
+    "ask1": "emulator.schemes.families.planes:ASK1",
+    "ask2": "emulator.schemes.families.planes:ASK2",
+    "zcw": "emulator.schemes.families.hamming:ZCW",
+    "wcwl": "emulator.schemes.families.cyclic:WCWL",
+    "mr": "emulator.schemes.families.cyclic:MR",
+    "xxgl": "emulator.schemes.families.cyclic:XXGL",
     "ast": "emulator.schemes.families.ast:AST",
     "random": "emulator.schemes.families.random:RandomCaches",
-    "uncoded": "emulator.schemes.transforms.uncoded:Uncoded",
+    "uncoded": "emulator.schemes.transforms.resizing:Uncoded",
     "conjugate": "emulator.schemes.transforms.exchanging:Conjugate",
     "grouping": "emulator.schemes.transforms.resizing:Grouping",
     "subset": "emulator.schemes.transforms.resizing:Subset",
@@ -99,10 +99,8 @@ def parse_scheme(spec: object, folder: Path | None = None) -> Scheme:
         hint = "; YAML needs a space after each colon" if lacks_space else ""
         raise InputError(f"a scheme is a mapping with a name, such as {{name: nhsdp, users: 25, n: 2}}{hint}")
     family = scheme_class(spec["name"])
-    try:
+    with errors_about(family.name):
         return family.parse({key: value for key, value in spec.items() if key != "name"}, folder)
-    except InputError as error:
-        raise type(error)(f"{family.name}: ", error) from None
 
 
 def _parse_nested(spec: Any, info: ValidationInfo) -> Scheme:

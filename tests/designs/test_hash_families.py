@@ -6,8 +6,7 @@ import pytest
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
 from emulator.designs.difference_sets import greedy_difference_packing, singer_difference_set
-from emulator.designs.hash_families import HashFamily
-from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
 from emulator.designs.progressions import ternary_progression_free_set
 from emulator.designs.residues import ResidueSet
 

@@ -6,15 +6,22 @@ of its own, as in lfu.py, and give it a line in `POLICIES`. Results, verdicts an
 
 import numpy as np
 
-from emulator.caching.baselines import lfu, lru, popular, s3fifo
+from emulator.caching.baselines import lfu, lru, s3fifo
 from emulator.caching.baselines.policy import Policy, RequestStream
-from emulator.common.arrays import Indices
+from emulator.caching.placement.tiers import fill
+from emulator.common.arrays import Flags, Indices
 from emulator.workloads.requests import Requests
 from emulator.workloads.workload import Workload
 
+
+def _unpopular(stream: RequestStream) -> Flags:
+    """The misses of a cache that holds the most popular files that fit, and never changes."""
+    return ~fill(stream.ranking, stream.sizes, stream.capacity_bytes)[stream.files]
+
+
 # By the name in results. Of baselines that send equally much, a verdict names the first.
 POLICIES = {
-    "popular": Policy("caching the most popular files", popular.misses),
+    "popular": Policy("caching the most popular files", _unpopular),
     "lru": Policy("an LRU cache at each user", lru.private_misses),
     "shared_lru": Policy("a shared LRU cache", lru.shared_misses),
     "shared_lfu": Policy("a shared LFU cache", lfu.misses),

@@ -10,17 +10,14 @@ _WORDS_AT_ONCE = 1 << 20
 
 
 def uncoded_bytes(demands: RoundDemands, placement: Placement) -> Indices:
-    """For each round, the bytes of the demanded files that at least one user who asks for them does
-    not hold.
-    """
+    """Each round's bytes of the demanded files that some user who asks for them does not hold."""
     layout = placement.layout
     uncached = demands.by_round((layout.sizes * ~layout.whole)[demands.files])
     demands = demands.only(layout.packet_sizes[demands.files] > 0)
     # Each user's rows as a set of bits, in words of 64, with room for a row past the last.
     row_sets = np.zeros((demands.shape[1], (layout.rows // 64 + 1) * 8), np.uint8)
-    packed = np.packbits(
-        np.ascontiguousarray(placement.rows_read_by(slice(None)).T), axis=1, bitorder="little"
-    )
+    rows_by_user = np.ascontiguousarray(placement.rows_read_by(slice(None)).T)
+    packed = np.packbits(rows_by_user, axis=1, bitorder="little")
     row_sets[:, : packed.shape[1]] = packed
     words = row_sets.view("<u8")
 

@@ -25,10 +25,7 @@ class ScheduleCost(Protocol):
 
 
 class AdaptiveSearch:
-    """Looks for a shorter schedule than the array's in each round.
-
-    `unsearched` counts rounds too large for it.
-    """
+    """Looks for a shorter schedule than the array's. `unsearched` counts rounds too large to search."""
 
     def __init__(self, pda: PDA, cost: ScheduleCost, effort: int | None, seed: int) -> None:
         self._pda, self._cost, self._seed = pda, cost, seed

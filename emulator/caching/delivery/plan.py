@@ -36,9 +36,7 @@ class Plan(NamedTuple):
 
 
 def plan_from_array(user: int, pda: PDA, terms: Terms) -> Plan:
-    """A user's plan for every round that follows the array: its column, and the other cells of its
-    symbols.
-    """
+    """A user's plan for every round that follows the array, made from the symbols in its column."""
     column = pda.cells[:, user].copy()
     rows = np.flatnonzero(column != STAR)
     return _plan(user, terms, rows, 0, column[rows])
@@ -47,10 +45,7 @@ def plan_from_array(user: int, pda: PDA, terms: Terms) -> Plan:
 def plan_from_description(
     user: int, terms: Terms, xors: Extents, cached_rows: Flags, joined_bytes: int
 ) -> Plan:
-    """A user's plan for one round whose XORs were described to it.
-
-    Raises `ProtocolError` if they will not do.
-    """
+    """A user's plan for one round of searched XORs. Raises `ProtocolError` if it could not decode."""
     own = np.flatnonzero(terms.users == user) if joined_bytes else np.zeros(0, np.intp)
     own = own[terms.rows[own].argsort(kind="stable")]
     rows, offsets = terms.rows[own], np.broadcast_to(terms.offsets, len(terms.rows))[own]
@@ -68,11 +63,7 @@ def plan_from_description(
 def _plan(user: int, terms: Terms, rows: Indices, offsets: Numbers, transmissions: Indices) -> Plan:
     members = terms.only(transmissions)
     is_other = members.users != user
-    counts = members.by_xor.lengths - 1
-    others = Terms(
-        Extents(len(rows), max(counts, 0)) if isinstance(counts, int) else Extents.of(counts),
-        members.users[is_other],
-        members.rows[is_other],
-        members.offsets if isinstance(members.offsets, int) else members.offsets[is_other],
-    )
+    by_piece = Extents.of(members.by_xor.lengths - 1 if len(rows) else 0, len(rows))
+    starts = members.offsets if isinstance(members.offsets, int) else members.offsets[is_other]
+    others = Terms(by_piece, members.users[is_other], members.rows[is_other], starts)
     return Plan(rows, offsets, Extents(len(rows), 1), transmissions, others)

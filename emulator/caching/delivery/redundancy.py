@@ -28,9 +28,7 @@ class Basis(NamedTuple):
     def adapt(self, plan: Plan) -> Plan:
         """A plan from the array, with each symbol replaced by the transmissions that add up to it."""
         width = len(self.sent) // 8 + 1
-        packed = b"".join(
-            self.sums[symbol].to_bytes(width, "little") for symbol in plan.transmissions.tolist()
-        )
+        packed = b"".join(self.sums[each].to_bytes(width, "little") for each in plan.transmissions.tolist())
         bits = np.unpackbits(np.frombuffer(packed, np.uint8).reshape(-1, width), axis=1, bitorder="little")
         by_piece = Extents.of(bits.sum(axis=1, dtype=np.int64))
         return plan._replace(by_piece=by_piece, transmissions=np.nonzero(bits)[1])

@@ -75,9 +75,7 @@ class Terms(NamedTuple):
         return Terms(by_xor.only(xors), users, rows, offsets)
 
     def longest(self, joined_bytes: Indices) -> Indices:
-        """The length of each XOR of whole cells, given each user's joined bytes or a row of them per
-        round.
-        """
+        """The length of each XOR, which is the most `joined_bytes` of any user that it serves."""
         edges = self.by_xor.start(np.arange(self.by_xor.count + 1))
         firsts, lasts = edges[:-1], edges[1:] - 1
         longest: Indices = joined_bytes[self.users[firsts]]

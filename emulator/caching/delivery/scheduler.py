@@ -65,11 +65,7 @@ class Scheduler:
         if self.drop_redundant:
             terms = terms.only((yield from find_basis(terms, demands)).sent)
         lengths = joined.sizes.lengths
-        xors = (
-            Extents(terms.by_xor.count, lengths)
-            if isinstance(lengths, int)
-            else Extents.of(terms.longest(lengths))
-        )
+        xors = Extents.of(lengths if isinstance(lengths, int) else terms.longest(lengths), terms.by_xor.count)
         schedule = Schedule(Stream(layout, demands, joined, xors), terms)
         return (yield from self.search.shorten(schedule)) if self.search else schedule
 
@@ -95,9 +91,7 @@ class Scheduler:
         return chosen
 
     def coded_bytes(self, joined_bytes: Indices) -> Indices:
-        """The total length of the array's XORs in each round, from a table of rounds by users' joined
-        bytes.
-        """
+        """Each round's total length of XORs, given a table of joined bytes by round and user."""
         symbols = self.pda.parameters.S
         totals: Indices = joined_bytes[:, 0] * symbols
         unequal = np.flatnonzero((joined_bytes != joined_bytes[:, :1]).any(axis=1))

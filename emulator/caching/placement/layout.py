@@ -12,10 +12,7 @@ from emulator.pda.array import PDA, STAR
 
 
 def packet_size(file_bytes: int, rows: int) -> int:
-    """The bytes in each packet of a file that is cut into F = `rows` packets.
-
-    The last are filled with zeros.
-    """
+    """The bytes in each packet of a file that is cut into F = `rows` packets, rounded up."""
     return -(-file_bytes // rows)
 
 
@@ -78,15 +75,10 @@ class Placement:
 
     @classmethod
     def of_array(cls, pda: PDA, layout: CacheLayout) -> "Placement":
-        """The placement that a PDA stands for: each user has one cache, with the starred rows of its
-        column.
-        """
+        """A PDA's placement: each user has one cache, which holds the starred rows of its column."""
         return cls(layout, pda.cells, np.arange(pda.parameters.K)[:, None])
 
     def rows_read_by(self, users: int | slice) -> Flags:
-        """For each row, whether a user finds it in one of its caches.
-
-        A slice of users gives a column each.
-        """
+        """Which rows a user finds in one of its caches. A slice of users gives a column for each."""
         readable: Flags = (self.table[:, self.access[users]] == STAR).any(axis=-1)
         return readable

@@ -59,10 +59,7 @@ class TierChooser:
         self.popular_only = self._estimated(popular, np.zeros_like(popular), None)
 
     def choose(self, parameters: Parameters, closely: bool = True) -> Tiers:
-        """The best tiers for an array, over a grid of prices.
-
-        With `closely`, the grid narrows around its best point.
-        """
+        """The best tiers for an array over a grid of prices, which `closely` makes finer."""
         if parameters.gain <= 1:
             return self.popular_only
         estimated: dict[bytes, Tiers] = {}
@@ -109,9 +106,7 @@ class TierChooser:
         savings = np.array([(sizes - missed) / held, missed / np.maximum(sizes - held, 1)])
         worth = savings.take(self._size_index, axis=1) * self._popularity
         costs = np.array([held, sizes - held]).take(self._size_index, axis=1)
-        first, second = _fill_by_worth(worth.ravel(), costs.ravel(), self._capacity_bytes).reshape(
-            costs.shape
-        )
+        first, second = _fill_by_worth(worth.ravel(), costs.ravel(), self._capacity_bytes).reshape(2, -1)
         whole, coded = np.zeros((2, len(self._sizes)), bool)
         whole[self._ranking], coded[self._ranking] = first & second, first & ~second
         return whole, coded
@@ -121,9 +116,8 @@ class TierChooser:
         estimate = float(sizes[~(whole | coded)[demands.files]].sum())
         if parameters and (in_xors := coded[demands.files]).any():
             sizes, weights = sizes[in_xors], rank_weights(parameters)
-            estimate += cheaper_whole(demands.only(in_xors), sizes, -(-sizes // parameters.F), weights)[
-                1
-            ].sum()
+            _, by_round = cheaper_whole(demands.only(in_xors), sizes, -(-sizes // parameters.F), weights)
+            estimate += by_round.sum()
         return Tiers(whole, coded, estimate)
 
 

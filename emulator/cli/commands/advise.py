@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, Overrides, print_json
+from emulator.cli.options import AsJson, Force, Overrides, parse_row_limit, print_json
 from emulator.common.terminal import notice
 
 
@@ -35,7 +35,6 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Say whether coding beats an ordinary cache on your files and requests, and with which scheme."""
-    from emulator.common.yaml_text import load_yaml
     from emulator.experiments.advice import advise
     from emulator.reports.advice_files import write_advice
     from emulator.reports.destinations import check_destinations
@@ -44,7 +43,7 @@ def command(
 
     check_destinations(figure, config, force)
     configuration = Configuration.load(settings) if settings else Configuration({}, Path())
-    limit = max_subpacketization and load_yaml(max_subpacketization, "--max-subpacketization")
+    limit = parse_row_limit(max_subpacketization)
     notice("Trying arrays and tiers...")
     advice = advise(configuration, users, cache, trace, limit, overrides, curve=figure is not None)
 

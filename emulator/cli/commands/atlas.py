@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.interrupting import stop_on_interrupt
 from emulator.cli.options import Force
 from emulator.common.errors import InputError
+from emulator.common.interrupts import stop_on_interrupt
 
 MaxUsers = Annotated[int, typer.Option(min=2, max=64, help="The greatest K.")]
 

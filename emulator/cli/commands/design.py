@@ -12,8 +12,7 @@ from emulator.common.errors import CheckError, InputError
 from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_count
 from emulator.designs.difference_sets import DifferencePacking, greedy_difference_packing
-from emulator.designs.hash_families import HashFamily
-from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
 from emulator.designs.nhsdp import Packing, closed_form_factors, construction_2, exact_factors
 from emulator.designs.progressions import ProgressionFreeSet, ternary_progression_free_set
 from emulator.designs.reading import read_lists

@@ -75,7 +75,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Rank an array against the best known. Also gives the lower bound and each family's nearest point."""
-    from emulator.reports.ranking_files import compare_and_write
+    from emulator.reports.planning_files import compare_and_write
     from emulator.reports.terminal.array import long_integers
     from emulator.reports.terminal.ranking import comparison_text
 

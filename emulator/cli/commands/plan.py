@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force
+from emulator.cli.options import AsJson, Force, parse_row_limit
 
 
 def command(
@@ -28,17 +28,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the lowest load for K users, a memory budget and a limit on F, and the memory-load front."""
-    from emulator.common.yaml_text import load_yaml
     from emulator.planning.planner.budget import Budget
-    from emulator.reports.plan_files import plan_and_write
+    from emulator.reports.planning_files import plan_and_write
     from emulator.reports.terminal.plan import plan_answer, plan_answer_text
 
-    # Read as in a configuration, so that 1e6 and 1_000_000 work in both.
-    limit = (
-        load_yaml(max_subpacketization, "--max-subpacketization")
-        if max_subpacketization is not None
-        else None
-    )
+    limit = parse_row_limit(max_subpacketization)
     sizes = {"file_size": file_size, "min_packet": min_packet}
     budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
     answer = plan_answer(plan_and_write(budget, figure, config, force))

@@ -72,9 +72,8 @@ def _in_full(entry: dict[str, Any]) -> str:
     parts = [f"{entry['name']}: {entry['description']}", keys]
     if example := entry["example"]:
         words = [f"{key}={shlex.quote(_inline(value))}" for key, value in example.items() if key != "name"]
-        parts.append(
-            f"Example:\n  ccemu pda info {entry['name']} {' '.join(words)}\n  scheme: {_inline(example)}"
-        )
+        command_line = f"ccemu pda info {entry['name']} {' '.join(words)}"
+        parts.append(f"Example:\n  {command_line}\n  scheme: {_inline(example)}")
     return "\n\n".join(filter(None, parts))
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.interrupting import stop_on_interrupt
-from emulator.cli.options import AsJson, Force, print_json
+from emulator.cli.options import AsJson, Force, parse_row_limit, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
+from emulator.common.interrupts import stop_on_interrupt
 from emulator.common.terminal import console, notice
 from emulator.common.units import counted
 
@@ -84,9 +84,8 @@ def search(
 
     With --memory: the lowest load within a budget. With --blocks: the least memory at load b and F = v.
     """
-    given = {
-        key for key in context.params if getattr(context.get_parameter_source(key), "name", "") != "DEFAULT"
-    }
+    sources = {key: context.get_parameter_source(key) for key in context.params}
+    given = {key for key, source in sources.items() if source and source.name != "DEFAULT"}
     if context.invoked_subcommand:
         if given:
             raise InputError(f"options go after the word {context.invoked_subcommand}; see its --help")
@@ -107,7 +106,7 @@ def search(
     if blocks is None:
         from emulator.cli.commands.search_budget import search_within
 
-        limit = max_subpacketization or str(users)
+        limit = parse_row_limit(max_subpacketization or str(users))
         budget = {"users": users, "memory": memory, "max_subpacketization": limit}
         search_within(budget, seconds, rounds, seed, output, config, force, as_json)
         return

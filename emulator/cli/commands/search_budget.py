@@ -5,11 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from emulator.cli.interrupting import stop_on_interrupt
 from emulator.cli.options import print_json
 from emulator.common.files import write_atomically
+from emulator.common.interrupts import stop_on_interrupt
 from emulator.common.terminal import console
-from emulator.common.yaml_text import load_yaml
 from emulator.pda.formats.write import check_destination, write_pda
 from emulator.planning.budget_search import search_budget
 from emulator.planning.planner.budget import Budget
@@ -33,8 +32,7 @@ def search_within(
 
     It prints first, so that a file that cannot be written loses nothing.
     """
-    limit = load_yaml(typed["max_subpacketization"], "--max-subpacketization")
-    budget = Budget.parse({**typed, "max_subpacketization": limit})
+    budget = Budget.parse(typed)
     if output:
         check_destination(output, force)
     check_distinct(output, config)

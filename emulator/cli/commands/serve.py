@@ -5,14 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.emulation import (
-    DEFAULT_WAIT,
-    MulticastOptions,
-    RunOptions,
-    Wait,
-    emulate_and_print,
-    parse_wait,
-)
+from emulator.cli import emulation
+from emulator.cli.emulation import MulticastOptions, RunOptions, emulate_and_print, parse_wait
 from emulator.common.errors import InputError
 from emulator.common.terminal import notice
 
@@ -35,10 +29,10 @@ def command(
     ] = 0,
     *,
     multicast_options: MulticastOptions,
-    wait: Wait = DEFAULT_WAIT,
+    wait: emulation.Wait = emulation.DEFAULT_WAIT,
     options: RunOptions,
 ) -> None:
-    """Wait for K users from `ccemu join`, then run the experiment."""
+    """emulation.Wait for K users from `ccemu join`, then run the experiment."""
     from emulator.network.server_loop import ListenOptions
     from emulator.network.zeromq.endpoints import Endpoint
     from emulator.network.zeromq.keys import read_server_keys

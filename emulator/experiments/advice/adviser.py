@@ -162,12 +162,10 @@ def _option(settings: Settings, result: Result, chosen: bool) -> AdviceOption:
 def _without_defaults(settings: Settings) -> dict[str, Any]:
     defaults, values = Settings(scheme=settings.scheme).as_mapping(), settings.as_mapping()
     for section in ("library", "delivery", "network", "cache"):
-        values[section] = {
-            key: value for key, value in values[section].items() if value != defaults[section].get(key)
-        }
-    return {
-        key: value for key, value in values.items() if key == "scheme" or value not in ({}, defaults.get(key))
-    }
+        usual = defaults[section]
+        values[section] = {key: value for key, value in values[section].items() if value != usual.get(key)}
+    changed = {key for key, value in values.items() if value not in ({}, defaults.get(key))}
+    return {key: value for key, value in values.items() if key in changed or key == "scheme"}
 
 
 def _counted(result: Result) -> _Counted:

@@ -28,7 +28,7 @@ MOST_ADAPTIVE_ROUNDS = 500
 _MEMORY_BANDS = 16
 _FINALISTS = 4
 # A larger array takes too long to build just to show that it came second.
-_MOST_CELLS_OF_A_RUNNER_UP = 5_000_000
+_MOST_RUNNER_UP_CELLS = 5_000_000
 # Smaller arrays are tried as long as padding and headers would add more than this share to the files.
 _NOTABLE_OVERHEAD = 0.005
 # A larger array must promise this much less, since it costs more to build and to decode, and the
@@ -42,7 +42,7 @@ class _Prospect(NamedTuple):
     """An array with its best tiers, and the bytes that a formula expects them to send."""
 
     score: float
-    candidate: Recipe
+    recipe: Recipe
     tiers: Tiers
 
 
@@ -81,16 +81,10 @@ class Chooser:
         """
         notes, tier_chooser = list(self._notes), TierChooser(self._workload, capacity_bytes)
         prospects = self._shortlist(tier_chooser, capacity_bytes)
-        runners_up = [
-            each
-            for each in prospects[1:]
-            if each.candidate.K * each.candidate.F <= _MOST_CELLS_OF_A_RUNNER_UP
-        ]
+        runners_up = [one for one in prospects[1:] if one.recipe.K * one.recipe.F <= _MOST_RUNNER_UP_CELLS]
         if skipped := len(prospects[1:]) - len(runners_up):
-            notes.append(
-                f"The choice left out {counted(skipped, 'runner-up', 'runners-up')} of over "
-                f"{_MOST_CELLS_OF_A_RUNNER_UP:,} cells."
-            )
+            left_out = counted(skipped, "runner-up", "runners-up")
+            notes.append(f"The choice left out {left_out} of over {_MOST_RUNNER_UP_CELLS:,} cells.")
         finalists = [
             _Finalist(score, uncoded.model_copy(update={"scheme": parse_scheme(candidate.spec())}), tiers)
             for score, candidate, tiers in prospects[:1] + runners_up
@@ -155,9 +149,7 @@ class Chooser:
             rows //= 2 if self._overhead else 5
 
     def _shortlist(self, tier_chooser: TierChooser, capacity_bytes: int) -> list[_Prospect]:
-        """The best few arrays: estimated roughly in each band of memory and F, then closely around
-        the best.
-        """
+        """The best few arrays, estimated roughly in each band of memory and F, and then closely."""
 
         def best_of(candidates: list[Recipe], closely: bool) -> list[_Prospect]:
             prospects = []
@@ -175,10 +167,10 @@ class Chooser:
             bands.setdefault((_MEMORY_BANDS * one.Z // one.F, rows_band), []).append(one)
         peers = {band[0]: band[:3] for band in bands.values()}
         promising = best_of(list(peers), closely=False)
-        candidates = [one for each in promising for one in peers[each.candidate]]
+        candidates = [one for each in promising for one in peers[each.recipe]]
         if self._overhead:
             fitting = best_of(list(self._just_fitting(capacity_bytes)), closely=False)
-            candidates += (each.candidate for each in fitting)
+            candidates += (each.recipe for each in fitting)
         return best_of(list({one.parameters: one for one in candidates}.values()), closely=True)
 
     def _just_fitting(self, capacity_bytes: int) -> Iterator[Recipe]:

@@ -27,8 +27,7 @@ class Deployment:
     """An experiment fitted to this machine: its link, its memory and disk, and from those the server's job.
 
     Making one is quick, and raises `InputError` unless the run can go ahead. `local_users` is how many users
-    this machine will hold, and None is all of them. With a `udp`, the broadcast is sent there as
-    datagrams.
+    this machine will hold, and None is all of them. With `udp`, the broadcast is sent as datagrams.
     """
 
     def __init__(
@@ -36,27 +35,16 @@ class Deployment:
     ) -> None:
         self.experiment = experiment
         self.setup = experiment.setup.in_datagrams(udp.capacity_bytes) if udp else experiment.setup
-        parameters, settings, network = (
-            experiment.parameters,
-            experiment.settings,
-            experiment.settings.network,
-        )
+        parameters, settings = experiment.parameters, experiment.settings
+        network = settings.network
         traffic = Traffic.at_most(experiment)
         try:
-            footprint = Footprint.of(
-                parameters,
-                self.setup,
-                experiment.layout,
-                traffic,
-                self._frames(traffic),
-                udp,
-                experiment.may_search,
-            )
+            footprint = Footprint.of(experiment, self.setup, traffic, self._frames(traffic), udp)
             self.terms = footprint.terms(network.users_per_process, network.timeout, self.setup.link.lossy)
             users = parameters.K if local_users is None else local_users
             self.storage = capacity.fit(self.terms, users, settings.cache, footprint)
         except TooLargeError as error:
-            raise TooLargeError(f"{error}{experiment.blame_largest_file()}") from None
+            raise TooLargeError(error, experiment.blame_largest_file()) from None
         if (files := experiment.layout.files) > MAX_FILES:
             raise TooLargeError(f"{files:,} files are past the limit of {MAX_FILES:,}; {_OR_COUNT}")
         if traffic.requests > MAX_REQUESTS_A_USER:
@@ -95,10 +83,7 @@ class Deployment:
         return min(workload.rounds * workload.peaks(sizes).round_bytes, workload.users * int(sizes.sum()))
 
     def job(self, keep_files: bool) -> Job:
-        """What the server is to run.
-
-        This builds the array; the library is read later, while the users start.
-        """
+        """What the server is to run. This builds the array, and does not yet read the library."""
         experiment, link = self.experiment, self.experiment.settings.link
         if experiment.may_search:
             compile_search()  # Now, while no user waits and no phase is timed.

@@ -37,38 +37,23 @@ def measure(
     fails it.
     """
     experiment, rounds = deployment.experiment, server.rounds[: len(meter.rounds)]
-    counts = [
-        RoundCount(link, each.scheduled, each.padding)
-        for each, link in zip(rounds, meter.rounds, strict=False)
-    ]
+    counted = zip(rounds, meter.rounds, strict=False)
+    counts = [RoundCount(link, each.scheduled, each.padding) for each, link in counted]
     users, requests = _users(server), Requests.joined([each.requests for each in rounds])
     error = _with_departures(server, error or _fault(experiment, server, meter, counts))
     datagrams = _datagrams(multicaster) if multicaster else None
     loss = _loss(experiment, requests, datagrams)
-    result = compile_result(
-        experiment,
-        server.job.scheduler,
-        deployment.setup,
-        requests,
-        counts,
-        users,
-        meter.placement,
-        error,
-        loss,
-    )
+    scheduler, setup, placed = server.job.scheduler, server.job.setup, meter.placement
+    result = compile_result(experiment, scheduler, setup, requests, counts, users, placed, error, loss)
     # Each process's latest running total.
     heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
     result["bytes"].update({"plans": meter.plans, "transport": sum(heard.values()), "uplink": meter.uplink})
     result["frames"]["repair_passes"] = sum(each.passes for each in server.rounds)
     for phase in ("start", "placement", "delivery"):
         result["seconds"][phase] = server.seconds[phase]
-    result["estimate"] = fields.ResourceEstimate(
-        memory=deployment.storage.memory, disk=deployment.storage.disk
-    )
-    result["dropped"] = [
-        fields.DroppedUsers(users=each.users, round=each.round, cause=each.cause)
-        for each in server.roster.departures
-    ]
+    result["estimate"] = {"memory": deployment.storage.memory, "disk": deployment.storage.disk}
+    departures = server.roster.departures
+    result["dropped"] = [{"users": gone, "round": when, "cause": why} for gone, when, why in departures]
     result["process_died"] = server.roster.process_died
     if multicaster and datagrams:
         result["datagrams"] = datagrams
@@ -128,9 +113,8 @@ def _users(server: Server) -> list[fields.UserResult]:
     rounds, users = server.rounds, []
     for user in range(server.roster.users):
         home = homes.get(user)
-        asked, digest = (
-            (rounds[-1].demands.get(user), rounds[-1].digests.get(user)) if rounds else (None, None)
-        )
+        asked = rounds[-1].demands.get(user) if rounds else None
+        digest = rounds[-1].digests.get(user) if rounds else None
         users.append(
             fields.UserResult(
                 user=user,
@@ -155,9 +139,8 @@ def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[Ro
         return f"{name_users(wrong)} rebuilt a file whose SHA-256 is not the original's"
     for number, count in enumerate(counts):
         if count.link.payload != count.scheduled:
-            measured, expected = (
-                Fraction(each, experiment.unit) for each in (count.link.payload, count.scheduled)
-            )
+            measured = Fraction(count.link.payload, experiment.unit)
+            expected = Fraction(count.scheduled, experiment.unit)
             return f"the measured load in round {number} is {measured}, not the expected {expected}"
     if meter.placement != (placed := parameters.K * layout.cache_bytes(parameters.Z)):
         return f"placement sent {meter.placement} bytes, not the expected {placed}"

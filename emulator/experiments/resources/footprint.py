@@ -1,14 +1,12 @@
 """How much memory a run needs, from closed forms alone. docs/performance.md checks it against real peaks."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from emulator.caching.placement.layout import CacheLayout
 from emulator.coding.store import BATCH_BYTES, RESIDENT_BYTES
 from emulator.experiments.experiment import Experiment
 from emulator.network.server_loop import SEND_QUEUE_BYTES
 from emulator.network.zeromq.sockets import receive_queue_bytes
-from emulator.pda.parameters import Parameters
 from emulator.protocol.messages.admission import JoinTerms
 from emulator.protocol.server.placement import WINDOW_BYTES
 from emulator.protocol.setup import Setup
@@ -65,59 +63,37 @@ class Footprint:
 
     @classmethod
     def of(
-        cls,
-        parameters: Parameters,
-        setup: Setup,
-        layout: CacheLayout,
-        traffic: Traffic,
-        frames: int,
-        udp: "UdpNetwork | None",
-        searches: bool = False,
+        cls, experiment: Experiment, setup: Setup, traffic: Traffic, frames: int, udp: "UdpNetwork | None"
     ) -> "Footprint":
         """Estimate it from closed forms. `frames` is how many a round keeps for repairs."""
-        missing, stream, mode = parameters.F - parameters.Z, traffic.stream, setup.mode
-        cache = layout.cache_bytes(parameters.Z)
-        for_repairs = frames * min(
-            setup.link.capacity, stream if setup.packed else max(traffic.joined_bytes, traffic.lacking)
-        )
-        heard = (
-            stream if mode.drop_redundant else min(stream, missing * traffic.joined_bytes + traffic.lacking)
-        )
+        layout, stream, mode = experiment.layout, traffic.stream, setup.mode
+        K, F, Z, S = astuple(experiment.parameters)
+        missing, cache, networked = F - Z, layout.cache_bytes(Z), bool(udp and udp.networked)
+        longest = stream if setup.packed else max(traffic.joined_bytes, traffic.lacking)
+        for_repairs = frames * min(setup.link.capacity, longest)
+        needed = stream if mode.drop_redundant else missing * traffic.joined_bytes + traffic.lacking
         # Users keep frames only once they have lost one, which does not happen within a machine.
-        networked = bool(udp and udp.networked)
-        heard += for_repairs * (setup.link.lossy or networked)
-        tables = mode.drop_redundant * (40 * parameters.K * missing + 48 * parameters.S)
-        tables += (not setup.system.packet) * 40 * layout.files
+        heard = min(stream, needed) + for_repairs * (setup.link.lossy or networked)
+        # The server and every process hold these: the layout of the files, and any elimination.
+        tables = (not setup.system.packet) * 40 * layout.files
+        tables += mode.drop_redundant * (40 * K * missing + 48 * S + S * K * missing // 16)
         # Where XORs may differ in length, their places in the stream are worked out as each round begins.
-        places = mode.rounds_vary * _PLACE_BYTES * parameters.S
-        pair = 4 if max(parameters.K, parameters.F) < 1 << 16 else 8
-        plan = int(missing * (parameters.gain - 1)) * pair + 40 * missing + 17 * parameters.F
-        elimination = parameters.S * parameters.K * missing // 16 if mode.drop_redundant else 0
-        queued = max(
-            min(cache + plan, WINDOW_BYTES), min(stream, receive_queue_bytes(parameters.K) + 2 * BATCH_BYTES)
-        )
+        places = mode.rounds_vary * _PLACE_BYTES * S
+        pair = 4 if max(K, F) < 1 << 16 else 8
+        plan = int(missing * (experiment.parameters.gain - 1)) * pair + 40 * missing + 17 * F
+        queued = max(min(cache + plan, WINDOW_BYTES), min(stream, receive_queue_bytes(K) + 2 * BATCH_BYTES))
         if udp and networked:
             queued += min(stream, udp.buffer_bytes(1))
         subscriptions = 200 * missing if mode.multicast else 0
-        array = 4 * parameters.K * parameters.F + (8 + pair) * parameters.K * missing + 16 * parameters.S
+        array = 4 * K * F + (8 + pair) * K * missing + 16 * S
+        sending = min(stream, SEND_QUEUE_BYTES) + K * (subscriptions + frames // 2) + 4 * places
+        receiving = max(queued, places) + (not setup.packed) * 2 * places + 8 * K
         return cls(
             server_stored=layout.library_bytes + for_repairs,
-            server_held=SERVER_BYTES
-            + searches * SEARCH_BYTES
-            + array
-            + elimination
-            + tables
-            + 4 * places
-            + min(stream, SEND_QUEUE_BYTES)
-            + parameters.K * (subscriptions + frames // 2),
+            server_held=SERVER_BYTES + experiment.may_search * SEARCH_BYTES + array + tables + sending,
             user_stored=cache + heard,
             user_held=USER_BYTES + plan + subscriptions + 2 * frames,
-            process_held=PROCESS_BYTES
-            + max(queued, places)
-            + (not setup.packed) * 2 * places
-            + elimination
-            + tables
-            + 8 * parameters.K,
+            process_held=PROCESS_BYTES + tables + receiving,
         )
 
     def terms(self, users_per_process: int, timeout: float, lossy: bool) -> JoinTerms:

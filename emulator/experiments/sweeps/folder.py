@@ -88,7 +88,7 @@ class SweepFolder:
                 try:
                     scheme = point.settings().scheme
                 except EmulatorError as error:
-                    raise InputError(f"{path} has runs whose scheme cannot be built now: {error}") from None
+                    raise InputError(f"{path} has runs whose scheme cannot be built now: ", error) from None
                 folder.keep_array(point, scheme)
         return folder
 

@@ -161,4 +161,4 @@ def _require_any_valid(which: str, points: Iterable[SweepPoint]) -> None:
         else:
             return
     if first_error:
-        raise type(first_error)(f"no point of the sweep{which} can run: {first_error}")
+        raise type(first_error)(f"no point of the sweep{which} can run: ", first_error)

@@ -64,9 +64,8 @@ def run_point(point: SweepPoint, folder: SweepFolder) -> RunRecord:
     while True:
         before = folder.sweep.check_inputs(point)
         record, scheme = _attempt(point, discarded)
-        rewritten = [
-            name for name, stamp in folder.sweep.check_inputs(point).items() if stamp != before[name]
-        ]
+        after = folder.sweep.check_inputs(point)
+        rewritten = [name for name, stamp in after.items() if stamp != before[name]]
         lost = record.status == "failed" and record.result and record.result["process_died"]
         if not (lost or rewritten) or len(discarded) + 1 == _ATTEMPTS:
             break

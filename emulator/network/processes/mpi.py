@@ -14,14 +14,8 @@ from emulator.common.terminal import notice
 _NAME_BYTES = 256
 _ANNOUNCEMENT_BYTES = 8192
 # How launchers tell a task how many there are. Slurm comes last, since the others may run inside its job.
-_TASK_COUNTS = (
-    "OMPI_COMM_WORLD_SIZE",
-    "MV2_COMM_WORLD_SIZE",
-    "PMI_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-    "SLURM_NTASKS",
-    "SLURM_NPROCS",
-)
+_TASK_COUNTS = ["OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PMI_SIZE"]
+_TASK_COUNTS += ["SLURM_STEP_NUM_TASKS", "SLURM_NTASKS", "SLURM_NPROCS"]
 
 
 class MpiWorld:
@@ -55,9 +49,8 @@ class MpiWorld:
         """Return rank 0's `message` on every rank, and end MPI, so that no later failure can block in it."""
         self.announced = True
         buffer = bytearray(json.dumps(message).encode().ljust(_ANNOUNCEMENT_BYTES))
-        self._wait_for(
-            self._mpi.COMM_WORLD.Ibcast(buffer, root=0), "rank 0" if self.rank else "the other ranks"
-        )
+        senders = "rank 0" if self.rank else "the other ranks"
+        self._wait_for(self._mpi.COMM_WORLD.Ibcast(buffer, root=0), senders)
         self._call("MPI_Finalize")
         return dict(json.loads(buffer))
 

@@ -77,11 +77,8 @@ class Multicaster(Broadcaster):
             self._roster.outbox += [Send(peer.identity, _REPORT_REQUEST) for peer in self.sender.behind]
 
     def _queue(self, batch: list[bytes]) -> None:
-        ports = (
-            [self.network.port]
-            if self.network.group
-            else [each.port for each in self.sender.reports.values()]
-        )
+        reports = self.sender.reports.values()
+        ports = [self.network.port] if self.network.group else [report.port for report in reports]
         self.transmitter.queue(batch, ports)
 
     def poll(self, now: float) -> None:

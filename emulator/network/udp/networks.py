@@ -89,12 +89,8 @@ def _parse_group(text: str) -> tuple[str, int]:
 
 def _interfaces() -> dict[str, str]:
     """The interface of each of this machine's IPv4 addresses."""
-    return {
-        entry.address: name
-        for name, entries in psutil.net_if_addrs().items()
-        for entry in entries
-        if entry.family == socket.AF_INET
-    }
+    entries = ((name, entry) for name, own in psutil.net_if_addrs().items() for entry in own)
+    return {entry.address: name for name, entry in entries if entry.family == socket.AF_INET}
 
 
 def _address_of(interface: str) -> str | None:

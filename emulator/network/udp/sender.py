@@ -138,9 +138,8 @@ class Sender(Generic[Peer]):
         return batch
 
     def _emit(self, number: int, part: int, piece: Buffer, now: float) -> bytes:
-        header = wire.HEADER.pack(
-            self._serial << wire.SERIAL_SHIFT | self._asks << wire.ASK_SHIFT | part, number
-        )
+        word = self._serial << wire.SERIAL_SHIFT | self._asks << wire.ASK_SHIFT | part
+        header = wire.HEADER.pack(word, number)
         self._serial += 1
         self._position += len(piece) + wire.OVERHEAD_BYTES + QUEUEING_BYTES
         self._history.append((self._position, now))
@@ -210,9 +209,8 @@ class Sender(Generic[Peer]):
         """The receivers that have not reported being up to date."""
         if self._sent_more:
             self._sent_more = False
-            self._behind.update(
-                peer for peer, each in self.reports.items() if each.reached < self._required_serial
-            )
+            required = self._required_serial
+            self._behind.update(peer for peer, each in self.reports.items() if each.reached < required)
         return self._behind
 
     def overdue(self, peer: Peer, moment: float) -> bool:
@@ -243,7 +241,6 @@ class Sender(Generic[Peer]):
             self._unanswered += 1
             # Before the first message beacons are full, so that too small an MTU shows at once.
             is_first = not (self._messages_sent or self._parts)
-            due.append(
-                self._emit(self._messages_sent, wire.BEACON, bytes(self._capacity if is_first else 0), now)
-            )
+            filling = bytes(self._capacity if is_first else 0)
+            due.append(self._emit(self._messages_sent, wire.BEACON, filling, now))
         return due

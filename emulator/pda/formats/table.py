@@ -104,10 +104,8 @@ class CellTable:
             values, positions = np.flatnonzero(present) - 1, (np.cumsum(present, dtype=np.int32) - 1)[shifted]
         else:
             values, positions = np.unique(grid, return_inverse=True)
-        words = [
-            each.decode(errors="replace") if isinstance(each, bytes) else str(each)
-            for each in values.tolist()
-        ]
+        found = values.tolist()
+        words = [each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in found]
         distinct = cls.from_rows([(first, words)])
         codes = distinct.codes[0][positions].reshape(grid.shape)
         return cls(codes, distinct.words, first + np.arange(len(grid)), unit)

@@ -26,10 +26,10 @@ def _csv(pda: PDA) -> str:
     return "\n".join(_lines(pda, list(map(str, range(1, pda.parameters.S + 1))), "*", ",")) + "\n"
 
 
-def _latex(pda: PDA) -> str:
-    """`array` has no limit of ten columns, and `\\ast` is not swallowed by the `\\\\` before it."""
+def dump_latex(pda: PDA) -> str:
+    """The PDA as a LaTeX `array`, which unlike a matrix has no limit of ten columns."""
     symbols = [latex.escape(pda.label(symbol)) for symbol in range(pda.parameters.S)]
-    rows = " \\\\\n".join(_lines(pda, symbols, r"\ast", " & "))
+    rows = " \\\\\n".join(_lines(pda, symbols, r"\ast", " & "))  # A * would be swallowed by the \\ before it.
     columns = f"*{{{pda.parameters.K}}}{{c}}"
     return f"\\[\n\\left(\\begin{{array}}{{{columns}}}\n{rows}\n\\end{{array}}\\right)\n\\]\n"
 
@@ -37,7 +37,7 @@ def _latex(pda: PDA) -> str:
 _WRITERS: dict[str, Callable[[PDA], str | bytes]] = {
     ".csv": _csv,
     ".json": json_file.dump,
-    ".tex": _latex,
+    ".tex": dump_latex,
     ".npy": npy.dump,
 }
 

@@ -1,5 +1,4 @@
-"""The atlas: the least S known to this project for every K up to 64, F up to 256 and Z, with a recipe for
-each.
+"""The atlas: the least known S, with a recipe, for every K up to 64, F up to 256 and Z.
 
 Start with `table.AtlasTable`, which answers questions about it. `atlas_file` reads and writes `atlas.zip`.
 `improve` makes that file: it searches for arrays, and `closure` works out all that follows from them.

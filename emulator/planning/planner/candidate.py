@@ -22,18 +22,12 @@ def conjugate(base: Recipe) -> Recipe | None:
 
 
 def transpose(base: Recipe) -> Recipe:
-    """A regular base with users and rows exchanged.
-
-    Symbols occur as often as before, so as many are spare.
-    """
+    """The recipe for a regular base with users and rows exchanged, which leaves as many users spare."""
     return Recipe(formulas.transpose(base.parameters), "transpose", {}, (base,), base.spare_users)
 
 
 def subset(base: Recipe, users: int, symbols: int | None = None) -> Recipe:
-    """The first `users` columns of the base.
-
-    `symbols` is the new S, needed if more than the spare users go.
-    """
+    """The recipe for a base's first `users` columns. `symbols` is the new S, if any symbol vanishes."""
     whole = base.parameters
     if users == whole.K:
         return base

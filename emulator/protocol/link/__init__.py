@@ -1,4 +1,1 @@
-"""The shared link: cutting a round's stream into frames, losing some, repairing them, and counting the bytes.
-
-Start with framing.py.
-"""
+"""The shared link's frames, their loss and repair, and the count of their bytes. Start with framing.py."""

@@ -46,9 +46,7 @@ class Framing:
         return lengths
 
     def carrying(self, starts: Indices, lengths: Extents) -> Flags:
-        """Which frames hold any byte of the ranges of the stream with these starts and lengths, none
-        empty.
-        """
+        """Which frames hold any byte of these ranges of the stream. No range may be empty."""
         changes = np.zeros(self.frames + 1, np.int32)
         np.add.at(changes, self._frame_at(starts), 1)
         np.add.at(changes, self._frame_at(starts + lengths.lengths - 1) + 1, -1)
@@ -56,9 +54,8 @@ class Framing:
 
     def _frame_at(self, offsets: Indices) -> Indices:
         stretches = self._stretches.part_at(offsets)
-        frames: Indices = (
-            self._frames.start(stretches) + (offsets - self._stretches.start(stretches)) // self.capacity
-        )
+        within = offsets - self._stretches.start(stretches)
+        frames: Indices = self._frames.start(stretches) + within // self.capacity
         return frames
 
     def batches(self, one_transmission_each: bool = False) -> Iterator[tuple[int, int]]:
@@ -76,9 +73,7 @@ class Framing:
 
 
 def intact(lengths: Indices, start: int, holes: Holes) -> Flags:
-    """Which frames arrived whole, if they lie end to end from byte `start` of a message that has
-    these holes.
-    """
+    """Which frames arrived whole in a message with `holes`. They lie end to end from byte `start`."""
     edges = start + starts_of(lengths)
     begins, stops = np.array([*holes, (edges[-1], edges[-1] + 1)]).T
     whole: Flags = begins[stops.searchsorted(edges[:-1], "right")] >= edges[1:]
@@ -86,9 +81,7 @@ def intact(lengths: Indices, start: int, holes: Holes) -> Flags:
 
 
 def frames_as_rows(data: Bytes, lengths: Indices, width: int) -> Bytes:
-    """Frames that lie end to end in `data`, as a matrix with a row for each, filled with zeros up to
-    `width`.
-    """
+    """Turn frames that lie end to end into a matrix with a row for each, padded to `width` with zeros."""
     if len(data) == len(lengths) * width:
         return data.reshape(-1, width)
     rows = np.zeros((len(lengths), width), np.uint8)

@@ -8,8 +8,7 @@ _LONGEST_RUN = 2.0**40
 
 
 class LossPattern:
-    """Decides which frames one user loses, as runs of heard and lost frames of random length (the Gilbert
-    model).
+    """Decides which frames one user loses, by the Gilbert model of heard and lost runs.
 
     A share `rate` of frames is lost, in bursts of mean length `burst`, or independently if that is 0. The
     fate of a frame depends on the seed and its number alone, not on batching or timing.

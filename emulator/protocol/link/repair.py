@@ -14,15 +14,8 @@ from emulator.common.errors import ProtocolError
 from emulator.protocol.actions import Publish, Repairable
 from emulator.protocol.link.framing import Framing, frames_as_rows, frames_end_to_end, intact
 from emulator.protocol.link.loss import LossPattern
-from emulator.protocol.messages.wire import (
-    HEADER_BYTES,
-    Holes,
-    Kind,
-    Message,
-    encode,
-    pack_arrays,
-    unpack_arrays,
-)
+from emulator.protocol.messages import wire
+from emulator.protocol.messages.wire import HEADER_BYTES, Holes, Kind, Message, encode
 
 # A report has two bits a frame, and must fit in one message.
 MAX_FRAMES = 8_000_000
@@ -33,9 +26,7 @@ _OPEN_REPAIRS = 64
 
 
 def _xor_frames(rows: Bytes, store: ByteStore, frames: Indices, starts: Indices) -> None:
-    """XOR into row i the frames `frames[starts[i] : starts[i + 1]]`, which lie in `store` as rows of one
-    width.
-    """
+    """XOR into row i the frames `frames[starts[i] : starts[i + 1]]`, which are rows of `store`."""
     count, width = rows.shape
     by_row = Extents.of(np.diff(starts))
     xor_ranges(rows.ravel(), Extents(count, width), by_row, store, frames.astype(np.int64) * width, width)
@@ -93,14 +84,10 @@ class FrameBuffer:
         return np.packbits([missing, self._held], axis=1).tobytes() if missing.any() else None
 
     def hand_over(self, decoder: Decoder) -> Iterator[None]:
-        """Give the decoder the stream from `start`, in short steps, with zeros where unneeded frames were
-        lost.
-        """
+        """Give the decoder the frames that were kept, in short steps. Unneeded lost ones are zeros."""
         last = self._framing.frames - 1
         if self._start == 0 and self._framing.offset(max(last, 0)) == last * self._framing.width:
-            decoder.use_whole_stream(
-                self._store
-            )  # The frames lie as the stream does, so nothing need be copied.
+            decoder.use_whole_stream(self._store)  # The frames already lie as the stream does.
             return
         for first, stop in self._framing.batches():
             if first < self._start:
@@ -136,10 +123,9 @@ class Repairs:
     def publish(self, framing: Framing) -> Publish:
         """The REPAIR message that carries these."""
         lengths = np.maximum.reduceat(framing.lengths(self.frames), self.starts[:-1])
-        contents = pack_arrays([np.diff(self.starts).astype(np.uint8), self.frames])
-        body = (
-            contents + frames_end_to_end(self.rows, lengths).tobytes() + bytes(len(lengths) * framing.header)
-        )
+        contents = wire.pack_arrays([np.diff(self.starts).astype(np.uint8), self.frames])
+        headers = bytes(len(lengths) * framing.header)
+        body = contents + frames_end_to_end(self.rows, lengths).tobytes() + headers
         start = HEADER_BYTES + len(contents)
         repairable = Repairable(start, start + int(lengths.sum()), framing.width)
         return Publish(encode(Kind.REPAIR, len(lengths), self.first, body), repairable=repairable)
@@ -147,7 +133,7 @@ class Repairs:
     @classmethod
     def decode(cls, message: Message, framing: Framing, holes: Holes) -> tuple["Repairs", Flags]:
         """The repairs, and which of them arrived."""
-        (degrees, frames), used = unpack_arrays(message.body, [MAX_FRAMES_A_REPAIR + 1, framing.frames])
+        (degrees, frames), used = wire.unpack_arrays(message.body, [MAX_FRAMES_A_REPAIR + 1, framing.frames])
         starts = starts_of(degrees)
         counted = 0 < len(degrees) == message.subject <= framing.frames_a_message
         if not (counted and degrees.all() and starts[-1] == len(frames)):

@@ -1,3 +1,1 @@
-"""The messages as bytes. wire.py has the header that all share, and the other modules the bodies of some
-kinds.
-"""
+"""The messages as bytes. Start with wire.py, the header that all share. The other modules have bodies."""

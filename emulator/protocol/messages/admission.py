@@ -39,8 +39,7 @@ class JoinTerms:
 
 
 def seats(first: int, users: int, per_process: int, secret: str) -> list[tuple[bytes, range]]:
-    """The ticket and the user numbers of each process of a host that brings `users` users, numbered from
-    `first`.
+    """The ticket and the user numbers of each process of a host, whose users count from `first`.
 
     A ticket is the process's address at the server, and cannot be guessed without the secret.
     """

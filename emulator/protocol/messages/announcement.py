@@ -16,17 +16,8 @@ from emulator.coding.store import MAX_REQUESTS_A_USER
 from emulator.common.arrays import Indices, starts_of
 from emulator.common.errors import ProtocolError
 from emulator.pda.array import SymbolCells
-from emulator.protocol.messages.wire import (
-    HEADER_BYTES,
-    MAX_BODY_BYTES,
-    Buffer,
-    Kind,
-    in_parts,
-    narrowed,
-    pack_arrays,
-    packed_bytes,
-    unpack_arrays,
-)
+from emulator.protocol.messages import wire
+from emulator.protocol.messages.wire import Buffer, Kind, pack_arrays, packed_bytes, unpack_arrays
 
 # In a description, a list begins with its count, the bits of each number, and the least, which all are less.
 _LIST_HEADER = struct.Struct("<IBQ")
@@ -41,7 +32,7 @@ def announce(round_number: int, schedule: Schedule) -> Iterator[bytes]:
         sections.append((Kind.SCHEDULE, encode_description(searched, stream.layout.rows)))
     elif stream.coded_bytes != stream.xor_count * stream.joined.sizes.longest:
         sections.append((Kind.LENGTHS, _encode_lengths(stream)))
-    return in_parts(round_number, sections)
+    return wire.in_parts(round_number, sections)
 
 
 def announcement_bytes(
@@ -64,21 +55,20 @@ def announcement_bytes(
     later_lengths = np.count_nonzero(np.diff(np.sort(joined_bytes, axis=1), axis=1), axis=1)
     bits = np.frexp(later_lengths)[1].astype(np.int64)
     lengths = bits * -(-xors // 8) * (coded_bytes != xors * joined_bytes.max(axis=1))
-    demands, lengths = (body + HEADER_BYTES * -(-body // MAX_BODY_BYTES) for body in (demands, lengths))
+    demands, lengths = (
+        body + wire.HEADER_BYTES * -(-body // wire.MAX_BODY_BYTES) for body in (demands, lengths)
+    )
     return demands, lengths
 
 
 def _encode_demands(stream: Stream, may_abbreviate: bool) -> bytes:
-    """The coded files, how many each user gets, and the files sent whole.
-
-    One equal file each needs no more.
-    """
+    """The coded files, and then each user's count and the whole files, unless those are the paper's."""
     (coded, by_user, whole), layout = stream.demands, stream.layout
     file_number = np.min_scalar_type(layout.files - 1)
     lists = [coded.astype(file_number)]
     if not (may_abbreviate and by_user.width == 1 and layout.packets.width and not len(whole)):
         counts = by_user.length(np.arange(by_user.count if len(coded) else 0))
-        lists += [narrowed(counts), whole.astype(file_number)]
+        lists += [wire.narrowed(counts), whole.astype(file_number)]
     return pack_arrays(lists)
 
 
@@ -91,10 +81,8 @@ def decode_demands(body: Buffer, layout: CacheLayout, users: int) -> UncachedDem
             raise ProtocolError("the broadcast demands are not those that were sent")
         return UncachedDemands.one_each(coded)
     (counts, whole), more = unpack_arrays(memoryview(body)[used:], [MAX_REQUESTS_A_USER + 1, layout.files])
-    by_user, whole = (
-        Extents.of(counts.astype(np.intp)) if len(counts) else Extents(users, 0),
-        whole.astype(np.intp),
-    )
+    by_user = Extents.of(counts.astype(np.intp)) if len(counts) else Extents(users, 0)
+    whole = whole.astype(np.intp)
     if (
         used + more != len(body)
         or (by_user.count, by_user.total) != (users, len(coded))
@@ -109,13 +97,11 @@ def decode_demands(body: Buffer, layout: CacheLayout, users: int) -> UncachedDem
 def _possible_lengths(joined: JoinedPackets) -> Indices:
     """An XOR is as long as some user's joined packets, so its length is one of these, in rising order."""
     lengths = np.sort(joined.sizes.length(np.arange(joined.sizes.count)))
-    return narrowed(lengths[np.diff(lengths, prepend=-1) > 0])
+    return wire.narrowed(lengths[np.diff(lengths, prepend=-1) > 0])
 
 
 def _encode_lengths(stream: Stream) -> bytes:
-    """Each XOR's place among the possible lengths: the lowest bit of every place, then the next bit, and so
-    on.
-    """
+    """Each XOR's place among the possible lengths, as every lowest bit, then every next bit, and so on."""
     possible = _possible_lengths(stream.joined)
     places = possible.searchsorted(stream.transmissions.length(np.arange(stream.xor_count)))
     bits = range((len(possible) - 1).bit_length())
@@ -123,10 +109,7 @@ def _encode_lengths(stream: Stream) -> bytes:
 
 
 def decode_lengths(body: Buffer | None, joined: JoinedPackets, xors: int) -> Extents:
-    """The lengths of a round's XORs.
-
-    Without a LENGTHS body, each is as long as the longest joined packets.
-    """
+    """The lengths of a round's XORs, from a LENGTHS body. Without one, all have the greatest length."""
     if body is None:
         return Extents(xors, joined.sizes.longest)
     possible = _possible_lengths(joined)
@@ -143,19 +126,14 @@ def decode_lengths(body: Buffer | None, joined: JoinedPackets, xors: int) -> Ext
 
 
 def encode_description(searched: SearchedXors, rows: int) -> bytes:
-    """A SCHEDULE body: how many terms each searched XOR has, their cells, and its length, in as few bits as
-    fit.
-    """
+    """A SCHEDULE body, which gives each searched XOR's cells and length in as few bits as will do."""
     cells = searched.cells
     cell_numbers = cells.columns.astype(np.int64) * rows + cells.rows
     return b"".join(map(_pack_bits, (np.diff(cells.starts), cell_numbers, searched.lengths)))
 
 
 def decode_description(body: Buffer, layout: CacheLayout, users: int) -> SearchedXors:
-    """The XORs that a SCHEDULE body describes.
-
-    Only its form is checked here; each user checks its own part.
-    """
+    """The XORs that a SCHEDULE body describes. Each user must still check that it can decode them."""
     counts, rest = _unpack_bits(memoryview(body), users + 1)
     cell_numbers, rest = _unpack_bits(rest, users * layout.rows)
     lengths, rest = _unpack_bits(rest, layout.row_bytes + 1)
@@ -168,9 +146,8 @@ def decode_description(body: Buffer, layout: CacheLayout, users: int) -> Searche
     ):
         raise ProtocolError("the schedule of transmissions is inconsistent")
     columns, rows = np.divmod(cell_numbers, layout.rows)
-    return SearchedXors(
-        SymbolCells(starts_of(counts), rows.astype(np.int32), columns.astype(np.int32)), lengths
-    )
+    cells = SymbolCells(starts_of(counts), rows.astype(np.int32), columns.astype(np.int32))
+    return SearchedXors(cells, lengths)
 
 
 def _pack_bits(numbers: Indices) -> bytes:
@@ -187,9 +164,8 @@ def _unpack_bits(data: memoryview, limit: int) -> tuple[Indices, memoryview]:
     end = _LIST_HEADER.size + -(-count * width // 8)
     if not (count and 0 < width < _WORD_BITS and end <= len(data)):
         raise ProtocolError("the schedule of transmissions is malformed or truncated")
-    bits = np.unpackbits(
-        np.frombuffer(data[_LIST_HEADER.size : end], np.uint8), count=count * width, bitorder="little"
-    )
+    packed = np.frombuffer(data[_LIST_HEADER.size : end], np.uint8)
+    bits = np.unpackbits(packed, count=count * width, bitorder="little")
     octets = np.zeros((count, 8), np.uint8)
     octets[:, : -(-width // 8)] = np.packbits(bits.reshape(count, width), axis=1, bitorder="little")
     numbers = octets.view("<i8").ravel().astype(np.int64, copy=False)

@@ -1,6 +1,4 @@
-"""The bodies that concern one user alone: its layout and plan in placement, and its requests in each
-round.
-"""
+"""The messages for one user alone: its layout and plan in placement, and its requests in each round."""
 
 import hashlib
 import struct
@@ -15,15 +13,8 @@ from emulator.caching.placement.layout import CacheLayout
 from emulator.coding.store import MAX_BYTES
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
-from emulator.protocol.messages.wire import (
-    Buffer,
-    Kind,
-    Message,
-    encode,
-    narrowed,
-    pack_arrays,
-    unpack_arrays,
-)
+from emulator.protocol.messages import wire
+from emulator.protocol.messages.wire import Buffer, Kind, Message, pack_arrays, unpack_arrays
 
 _FILE_AND_SIZE = struct.Struct(">IQ")
 _NO_FILE = 2**64 - 1
@@ -32,7 +23,7 @@ _NO_FILE = 2**64 - 1
 def encode_layout(layout: CacheLayout) -> bytes:
     """A LAYOUT body: each file's size, whether it is held whole, and whether it is coded."""
     lists = [layout.sizes, layout.whole.view(np.uint8), np.sign(layout.packet_sizes)]
-    return pack_arrays([narrowed(each) for each in lists])
+    return pack_arrays([wire.narrowed(each) for each in lists])
 
 
 def decode_layout(body: Buffer, files: int, rows: int) -> CacheLayout:
@@ -44,10 +35,7 @@ def decode_layout(body: Buffer, files: int, rows: int) -> CacheLayout:
 
 
 def encode_array(array: Terms) -> bytes:
-    """An ARRAY body: how many cells each symbol has, and the row and column of each.
-
-    Only redundancy needs it.
-    """
+    """An ARRAY body, which lists every symbol's cells. Users need it only with `drop_redundant`."""
     counts = array.by_xor.length(np.arange(array.by_xor.count))
     return pack_arrays([counts.astype(np.uint32), array.rows, array.users])
 
@@ -86,7 +74,9 @@ def decode_plan(body: Buffer, users: int, rows: int, symbols: int) -> Plan:
 
 def encode_ask(user: int, files: Sequence[int], sizes: Indices) -> bytes:
     """The ASK message, which tells a user the files that the experiment has it want, and their true sizes."""
-    return encode(Kind.ASK, user, body=b"".join(_FILE_AND_SIZE.pack(file, sizes[file]) for file in files))
+    return wire.encode(
+        Kind.ASK, user, body=b"".join(_FILE_AND_SIZE.pack(file, sizes[file]) for file in files)
+    )
 
 
 def decode_ask(message: Message) -> dict[int, int]:
@@ -97,16 +87,11 @@ def decode_ask(message: Message) -> dict[int, int]:
 
 
 def encode_demand(user: int, files: Sequence[int]) -> bytes:
-    """The DEMAND message, in which a user requests files.
-
-    The first is in the header, so one needs no body.
-    """
+    """The DEMAND message, in which a user requests files. The header holds the first of them."""
     first, *rest = files or [_NO_FILE]
-    return encode(Kind.DEMAND, user, first, struct.pack(f">{len(rest)}I", *rest))
+    return wire.encode(Kind.DEMAND, user, first, struct.pack(f">{len(rest)}I", *rest))
 
 
 def joint_digest(digests: Sequence[bytes]) -> bytes:
-    """One SHA-256 for all the files that a user rebuilt: that of its one file, or else that of their
-    digests.
-    """
+    """One SHA-256 for all that a user rebuilt: that of its one file, or else that of the files' digests."""
     return digests[0] if len(digests) == 1 else hashlib.sha256(b"".join(digests)).digest()

@@ -136,9 +136,7 @@ def allocate(
 
 
 def header_alone(kind: Kind, subject: int, position: int, size: int) -> bytes:
-    """Only the header of a message whose body of `size` bytes is sent as a separate part, to save
-    copying it.
-    """
+    """Only the header of a message, for a body of `size` bytes that is sent as a separate part."""
     return _HEADER.pack(EVERYONE, MAGIC, VERSION, kind, subject, size, position)
 
 
@@ -181,18 +179,12 @@ def topic_prefix(topic: int) -> bytes:
 
 
 def ready_token(ticket: bytes, epoch: int) -> bytes:
-    """A subscription that matches no message.
-
-    It follows a process's real ones, and so proves that they arrived.
-    """
+    """A dummy subscription, sent after a process's real ones to prove to the server that those arrived."""
     return b"\xff" + epoch.to_bytes(4, "big") + ticket
 
 
 def pack_arrays(arrays: Sequence[Indices]) -> bytes:
-    """Arrays of natural numbers as bytes.
-
-    Each has its item size and length, then its items, padded to 8 bytes.
-    """
+    """Arrays of natural numbers as bytes: for each, its item size, length and items, padded to 8 bytes."""
     parts: list[Buffer] = []
     for array in arrays:
         items = np.ascontiguousarray(array.astype(f"<u{array.itemsize}", copy=False))
@@ -225,10 +217,7 @@ def in_parts(
 
 
 def unpack_arrays(data: Buffer, limits: Sequence[int]) -> tuple[list[Indices], int]:
-    """Read one array from `pack_arrays` for each of `limits`, checking that its items are below that limit.
-
-    Also returns the number of bytes that were read.
-    """
+    """Undo `pack_arrays`, checking each array's items against one of `limits`. Also gives the bytes read."""
     arrays: list[Indices] = []
     offset = 0
     for limit in limits:

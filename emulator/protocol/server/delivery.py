@@ -26,9 +26,7 @@ from emulator.workloads.requests import Requests
 
 @dataclass(frozen=True)
 class RepairPolicy:
-    """How lost frames are repaired: whether those of different users are XORed together, and for how many
-    passes.
-    """
+    """How lost frames are repaired: whether several are XORed into one repair, and in how many passes."""
 
     combine: bool = True
     max_passes: int = 200
@@ -36,8 +34,7 @@ class RepairPolicy:
 
 @dataclass
 class DeliveryRound:
-    """One round on the server: it collects the demands, broadcasts the schedule, and repairs until all
-    decode.
+    """One round on the server: it collects the demands, broadcasts the XORs, and repairs until all decode.
 
     The fields from `demands` on record what the users said, and what the schedule came to.
     """
@@ -88,9 +85,8 @@ class DeliveryRound:
                 )
             self.passes += 1
             # Sorted, so that the repairs do not depend on who reported first.
-            groups = choose_repairs(
-                [reports[user] for user in sorted(reports)], framing.frames, policy.combine
-            )
+            in_order = [reports[user] for user in sorted(reports)]
+            groups = choose_repairs(in_order, framing.frames, policy.combine)
             while batch := list(islice(groups, min(framing.frames_a_message, MAX_REPAIRS_A_MESSAGE))):
                 yield Repairs.combine(link_frames, batch, sent, framing.width).publish(framing)
                 link_frames += len(batch)
@@ -131,9 +127,8 @@ class DeliveryRound:
             offset = framing.offset(first)
             size = framing.offset(stop) - offset
             topic = int(transmissions.part_at(offset)) + 1 if self.setup.mode.multicast else EVERYONE
-            frame, body = allocate(
-                Kind.DATA, stop - first, first, size + (stop - first) * framing.header, topic
-            )
+            header_bytes = (stop - first) * framing.header
+            frame, body = allocate(Kind.DATA, stop - first, first, size + header_bytes, topic)
             encoder.encode(body[:size], offset)
             body[size:] = 0  # The frames' headers are really sent, so that the socket's count is the link's.
             if self.setup.link.repairs:

@@ -9,16 +9,9 @@ from typing import NamedTuple
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
 from emulator.protocol.actions import Action, Send, Wait
+from emulator.protocol.messages import wire
 from emulator.protocol.messages.admission import JoinTerms, seats
-from emulator.protocol.messages.wire import (
-    Buffer,
-    Kind,
-    Message,
-    decode,
-    encode_fields,
-    encode_text,
-    ready_token,
-)
+from emulator.protocol.messages.wire import Buffer, Kind, Message, encode_text, ready_token
 
 
 @dataclass(eq=False)
@@ -92,7 +85,7 @@ class Roster:
         if peer and peer.dropped:
             return False
         try:
-            message = decode(*parts)
+            message = wire.decode(*parts)
             if peer is None:
                 self._from_stranger(identity, message)
             else:
@@ -162,7 +155,7 @@ class Roster:
         secret = secrets.token_hex(16)
         places = seats(self.seated, count, self.terms.users_per_process, secret)
         processes = [Peer(ticket, users, name, self.clock) for ticket, users in places]
-        self.outbox.append(Send(identity, encode_fields(Kind.ADMIT, first=self.seated, secret=secret)))
+        self.outbox.append(Send(identity, wire.encode_fields(Kind.ADMIT, first=self.seated, secret=secret)))
         self.hosts.append(host)
         self.processes += processes
         self.absent.update(processes)

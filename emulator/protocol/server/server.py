@@ -17,8 +17,7 @@ from emulator.workloads.requests import Requests
 
 @dataclass(frozen=True)
 class Job:
-    """Everything that the server needs for one run: the scheme's scheduler, the files, the link and the
-    demands.
+    """Everything that the server needs for one run: the scheduler, the files, the link and the demands.
 
     `choose_demands` is given a round's number, and is not called until placement is over.
     """
@@ -58,9 +57,8 @@ class Server:
             yield from self.placement.actions(roster)
         for number in range(job.rounds):
             roster.round = number
-            delivery = DeliveryRound(
-                number, job.choose_demands(number), job.library, job.setup, roster, job.scratch
-            )
+            requests = job.choose_demands(number)
+            delivery = DeliveryRound(number, requests, job.library, job.setup, roster, job.scratch)
             self.rounds.append(delivery)
             with self._timing("delivery"):
                 yield from delivery.actions(job.scheduler, job.losses, job.repair)

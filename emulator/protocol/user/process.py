@@ -14,20 +14,8 @@ from emulator.coding.decoder import Cache, Decoder
 from emulator.coding.store import Bytes
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
-from emulator.protocol.messages import announcement, unicast
-from emulator.protocol.messages.wire import (
-    ACK_BYTES,
-    EVERYONE,
-    HEADER_BYTES,
-    Buffer,
-    Holes,
-    Kind,
-    Message,
-    decode,
-    encode,
-    ready_token,
-    topic_prefix,
-)
+from emulator.protocol.messages import announcement, unicast, wire
+from emulator.protocol.messages.wire import HEADER_BYTES, Buffer, Holes, Kind, Message, encode
 from emulator.protocol.setup import Setup
 from emulator.protocol.user.reception import Reception
 
@@ -78,7 +66,7 @@ class UserProcess:
 
     def receive_control(self, *parts: Buffer) -> None:
         """Take a message that the server sent to this process alone."""
-        message = decode(*parts)
+        message = wire.decode(*parts)
         if message.kind is Kind.PING:
             self.outbox.append(encode(Kind.PONG, position=self._steps))
             return
@@ -103,13 +91,13 @@ class UserProcess:
         handler(self, message, self.setup)
         if not self._sealed:
             self._bytes_placed += HEADER_BYTES + len(message.body)
-            if self._bytes_placed - self._bytes_acknowledged >= ACK_BYTES:
+            if self._bytes_placed - self._bytes_acknowledged >= wire.ACK_BYTES:
                 self._bytes_acknowledged = self._bytes_placed
                 self.outbox.append(encode(Kind.ACK, position=self._bytes_placed))
 
     def receive_broadcast(self, *parts: Buffer, holes: Holes = ()) -> None:
         """Take a message from the shared link, which may have lost the `holes` in it."""
-        message = decode(*parts)
+        message = wire.decode(*parts)
         self._steps += 1
         self._bytes_heard += HEADER_BYTES + len(message.body)
         if self.setup is None or self.busy or len(self._asked) != len(self._losses):
@@ -130,10 +118,7 @@ class UserProcess:
             raise message.unexpected()
 
     def _assemble(self, message: Message) -> dict[Kind, bytearray]:
-        """The bodies by kind once their last part has come, and nothing before.
-
-        Parts count what is to come.
-        """
+        """Collect the parts of long bodies, and return the bodies by kind once no more is to come."""
         self._unfinished.setdefault(message.kind, bytearray()).extend(message.body)
         if message.position:
             return {}
@@ -177,18 +162,16 @@ class UserProcess:
                 raise ProtocolError(f"placement ended with {missing} bytes missing from user {user}'s cache")
             self.outbox.append(encode(Kind.READY, user, cache.filled))
         self._sealed = True
-        self.subscriptions.append((True, topic_prefix(EVERYONE)))
+        self.subscriptions.append((True, wire.topic_prefix(wire.EVERYONE)))
         known_now = setup.mode.multicast and not setup.mode.subscribes_each_round
         self._subscribe([plan.transmissions for plan in self._plans.values()] if known_now else [])
 
     def _subscribe(self, needed: list[Indices]) -> None:
-        """Subscribe to just these transmissions, and then to a token that shows the server that it is
-        done.
-        """
+        """Subscribe to just these transmissions, and then to the token that shows that this is done."""
         topics = {transmission + 1 for each in needed for transmission in each.tolist()}
-        self.subscriptions += [(False, topic_prefix(topic)) for topic in self._topics - topics]
-        self.subscriptions += [(True, topic_prefix(topic)) for topic in topics - self._topics]
-        self._token = ready_token(self._ticket, self._round)
+        self.subscriptions += [(False, wire.topic_prefix(topic)) for topic in self._topics - topics]
+        self.subscriptions += [(True, wire.topic_prefix(topic)) for topic in topics - self._topics]
+        self._token = wire.ready_token(self._ticket, self._round)
         self.subscriptions.append((True, self._token))
         self._topics = topics
 
@@ -241,9 +224,8 @@ class UserProcess:
         if self._reception is None or file not in self._asked[user]:
             raise message.unexpected()
         if (user, file) not in self._uploads:
-            self._uploads = {
-                (user, file): self._reception.decoders[user].rebuild(file, self._asked[user][file])
-            }
+            batches = self._reception.decoders[user].rebuild(file, self._asked[user][file])
+            self._uploads = {(user, file): batches}
         batch = next(self._uploads[user, file], None)
         self.outbox.append(encode(Kind.FILE, user, body=b"" if batch is None else batch.data))
 

@@ -35,11 +35,8 @@ class Reception:
             starts = np.concatenate([decoder.needed_starts for decoder in decoders.values()])
             users = np.repeat(list(decoders), [len(decoder.needed) for decoder in decoders.values()])
             order = starts.argsort()
-            self._transmissions, self._subscribed_starts, self._subscribers = (
-                transmissions,
-                starts[order],
-                users[order],
-            )
+            self._transmissions = transmissions
+            self._subscribed_starts, self._subscribers = starts[order], users[order]
 
     def _audience(self, offset: int) -> Iterable[int]:
         """Who hears the message that begins here. In multicast a user hears only what it subscribed to."""
@@ -53,9 +50,8 @@ class Reception:
         """Put a lossy link between the socket and each decoder."""
         link = self._setup.link
         for user in self.decoders:
-            self._add_buffer(
-                user, 0, LossPattern(rates[user], link.burst, (link.loss_seed, user, round_number))
-            )
+            seed = (link.loss_seed, user, round_number)
+            self._add_buffer(user, 0, LossPattern(rates[user], link.burst, seed))
 
     def _add_buffer(self, user: int, first_frame: int, loss: LossPattern | None = None) -> None:
         decoder = self.decoders[user]

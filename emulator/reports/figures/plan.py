@@ -33,9 +33,7 @@ def front_figure(plan: BudgetPlan) -> Figure:
     axes.plot(across, users * (1 - across), ":", color="grey", label="No coding")
     if paper := paper_front(users, limit):
         axes.plot(*_points(paper), "s", color=COLOURS[1], mfc="none", ms=4, label="Construction 2")
-    axes.plot(
-        *_points(plan.front), ".-", color=COLOURS[0], drawstyle="steps-post", ms=3, lw=1, label="Planned"
-    )
+    axes.step(*_points(plan.front), ".-", where="post", color=COLOURS[0], ms=3, lw=1, label="Planned")
     axes.plot(across, bound, "--", color="black", lw=1, label="Bound for uncoded placement")
     budget = f"Memory budget: M/N = {float(plan.budget.memory):.4g}"
     axes.axvline(float(plan.budget.memory), color=COLOURS[2], lw=0.8, label=budget)

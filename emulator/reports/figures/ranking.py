@@ -17,15 +17,7 @@ from emulator.reports.labels import shorten
 _CURVE_POINTS = 200
 # The axes of F run this many powers of ten past the array's F.
 _DECADES = 3
-_OWN: dict[str, Any] = {
-    "marker": "*",
-    "ms": 11,
-    "color": "#F0E442",
-    "mec": "black",
-    "mew": 0.8,
-    "ls": "",
-    "zorder": 5,
-}
+_OWN: dict[str, Any] = {"marker": "*", "ms": 11, "color": "#F0E442", "mec": "black", "ls": "", "zorder": 5}
 _KNOWN: dict[str, Any] = {"color": "black", "lw": 1.1, "drawstyle": "steps-post"}
 # Between two samples, only the later one's value is known to hold.
 _BOUND: dict[str, Any] = {"color": "grey", "lw": 1, "drawstyle": "steps-pre", "zorder": 1.9}
@@ -92,16 +84,14 @@ def _draw_families(panels: list[Axes], ranking: Ranking, last_decade: int) -> No
             style = _OWN if row == own_row else _NO_WORSE if value <= values[own_row] else _WORSE
             if axes is rows_axes and value > last_decade:
                 axes.plot(last_decade, row, **{**style, "marker": ">"})
-                axes.annotate(
-                    f"{power_of_ten(round(value))}  ", (last_decade, row), ha="right", va="center", size=7
-                )
+                label = f"{power_of_ten(round(value))}  "
+                axes.annotate(label, (last_decade, row), ha="right", va="center", size=7)
             else:
                 axes.plot(value, row, **style)
         axes.tick_params(axis="y", length=0)
     load_axes.set_yticks(range(len(rows)), [name for name, _ in rows], size=8)
-    load_axes.set(
-        xlabel="Load R", xscale="log" if own.S else "linear", ylim=(len(rows) - 0.5, -0.5), xmargin=0.1
-    )
+    load_axes.set(xlabel="Load R", xscale="log" if own.S else "linear", xmargin=0.1)
+    load_axes.set_ylim(len(rows) - 0.5, -0.5)
     memory_axes.set(title="Each family's nearest point", xlabel="M/N", xlim=(-0.08, 1.08))
     memory_axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
     rows_axes.set(xlabel="F", xlim=(-0.08 * last_decade, 1.08 * last_decade))

@@ -65,9 +65,7 @@ def new_figure(width: float = 5.0, height: float = 3.4) -> tuple[Figure, Axes]:
 
 
 def series_style(index: int) -> dict[str, Any]:
-    """The colour and the marker of the series with this index, so that series stay apart in grey
-    print too.
-    """
+    """The colour and the marker of one series of a plot. Markers keep series apart in grey print."""
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 

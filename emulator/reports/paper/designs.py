@@ -5,8 +5,7 @@ import math
 from collections.abc import Iterator
 
 from emulator.designs.difference_sets import DifferencePacking
-from emulator.designs.hash_families import HashFamily
-from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
 from emulator.designs.nhsdp import Packing
 from emulator.designs.progressions import ternary_progression_free_set
 from emulator.designs.residues import ResidueSet
@@ -74,9 +73,8 @@ def _is_perfect(residues: ResidueSet, g: int, v: int) -> bool:
 
 def _hash_families() -> Iterator[Finding]:
     cases = {f"q={q}": _is_perfect(DifferencePacking.singer(q), q + 1, q * q + q + 1) for q in _ORDERS}
-    yield PaperPart("Lemma 7").claim(
-        "hash family of a difference set", "(3; (q²+q+1)(q+1), q²+q+1, 3)", cases
-    )
+    printed = "(3; (q²+q+1)(q+1), q²+q+1, 3)"
+    yield PaperPart("Lemma 7").claim("hash family of a difference set", printed, cases)
     cases = {f"n={n}": _is_perfect(ternary_progression_free_set(n), 2**n, 3**n) for n in range(1, 6)}
     yield PaperPart("Lemma 8").claim("hash family of a progression-free set", "(3; 6^n, 3^n, 3)", cases)
     place, singer, ternary = PaperPart("Section VI-C"), singer_sizes(32), ternary_sizes(12)

@@ -6,7 +6,7 @@ import io
 import itertools
 from collections.abc import Iterable, Sequence
 
-from emulator.designs.hash_sizes import singer_sizes, ternary_sizes
+from emulator.designs.hash_families import singer_sizes, ternary_sizes
 from emulator.pda.parameters import Parameters
 from emulator.reports.latex_table import latex_table
 from emulator.reports.paper.findings import Finding
@@ -82,11 +82,8 @@ def _latex_row(row: TableRow) -> list[str]:
 
 def tradeoff_csv(tradeoff: Tradeoff) -> str:
     """The points of one figure as CSV, a row for each scheme that is plotted."""
-    rows = [
-        [series.label, point.name, point.keys, *_numbers(point.parameters)]
-        for series in tradeoff.series
-        for point in series.points
-    ]
+    points = ((series.label, point) for series in tradeoff.series for point in series.points)
+    rows = [[label, point.name, point.keys, *_numbers(point.parameters)] for label, point in points]
     return _csv(["series", "scheme", "keys", *_NUMBERS], rows)
 
 

@@ -5,14 +5,14 @@ import json
 from pathlib import Path
 
 from emulator.common.errors import InputError
-from emulator.common.files import refuse_existing, write_atomically
-from emulator.pda.formats import write_pda
+from emulator.common.files import refuse_existing
+from emulator.pda.formats.write import dump_latex
+from emulator.reports.destinations import write_files
 from emulator.reports.figures.style import render_figure
 from emulator.reports.paper import comparisons, designs, documents, examples, known_schemes, tables, tradeoffs
 from emulator.reports.paper.findings import Finding
 
 REPORT = "report.md"
-_EXAMPLE = "example_2.tex"
 
 
 def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Finding]:
@@ -33,7 +33,7 @@ def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Fi
         *designs.findings(),
     ]
     figures = tradeoffs.tradeoffs()
-    files: dict[str, str | bytes] = {}
+    files: dict[str, str | bytes] = {"example_2.tex": dump_latex(examples.example_2_array())}
     for number, table in numerical.items():
         files[f"table_{number}.md"] = documents.table_markdown(table)
         files[f"table_{number}.csv"] = documents.table_csv(table)
@@ -44,12 +44,7 @@ def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Fi
         files[f"{tradeoff.stem}.csv"] = documents.tradeoff_csv(tradeoff)
     files["findings.json"] = json.dumps(findings_fields(findings), indent=2) + "\n"
     files[REPORT] = documents.report(findings, numerical, figures)
-    if not overwrite:
-        for name in files:
-            refuse_existing(folder / name)
-    write_pda(examples.example_2_array(), folder / _EXAMPLE, overwrite)
-    for name, content in files.items():
-        write_atomically(folder / name, content, overwrite=overwrite)
+    write_files({folder / name: content for name, content in files.items()}, overwrite)
     return findings
 
 

@@ -4,7 +4,7 @@ from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_size
 from emulator.common.yaml_text import dump_yaml
 from emulator.experiments.advice import Advice
-from emulator.reports.terminal.run import trace_rows, two_columns, verdict_rows
+from emulator.reports.terminal.run import trace_rows, verdict_rows
 from emulator.results.verdict import BASELINE_TITLES
 
 
@@ -18,7 +18,7 @@ def advice_text(advice: Advice, with_settings: bool) -> str:
     if result["trace"] and len(advice["options"]) > 1:
         rows.append(("Choice", "* was chosen on the history alone, before the rest was counted"))
     rows += [("Note", note) for note in (*result["notes"], *advice["notes"])]
-    parts = [two_columns(rows), _table(advice)]
+    parts = [text_table(rows), _table(advice)]
     if with_settings:
         parts.append(f"# For `ccemu run`; --config FILE saves it.\n{dump_yaml(advice['settings']).rstrip()}")
     return "\n\n".join(parts)
@@ -39,7 +39,5 @@ def _table(advice: Advice) -> str:
         tiers = f"{counted(cache['whole_files'], 'file')} whole, {cache['coded_files']:,} coded"
         rows.append((option["bytes"], gain, option["chosen"], f"{array}{schedule}: {tiers}"))
     rows.sort(key=lambda row: row[0])
-    cells = [
-        (format_size(sent), gain, f"{'*' if chosen else ' '} {name}") for sent, gain, chosen, name in rows
-    ]
+    cells = [(format_size(sent), gain, f"{'*' if star else ' '} {name}") for sent, gain, star, name in rows]
     return text_table(cells, ("On the link", "Gain", "  Option (counted, not emulated)"), align=">>")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import cast
 
-from emulator.common.terminal import printable
+from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_size, name_users
 from emulator.results.result import Result, has_equal_files
 
@@ -14,12 +14,7 @@ LabelledText = tuple[str, str]
 def summarise(result: Result) -> str:
     """A run's verdict, system, loads and bytes, as plain text that reads the same in any terminal or log."""
     rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
-    return two_columns([*rows, *(("Note", note) for note in result["notes"])])
-
-
-def two_columns(rows: list[LabelledText]) -> str:
-    """Each text after its label. This is no `text_table`, since importing rich would slow every run."""
-    return "\n".join(f"{label:<13}{printable(text)}" for label, text in rows)
+    return text_table([*rows, *(("Note", note) for note in result["notes"])])
 
 
 def verdict_rows(result: Result) -> Iterator[LabelledText]:

@@ -56,9 +56,8 @@ class FunctionScheme(SuppliedArray):
         function = type(self).function
         keys = {key: _argument(value) for key, value in self._given_keys().items()}
         parameters = inspect.signature(function).parameters.values()
-        positional = [
-            keys.pop(one.name, one.default) for one in parameters if one.kind is one.POSITIONAL_ONLY
-        ]
+        by_position = (one for one in parameters if one.kind is one.POSITIONAL_ONLY)
+        positional = [keys.pop(one.name, one.default) for one in by_position]
         with running_user_code(self._call_text(), source_file(function)):
             array = function(*positional, **keys)
             if isinstance(array, Iterator):
@@ -70,9 +69,8 @@ class FunctionScheme(SuppliedArray):
             raise type(error)(f"{self._call_text()} gave no array: {problem}") from None
 
     def spec(self) -> dict[str, Any]:
-        keys = {
-            key: one.spec() if isinstance(one, Scheme) else one for key, one in self._given_keys().items()
-        }
+        given = self._given_keys()
+        keys = {key: one.spec() if isinstance(one, Scheme) else one for key, one in given.items()}
         return {"name": self.name, **to_jsonable_python(keys, fallback=repr), **self._label_key()}
 
 

@@ -1,1 +1,1 @@
-"""The published constructions, one a file, each with its closed form and its array. Start with `mn`."""
+"""The published constructions, each with its closed form and its array. Start with `mn`."""

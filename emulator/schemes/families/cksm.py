@@ -97,12 +97,8 @@ class CKSM2(_CKSM):
     def parameters(self) -> Parameters:
         q, k, m, t = self.q, self.k, self.m, self.t
         rows = gaussian_binomial(k, m + t, q)
-        return bounded_parameters(
-            K=gaussian_binomial(k, t, q),
-            F=rows,
-            Z=rows - gaussian_binomial(k - t, m, q),
-            S=gaussian_binomial(k, m, q),
-        )
+        users, missing = gaussian_binomial(k, t, q), gaussian_binomial(k - t, m, q)
+        return bounded_parameters(K=users, F=rows, Z=rows - missing, S=gaussian_binomial(k, m, q))
 
     def construct_array(self) -> PDA:
         k, m, t = self.k, self.m, self.t

@@ -1,4 +1,4 @@
-"""The WCLC scheme, of which CWZW and the partition scheme are special cases."""
+"""The WCLC scheme, and its special cases: CWZW, and the two forms of the partition scheme."""
 
 import numpy as np
 from pydantic import Field
@@ -6,10 +6,12 @@ from pydantic import Field
 from emulator.common.models import Positive
 from emulator.designs.integers import all_vectors, place_values
 from emulator.designs.subsets import subset_members
+from emulator.pda import transforms
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
-from emulator.schemes.base import RegularScheme, batches, require
-from emulator.schemes.counting import binomial, bounded_parameters, power
+from emulator.schemes import formulas
+from emulator.schemes.base import RegularScheme, Role, Scheme, batches, other_role, require
+from emulator.schemes.counting import binomial, bounded, bounded_parameters, power
 
 
 class WCLC(RegularScheme):
@@ -67,3 +69,83 @@ class WCLC(RegularScheme):
                 change = ((b - shift[:, None]) % k - f_there) @ places[positions]
                 cells[rows, index * k**z + b @ place_values(k, z)] = first_symbols + number[:, None] + change
         return PDA(cells)
+
+
+class CWZW(RegularScheme):
+    """An orthogonal array: K = C(m + 1, t)·q^t users at F = q^m.
+
+    It is WCLC on vectors of length m + 1, in which a user looks at t positions and caches one value of each.
+    """
+
+    name = "cwzw"
+
+    m: Positive = Field(description="F = q^m")
+    q: Positive = Field(description="the size of the alphabet, any integer from 2")
+    t: Positive = Field(description="how many positions a user looks at")
+
+    def check_keys(self) -> None:
+        require(self.q >= 2, "q >= 2", q=self.q)
+        require(self.t <= self.m, "t <= m", t=self.t, m=self.m)
+
+    def _as_wclc(self) -> WCLC:
+        return WCLC(m=self.m + 1, z=self.t, k=self.q, t=1)
+
+    def parameters(self) -> Parameters:
+        return self._as_wclc().parameters()
+
+    def construct_array(self) -> PDA:
+        return self._as_wclc().construct_array()
+
+
+class _Partition(Scheme):
+    m: Positive = Field(description="K = (m + 1)q")
+    q: Positive = Field(description="the size of the alphabet, any integer from 2")
+
+    def check_keys(self) -> None:
+        require(self.q >= 2, "q >= 2", q=self.q)
+
+    def _form_a(self) -> CWZW:
+        return CWZW(m=self.m, q=self.q, t=1)
+
+    def _used_in_form_a(self, role: Role, users: int) -> int:
+        # The first q columns hold every symbol once, and each row has one star among them.
+        whole = self._form_a().parameters()
+        return whole.F if role == "rows" else min(users, self.q) * (whole.F - whole.Z)
+
+
+class PartitionA(_Partition):
+    """The partition scheme for M/N = 1/q: K = (m + 1)q users at F = q^m and load q - 1.
+
+    It is CWZW with t = 1.
+    """
+
+    name = "partition_a"
+
+    def parameters(self) -> Parameters:
+        return self._form_a().parameters()
+
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self._used_in_form_a(role, users)
+
+    def construct_array(self) -> PDA:
+        return self._form_a().construct_array()
+
+
+class PartitionB(_Partition):
+    """The partition scheme for M/N = 1 - 1/q: K = (m + 1)q users at F = (q - 1)q^m and load 1/(q - 1).
+
+    It is the conjugate of form A.
+    """
+
+    name = "partition_b"
+
+    def parameters(self) -> Parameters:
+        a = self._form_a().parameters()
+        bounded(a.K * a.S)
+        return formulas.conjugate(a, used_rows=a.F)
+
+    def closed_form_used(self, role: Role, users: int) -> int:
+        return self._used_in_form_a(other_role(role), users)
+
+    def construct_array(self) -> PDA:
+        return transforms.conjugate(self._form_a().construct_array())

@@ -16,9 +16,8 @@ def _with_copies(parts: tuple[Scheme, ...], copies: tuple[int, ...] | None) -> l
     """Each part with its number of copies, which is one by default."""
     if copies is None:
         copies = (1,) * len(parts)
-    require(
-        len(copies) == len(parts), "one number in copies for each part", parts=len(parts), copies=len(copies)
-    )
+    rule = "one number in copies for each part"
+    require(len(copies) == len(parts), rule, parts=len(parts), copies=len(copies))
     return list(zip(parts, copies, strict=True))
 
 

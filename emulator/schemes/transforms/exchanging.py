@@ -12,7 +12,7 @@ from emulator.pda.parameters import Parameters
 from emulator.schemes import formulas
 from emulator.schemes.base import RegularScheme, Role, Scheme, Transform, other_role, require
 from emulator.schemes.families.mn import MN
-from emulator.schemes.families.partition import PartitionA, PartitionB
+from emulator.schemes.families.wclc import PartitionA, PartitionB
 from emulator.schemes.registry import AnyScheme
 
 
@@ -74,9 +74,8 @@ class Transpose(Transform):
         return self.users is None and _is_regular(self.base)
 
     def derive_parameters(self) -> Parameters:
-        return (
-            formulas.transpose(self.base.parameters()) if self._has_closed_form() else self._array.parameters
-        )
+        base = self.base.parameters()
+        return formulas.transpose(base) if self._has_closed_form() else self._array.parameters
 
     def closed_form_used(self, role: Role, users: int) -> int | None:
         whole = self.parameters()

@@ -1,11 +1,12 @@
-"""Schemes that add users to another scheme, or delete some of its users, rows or symbols."""
+"""Schemes that change the size of another: its users, its rows, or its number of symbols."""
 
+import numpy as np
 from pydantic import Field
 
-from emulator.common.errors import InputError, TooLargeError
+from emulator.common.errors import TooLargeError, errors_about
 from emulator.common.models import NonNegative, Positive
 from emulator.pda import transforms, trimming
-from emulator.pda.array import PDA
+from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
 from emulator.schemes import formulas
 from emulator.schemes.base import Role, SchemeWithoutClosedForm, Transform, require
@@ -85,7 +86,27 @@ class Trim(SchemeWithoutClosedForm):
 
     def make_array(self) -> PDA:
         whole = self.base.build()
-        try:
+        with errors_about("trim"):
             return trimming.trim(whole, self.drop_users, self.drop_rows, self.stars)
-        except InputError as error:
-            raise InputError(f"trim: {error}") from None
+
+
+class Uncoded(Transform):
+    """Another scheme's placement, with every missing packet sent alone."""
+
+    name = "uncoded"
+
+    base: AnyScheme = Field(description="the scheme whose placement is kept")
+
+    def derive_parameters(self) -> Parameters:
+        base = self.base.parameters()
+        return Parameters(K=base.K, F=base.F, Z=base.Z, S=base.K * (base.F - base.Z))
+
+    def closed_form_used(self, role: Role, users: int) -> int:
+        base = self.base.parameters()
+        return self.base.used(role, users) if role == "rows" else users * (base.F - base.Z)
+
+    def construct_array(self) -> PDA:
+        missing = self.base.build().cells != STAR
+        cells = np.full(missing.shape, STAR, dtype=np.int32)
+        cells[missing] = np.arange(np.count_nonzero(missing), dtype=np.int32)
+        return PDA(cells)

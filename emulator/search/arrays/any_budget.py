@@ -12,13 +12,9 @@ from fractions import Fraction
 import numpy as np
 
 from emulator.pda.array import PDA
+from emulator.search.arrays import orbit_structures
 from emulator.search.arrays.groups import FiniteGroup, Orbits, distinct_groups, points
-from emulator.search.arrays.orbit_structures import (
-    OrbitStructure,
-    StructureSampler,
-    Trial,
-    symbols_once_filled,
-)
+from emulator.search.arrays.orbit_structures import OrbitStructure, StructureSampler, Trial
 from emulator.search.arrays.symbol_removal import SymbolRemoval, UnfilledError
 from emulator.search.arrays.tabu import Cells
 
@@ -132,4 +128,4 @@ class AnyBudgetSearch:
         users, rows, needed = _shape(cells)
         if not 0.1 * rows < needed < 0.9 * rows:
             return math.inf
-        return symbols_once_filled(cells, needed) / self._to_beat(users, rows, needed)
+        return orbit_structures.symbols_once_filled(cells, needed) / self._to_beat(users, rows, needed)

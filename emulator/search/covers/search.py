@@ -55,10 +55,8 @@ def cover_steps(
     if not searchable(len(asking), len(cells)):
         raise TooLargeError(f"the search takes {LIMIT}; got {len(asking):,} users of {len(cells):,} rows")
     cells, sizes = cells[:, asking], sizes[asking]
-    problem, best = (
-        CoverProblem.of(cells, sizes, (member_cost, transmission_cost)),
-        Cover.by_symbols(cells, sizes),
-    )
+    problem = CoverProblem.of(cells, sizes, (member_cost, transmission_cost))
+    best = Cover.by_symbols(cells, sizes)
     bound = problem.least_cost()
     if effort > 0 and problem.cost(best) > bound:
         best, spent = yield from _greedy_passes(problem, best, effort, seed)

@@ -42,9 +42,8 @@ def parse_day(text: str) -> DayReadings:
     """Parse a date in both orders of day and month. Names of weekdays and zones are ignored."""
     compact = _COMPACT.fullmatch(text)
     numbers = list(compact.groups()) if compact else re.findall(r"\d+", text)
-    months = [
-        _MONTHS.index(word) + 1 for word in re.findall("([a-z]{3})[a-z]*", text.lower()) if word in _MONTHS
-    ]
+    words = re.findall("([a-z]{3})[a-z]*", text.lower())
+    months = [_MONTHS.index(word) + 1 for word in words if word in _MONTHS]
     if len(months) > 1 or len(months) + len(numbers) != 3:
         return DayReadings(None, None)
     if months:

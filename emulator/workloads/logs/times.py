@@ -37,9 +37,8 @@ def _number(text: str) -> float | None:
 
 
 def _iso_times(texts: Sequence[str]) -> Iterator[int]:
-    return (
-        (each - _EPOCHS[each.tzinfo is None]) // _MICROSECOND for each in map(datetime.fromisoformat, texts)
-    )
+    moments = map(datetime.fromisoformat, texts)
+    return ((each - _EPOCHS[each.tzinfo is None]) // _MICROSECOND for each in moments)
 
 
 class TimeParser:

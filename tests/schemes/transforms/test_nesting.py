@@ -17,8 +17,7 @@ from emulator.schemes.families.nhsdp import NHSDP
 from emulator.schemes.registry import parse_scheme
 from emulator.schemes.transforms.combining import Product
 from emulator.schemes.transforms.exchanging import Conjugate
-from emulator.schemes.transforms.resizing import Grouping, Subset
-from emulator.schemes.transforms.uncoded import Uncoded
+from emulator.schemes.transforms.resizing import Grouping, Subset, Uncoded
 from tests.schemes.checks import assert_sound, scheme_of
 from tests.schemes.samples import SAMPLES
 

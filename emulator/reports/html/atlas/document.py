@@ -5,8 +5,9 @@ import io
 from pathlib import Path
 from typing import Any
 
-from emulator.common.files import refuse_existing, write_atomically
+from emulator.common.files import refuse_existing
 from emulator.planning.atlas.table import ROWS_PER_USER, AtlasTable
+from emulator.reports.destinations import write_files
 from emulator.reports.html.atlas.curves import LoadCurve, curves
 from emulator.reports.html.templating import page_environment
 
@@ -26,8 +27,7 @@ def write_atlas(table: AtlasTable, folder: Path, most_users: int, force: bool = 
     data = {users: list(map(_steps, each)) for users, each in by_users.items()}
     template = page_environment(__package__).get_template("atlas.html")
     page = template.render(sheets=data, command=COMMAND, most_users=most_users, rows_per_user=ROWS_PER_USER)
-    for path, content in zip(paths, (page, _spreadsheet(by_users)), strict=True):
-        write_atomically(path, content, overwrite=force)
+    write_files(dict(zip(paths, (page, _spreadsheet(by_users)), strict=True)), force)
     return paths
 
 

@@ -132,9 +132,8 @@ def curve_figure(layout: CurveLayout, quantity: PlottedQuantity) -> Figure:
     handles = [Line2D([], [], **_MARKER, **series_style(index)) for index in range(len(names))]
     labels = [shorten(name, 55) or _how_found(groups) for name in names] + list(legend)
     across = max(1, min(4, 110 // (max(map(len, labels)) + 8)))
-    figure.legend(
-        handles + list(legend.values()), labels, loc="outside lower center", ncols=across, handlelength=3
-    )
+    handles += legend.values()
+    figure.legend(handles, labels, loc="outside lower center", ncols=across, handlelength=3)
     return figure
 
 

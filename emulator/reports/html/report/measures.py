@@ -130,11 +130,8 @@ class RunMeasures:
     def phases(self) -> dict[str, float]:
         """`seconds.total` split by phase."""
         seconds = self.result["seconds"]
-        named = {
-            "Start": seconds["start"],
-            "Placement": seconds["placement"],
-            "Delivery": seconds["delivery"],
-        }
+        timed = ("start", "placement", "delivery")
+        named = {phase.capitalize(): cast(dict[str, float], seconds)[phase] for phase in timed}
         return named | {"Building and stopping": max(seconds["total"] - sum(named.values()), 0)}
 
 

@@ -34,10 +34,7 @@ class FileRow(NamedTuple):
 
 
 def file_rows(result: Result) -> list[FileRow]:
-    """The page's table of files, if they have names or tiers.
-
-    Of too many, it prefers those wanted or held.
-    """
+    """The rows of the page's table of files. Of too many files, those wanted or held come first."""
     library = result["library"]
     if library["names"] is None and library["whole"] is None:
         return []
@@ -108,11 +105,8 @@ def trace_run(result: Result, configuration: Configuration | None) -> TracedArra
     except EmulatorError as error:
         return str(error)
     cells, files = pda.symbol_cells, [own for own in _first_demands(result) if isinstance(own, int)]
-    literal = (
-        result["cache"]["policy"] == "padded"
-        and len(files) == scheme["K"]
-        and not result["bytes"]["schedule"]
-    )
+    as_in_paper = result["cache"]["policy"] == "padded" and len(files) == scheme["K"]
+    literal = as_in_paper and not result["bytes"]["schedule"]
     demands: Sequence[int | str] = files if literal else [f"d{user}" for user in range(scheme["K"])]
     sent: Container[int] = range(scheme["S"])
     delivery = configuration.values.get("delivery")

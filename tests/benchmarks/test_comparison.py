@@ -1,8 +1,4 @@
-from pathlib import Path
-
-from emulator.reports.paper.plan_comparison import comparison_page, comparisons
-
-PAGE = Path(__file__).parents[3] / "docs" / "comparison.md"
+from benchmarks.comparison import PAGE, comparison_page, comparisons
 
 
 def test_the_page_is_current_and_each_plan_is_within_its_row():

@@ -1,4 +1,4 @@
-"""The two ASK schemes, from the lines of a finite plane."""
+"""The schemes from finite planes: the two of ASK, and that of a Singer difference set (arXiv:2501.11855)."""
 
 from typing import Any
 
@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from emulator.common.models import Positive
+from emulator.designs.difference_sets import singer_difference_set
 from emulator.designs.fields import FiniteField
 from emulator.designs.integers import require_prime_power
+from emulator.designs.nhsdp import Packing
 from emulator.designs.subspaces import Subspaces, embed
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
@@ -59,3 +61,25 @@ class ASK2(_ASK):
         sloped = x * q + field.add(field.multiply(slope, x), intercept)
         vertical = np.arange(q * q)
         return _from_lines(np.concatenate([sloped.ravel(), vertical]).reshape(-1, q))
+
+
+class DifferenceSet(RegularScheme):
+    """A Singer difference set as the one block of an NHSDP: K = F = q² + q + 1 at load 1."""
+
+    name = "difference_set"
+
+    q: Positive = Field(description="a prime power; the coding gain is q + 1")
+
+    def check_keys(self) -> None:
+        require_prime_power(self.q)
+
+    def packing(self) -> Packing:
+        """The (q² + q + 1, q + 1, 1) NHSDP."""
+        return Packing.of(self.parameters().K, [singer_difference_set(self.q)])
+
+    def parameters(self) -> Parameters:
+        v = self.q**2 + self.q + 1
+        return Parameters(K=v, F=v, Z=self.q**2, S=v)
+
+    def construct_array(self) -> PDA:
+        return self.packing().to_pda()
