@@ -26,8 +26,8 @@ python benchmarks/comparison.py      # builds and verifies every planned array, 
 ```
 
 The comparison is with these rows alone, and no record over the literature is claimed. The planner draws on
-the [atlas](../reference/atlas.md) and on the schemes that the paper compares itself with, so a lower load is often owed to
-one of those.
+the [atlas](../reference/atlas.md) and on the schemes that the paper compares itself with, so a lower
+load is often owed to one of those.
 
 | K | n | Paper: M/N | F | Load | Planned: M/N | F | Load | Change in load | Planned scheme |
 |---|---|---|---|---|---|---|---|---|---|

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +19,11 @@ Plugins = Annotated[
         "--plugin", metavar="FILE.py", help="Run a file that defines schemes of your own. Repeatable."
     ),
 ]
+
+
+def optional(help: str, metavar: str | None = None, flags: Sequence[str] = (), **more: Any) -> Any:
+    """Declare a command's option that is None unless it is given. `metavar` stands for its value in help."""
+    return typer.Option(None, *flags, help=help, metavar=metavar, **more)
 
 
 def print_json(value: object) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
+from emulator.designs.difference_sets import ProgressionFreeSet
 from emulator.designs.integers import prime_power
-from emulator.designs.progressions import ProgressionFreeSet
 from emulator.designs.residues import ResidueSet
 
 MAX_COLUMNS = 10**6

@@ -16,7 +16,7 @@ from emulator.schemes.base import Scheme
 SCHEMES = {
     "nhsdp": "emulator.schemes.families.nhsdp:NHSDP",
     "difference_set": "emulator.schemes.families.planes:DifferenceSet",
-    "file": "emulator.schemes.custom.file:ArrayFile",
+    "file": "emulator.schemes.custom.given:ArrayFile",
     "array": "emulator.schemes.custom.given:GivenArray",
     "mn": "emulator.schemes.families.mn:MN",
     "partition_a": "emulator.schemes.families.wclc:PartitionA",

@@ -5,9 +5,12 @@ import numpy as np
 import pytest
 
 from emulator.common.errors import CheckError, InputError, TooLargeError
-from emulator.designs.difference_sets import greedy_difference_packing, singer_difference_set
+from emulator.designs.difference_sets import (
+    greedy_difference_packing,
+    singer_difference_set,
+    ternary_progression_free_set,
+)
 from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
-from emulator.designs.progressions import ternary_progression_free_set
 from emulator.designs.residues import ResidueSet
 
 

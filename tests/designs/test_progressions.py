@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError, TooLargeError
-from emulator.designs.progressions import ProgressionFreeSet, ternary_progression_free_set
+from emulator.designs.difference_sets import ProgressionFreeSet, ternary_progression_free_set
 
 
 @pytest.mark.parametrize("n", range(1, 9))

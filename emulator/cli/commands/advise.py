@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, Overrides, parse_row_limit, print_json
+from emulator.cli.options import AsJson, Force, Overrides, optional, parse_row_limit, print_json
 from emulator.common.terminal import notice
 
 
@@ -13,24 +13,15 @@ def command(
     settings: Annotated[
         Path | None, typer.Argument(metavar="[CONFIG]", help="A YAML file with the library and the demands.")
     ] = None,
-    users: Annotated[
-        int | None, typer.Option(min=1, metavar="K", help="How many caches share the link.")
-    ] = None,
-    cache: Annotated[
-        str | None, typer.Option(metavar="SIZE", help="Each cache: 2 GB, or 10% of the library.")
-    ] = None,
-    trace: Annotated[Path | None, typer.Option(metavar="FILE", help="A request log.")] = None,
-    max_subpacketization: Annotated[
-        str | None,
-        typer.Option(metavar="F", help="The largest F.", show_default="2,500, or less for large K"),
-    ] = None,
+    users: int | None = optional("How many caches share the link.", "K", min=1),
+    cache: str | None = optional("Each cache: 2 GB, or 10% of the library.", "SIZE"),
+    trace: Path | None = optional("A request log.", "FILE"),
+    max_subpacketization: str | None = optional(
+        "The largest F.", "F", show_default="2,500, or less for large K"
+    ),
     overrides: Overrides = None,
-    config: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the advised configuration for `ccemu run`.")
-    ] = None,
-    figure: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw bytes against cache size: .png, .pdf or .svg.")
-    ] = None,
+    config: Path | None = optional("Write the advised configuration for `ccemu run`.", "FILE"),
+    figure: Path | None = optional("Draw bytes against cache size: .png, .pdf or .svg.", "FILE"),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

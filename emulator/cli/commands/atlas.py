@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import Force
+from emulator.cli.options import Force, optional
 from emulator.common.errors import InputError
 from emulator.common.interrupts import stop_on_interrupt
 
@@ -19,9 +19,7 @@ command = typer.Typer()
 @command.callback(invoke_without_command=True)
 def atlas(
     context: typer.Context,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where index.html and atlas.csv go.")
-    ] = None,
+    out: Path | None = optional("Where index.html and atlas.csv go.", "DIR"),
     max_users: MaxUsers = 64,
     force: Force = False,
 ) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli.emulation import MulticastOptions, RunOptions, emulate_and_print, parse_wait
+from emulator.cli.options import optional
 from emulator.common.errors import EmulatorError, InputError, RunError
 from emulator.common.terminal import notice
 from emulator.network.processes.user_processes import UserProcesses
@@ -18,10 +19,7 @@ if TYPE_CHECKING:
 
 def command(
     config: Annotated[Path, typer.Argument(help="A YAML file. For one run, only rank 0 reads it.")],
-    listen: Annotated[
-        str | None,
-        typer.Option(metavar="ENDPOINT", help="Rank 0's address, if other ranks cannot use its host name."),
-    ] = None,
+    listen: str | None = optional("Rank 0's address, if other ranks cannot use its host name.", "ENDPOINT"),
     wait: Annotated[str, typer.Option(metavar="TIME", help="How long to wait for a silent rank.")] = "2 min",
     *,
     multicast_options: MulticastOptions,

@@ -7,14 +7,18 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli.options import AsJson, print_json
+from emulator.cli.options import AsJson, optional, print_json
 from emulator.common.errors import CheckError, InputError
 from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_count
-from emulator.designs.difference_sets import DifferencePacking, greedy_difference_packing
+from emulator.designs.difference_sets import (
+    DifferencePacking,
+    ProgressionFreeSet,
+    greedy_difference_packing,
+    ternary_progression_free_set,
+)
 from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
 from emulator.designs.nhsdp import Packing, closed_form_factors, construction_2, exact_factors
-from emulator.designs.progressions import ProgressionFreeSet, ternary_progression_free_set
 from emulator.designs.reading import read_lists
 from emulator.designs.residues import ResidueSet, require_modulus
 
@@ -49,7 +53,7 @@ class FactorSolver(StrEnum):
 @command.command()
 def nhsdp(
     v: Modulus,
-    n: Annotated[int | None, typer.Option("--n", min=1, help="Blocks have 2^n elements.")] = None,
+    n: int | None = optional("Blocks have 2^n elements.", flags=["--n"], min=1),
     m: Factors = None,
     solver: Annotated[FactorSolver, typer.Option(help="How n chooses m.")] = FactorSolver.CLOSED_FORM,
     as_json: AsJson = False,
@@ -90,9 +94,9 @@ def progression_free(
 
 @command.command()
 def hash_family(
-    q: Annotated[int | None, typer.Option("--q", help="Use the difference set of this order.")] = None,
-    n: Annotated[int | None, typer.Option("--n", help="Use the progression-free set modulo 3^n.")] = None,
-    own_set: Annotated[str | None, typer.Option("--set", help="Use these residues, or this file's.")] = None,
+    q: int | None = optional("Use the difference set of this order.", flags=["--q"]),
+    n: int | None = optional("Use the progression-free set modulo 3^n.", flags=["--n"]),
+    own_set: str | None = optional("Use these residues, or this file's.", flags=["--set"]),
     v: SavedModulus = None,
     as_json: AsJson = False,
 ) -> None:

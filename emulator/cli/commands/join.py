@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli.emulation import DEFAULT_WAIT, Interface, Wait, parse_wait
+from emulator.cli.options import optional
 from emulator.common.errors import InputError
 from emulator.common.terminal import notice
 from emulator.network.processes.user_processes import UserProcesses
@@ -14,15 +15,11 @@ from emulator.network.processes.user_processes import UserProcesses
 def command(
     endpoint: Annotated[str, typer.Argument(help="The server: tcp://HOST:PORT or ipc://PATH.")],
     users: Annotated[int, typer.Option(min=1, metavar="COUNT", help="How many users this host brings.")] = 1,
-    keys: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="A client's folder from `ccemu keys`.")
-    ] = None,
+    keys: Path | None = optional("A client's folder from `ccemu keys`.", "DIR"),
     interface: Interface = None,
     wait: Wait = DEFAULT_WAIT,
     cache_storage: Annotated[str, typer.Option(help="Where caches go: auto, memory or disk.")] = "auto",
-    cache_path: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder for caches on disk.")
-    ] = None,
+    cache_path: Path | None = optional("The folder for caches on disk.", "DIR"),
 ) -> None:
     """Bring users to a `ccemu serve`, which may start before or after this."""
     with UserProcesses() as user_processes:

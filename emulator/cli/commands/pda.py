@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from emulator.cli.options import AsJson, Force, print_json
+from emulator.cli.options import AsJson, Force, optional, print_json
 from emulator.common.errors import CheckError, InputError
 from emulator.common.files import user_path, write_atomically
 from emulator.common.terminal import notice
@@ -66,11 +66,8 @@ def compare(
     source: SourceText,
     keys: Keys = None,
     star: StarToken = None,
-    figure: Annotated[
-        Path | None,
-        typer.Option(help="Draw load against memory and against F, in a .png, .pdf or .svg file."),
-    ] = None,
-    latex: Annotated[Path | None, typer.Option(help="Write the table as LaTeX, for one IEEE column.")] = None,
+    figure: Path | None = optional("Draw load against memory and against F, in a .png, .pdf or .svg file."),
+    latex: Path | None = optional("Write the table as LaTeX, for one IEEE column."),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
@@ -122,9 +119,7 @@ def show(
     source: SourceText,
     keys: Keys = None,
     star: StarToken = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Draw to a .png, .pdf or .svg file.")
-    ] = None,
+    output: Path | None = optional("Draw to a .png, .pdf or .svg file.", flags=["--output", "-o"]),
     force: Force = False,
 ) -> None:
     """Print a small array and draw a large one."""
@@ -183,8 +178,7 @@ def _load_scheme(source: str, keys: list[str] | None, star: str | None) -> "tupl
 
 def _load_file(source: str, values: dict[str, Any], star: str | None) -> "tuple[Scheme, dict[str, Any]]":
     from emulator.pda.formats import read_pda
-    from emulator.schemes.custom.file import ArrayFile
-    from emulator.schemes.custom.given import GivenArray
+    from emulator.schemes.custom.given import ArrayFile, GivenArray
 
     file = ArrayFile.parse(values | {"path": source} | ({} if star is None else {"star": star}))
     path = user_path(source)  # Not `file.path`, so that messages give the path as it was typed.

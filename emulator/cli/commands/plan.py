@@ -7,23 +7,20 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, parse_row_limit
+from emulator.cli.options import AsJson, Force, optional, parse_row_limit
 
 
 def command(
     users: Annotated[int, typer.Option(min=1, help="K.")],
     memory: Annotated[str, typer.Option(metavar="RATIO", help="The largest M/N: 1/4, 0.25 or 25%.")],
-    max_subpacketization: Annotated[
-        str | None,
-        typer.Option(metavar="F", help="The largest F.", show_default="small enough for a quick run"),
-    ] = None,
-    file_size: Annotated[
-        str | None, typer.Option(metavar="SIZE", help="With --min-packet, limits F to their quotient.")
-    ] = None,
-    min_packet: Annotated[str | None, typer.Option(metavar="SIZE", help="The smallest packet.")] = None,
+    max_subpacketization: str | None = optional(
+        "The largest F.", "F", show_default="small enough for a quick run"
+    ),
+    file_size: str | None = optional("With --min-packet, limits F to their quotient.", "SIZE"),
+    min_packet: str | None = optional("The smallest packet.", "SIZE"),
     front: Annotated[bool, typer.Option("--front", help="List every point of the front.")] = False,
-    figure: Annotated[Path | None, typer.Option(help="Draw the front in a .png, .pdf or .svg file.")] = None,
-    config: Annotated[Path | None, typer.Option(help="Write a configuration for `ccemu run`.")] = None,
+    figure: Path | None = optional("Draw the front in a .png, .pdf or .svg file."),
+    config: Path | None = optional("Write a configuration for `ccemu run`."),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

@@ -5,19 +5,14 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, print_json
+from emulator.cli.options import AsJson, Force, optional, print_json
 from emulator.common.terminal import notice, printable
 
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run or a sweep.")],
-    x: Annotated[
-        str | None,
-        typer.Option("--x", metavar="KEY", help="What curves run along: any number in results.csv."),
-    ] = None,
-    y: Annotated[
-        str | None, typer.Option("--y", metavar="KEY", help="A number in results.csv to draw as well.")
-    ] = None,
+    x: str | None = optional("What curves run along: any number in results.csv.", "KEY", flags=["--x"]),
+    y: str | None = optional("A number in results.csv to draw as well.", "KEY", flags=["--y"]),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

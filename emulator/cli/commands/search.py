@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, parse_row_limit, print_json
+from emulator.cli.options import AsJson, Force, optional, parse_row_limit, print_json
 from emulator.common.errors import InputError
 from emulator.common.files import refuse_existing, write_atomically
 from emulator.common.interrupts import stop_on_interrupt
@@ -52,31 +52,22 @@ class _PackingProgress:
 @command.callback(invoke_without_command=True)
 def search(
     context: typer.Context,
-    users: Annotated[int | None, typer.Option(min=1, help="K.")] = None,
-    memory: Annotated[
-        str | None, typer.Option(metavar="RATIO", help="Search every array with no more M/N than this.")
-    ] = None,
-    max_subpacketization: Annotated[
-        str | None, typer.Option(metavar="F", help="With --memory, the largest F.", show_default="K")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="With --memory, write the array: .csv, .json, .tex or .npy."),
-    ] = None,
-    blocks: Annotated[
-        int | None, typer.Option(min=1, help="Search packings of b blocks modulo K, or K + 1 if even.")
-    ] = None,
+    users: int | None = optional("K.", min=1),
+    memory: str | None = optional("Search every array with no more M/N than this.", "RATIO"),
+    max_subpacketization: str | None = optional("With --memory, the largest F.", "F", show_default="K"),
+    output: Path | None = optional(
+        "With --memory, write the array: .csv, .json, .tex or .npy.", flags=["--output", "-o"]
+    ),
+    blocks: int | None = optional("Search packings of b blocks modulo K, or K + 1 if even.", min=1),
     regular: Annotated[bool, typer.Option("--regular", help="Blocks of one size: a true NHSDP.")] = False,
-    seconds: Annotated[
-        float | None, typer.Option(help="Time to search for.", show_default="10, or no limit with --rounds")
-    ] = None,
-    rounds: Annotated[int | None, typer.Option(min=0, help="Stop after this much work: repeatable.")] = None,
+    seconds: float | None = optional("Time to search for.", show_default="10, or no limit with --rounds"),
+    rounds: int | None = optional("Stop after this much work: repeatable.", min=0),
     seed: Seed = 1,
     workers: Workers = None,
     use_catalogue: Annotated[
         bool, typer.Option("--catalogue/--no-catalogue", help="Start from the shipped packings.")
     ] = True,
-    config: Annotated[Path | None, typer.Option(help="Write a configuration for `ccemu run`.")] = None,
+    config: Path | None = optional("Write a configuration for `ccemu run`."),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

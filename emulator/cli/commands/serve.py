@@ -7,6 +7,7 @@ import typer
 
 from emulator.cli import emulation
 from emulator.cli.emulation import MulticastOptions, RunOptions, emulate_and_print, parse_wait
+from emulator.cli.options import optional
 from emulator.common.errors import InputError
 from emulator.common.terminal import notice
 
@@ -17,9 +18,7 @@ if TYPE_CHECKING:
 def command(
     config: Annotated[Path, typer.Argument(help="A YAML file.")],
     listen: Annotated[str, typer.Option(metavar="ENDPOINT", help="tcp://ADDRESS:PORT or ipc://PATH.")],
-    keys: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The server's folder from `ccemu keys`.")
-    ] = None,
+    keys: Path | None = optional("The server's folder from `ccemu keys`.", "DIR"),
     insecure: Annotated[
         bool,
         typer.Option("--insecure", help="Listen beyond loopback without keys: anyone can join or listen."),

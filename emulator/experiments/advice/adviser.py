@@ -12,7 +12,7 @@ from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.loading import DEFAULT_FILE_BYTES, load_workload
 from emulator.planning.planner.budget import Budget, default_subpacketization
-from emulator.planning.planner.candidate import no_cache
+from emulator.planning.planner.combining import no_cache
 from emulator.results.fields import CacheSection, Outcome
 from emulator.results.result import Result
 from emulator.results.verdict import verdict_text

@@ -1,7 +1,7 @@
-"""Groups and products of single schemes.
+"""Transforms of recipes, and the groups and products of single schemes that the planner forms with them.
 
-A product for K users has factors for a and ceil(K/a) users, and so do its factors in turn. Only about 2√K
-numbers of users arise that way, and each has one pool of candidates.
+Each transform also works out how many users stay spare. A product for K users has factors for a and ceil(K/a)
+users, and so do its factors in turn. Only about 2√K numbers of users arise that way, and each has one pool.
 """
 
 import math
@@ -10,10 +10,56 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from emulator.pda.parameters import MAX_CELLS
-from emulator.planning.planner.candidate import grouping, product, subset
+from emulator.pda.parameters import MAX_CELLS, Parameters
 from emulator.planning.planner.selection import CandidateBatch, spread
-from emulator.planning.recipe import Recipe
+from emulator.planning.recipe import Recipe, stacked
+from emulator.schemes import formulas
+
+
+def no_cache(users: int) -> Recipe:
+    """The recipe for M = 0, which sends every file whole."""
+    return stacked(users, [], uncached=1)
+
+
+def conjugate(base: Recipe) -> Recipe | None:
+    """The conjugate of a base whose rows differ by at most one star, or None if a row may hold only stars."""
+    whole = base.parameters
+    symbols_in_each_row = whole.K * (whole.F - whole.Z) // whole.F
+    if symbols_in_each_row == 0:
+        return None
+    recipe = base.conjugated()
+    recipe.spare_users = symbols_in_each_row - 1
+    return recipe
+
+
+def transpose(base: Recipe) -> Recipe:
+    """The recipe for a regular base with users and rows exchanged, which leaves as many users spare."""
+    return Recipe(formulas.transpose(base.parameters), "transpose", {}, (base,), base.spare_users)
+
+
+def subset(base: Recipe, users: int, symbols: int | None = None) -> Recipe:
+    """The recipe for a base's first `users` columns. `symbols` is the new S, if any symbol vanishes."""
+    whole = base.parameters
+    if users == whole.K:
+        return base
+    kept = Parameters(users, whole.F, whole.Z, whole.S if symbols is None else symbols)
+    return Recipe(kept, "subset", {"users": users}, (base,), max(0, base.spare_users - (whole.K - users)))
+
+
+def grouping(base: Recipe, users: int) -> Recipe:
+    """The base extended to more `users` by the grouping lemma."""
+    spare_users = base.spare_users if users % base.K == 0 else 0
+    whole = formulas.grouping(base.parameters, users)
+    return Recipe(whole, "grouping", {"users": users}, (base,), spare_users)
+
+
+def product(first: Recipe, second: Recipe) -> Recipe:
+    """The product of two recipes, with the factors in the order that leaves more users spare."""
+    spare_as_given = first.spare_users * second.K + second.spare_users
+    spare_if_swapped = second.spare_users * first.K + first.spare_users
+    factors = (first, second) if spare_as_given >= spare_if_swapped else (second, first)
+    whole = formulas.product(first.parameters, second.parameters)
+    return Recipe(whole, "product", {}, factors, max(spare_as_given, spare_if_swapped))
 
 
 class FactorPool:

@@ -11,8 +11,7 @@ import numpy as np
 
 from emulator.planning.atlas.atlas_file import shipped_atlas
 from emulator.planning.atlas.table import lowest_load_index, most_stars
-from emulator.planning.planner.candidate import conjugate, subset, transpose
-from emulator.planning.planner.combining import Combiner
+from emulator.planning.planner.combining import Combiner, conjugate, subset, transpose
 from emulator.planning.planner.pools import FamilyPools, widest_base
 from emulator.planning.planner.selection import CandidateBatch, below_front
 from emulator.planning.recipe import Recipe, joined

@@ -11,7 +11,7 @@ from math import ceil
 from emulator.pda.bounds import budget_bound, pda_load_bound, uncoded_placement_bound
 from emulator.planning.families import paper_schemes
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
-from emulator.planning.planner.candidate import no_cache
+from emulator.planning.planner.combining import no_cache
 from emulator.planning.planner.extra_candidates import ExtraPools, built_cuts, from_atlas
 from emulator.planning.planner.memory_sharing import beats, improve_by_sharing
 from emulator.planning.planner.pools import FamilyPools

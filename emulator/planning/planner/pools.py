@@ -7,8 +7,7 @@ import numpy as np
 
 from emulator.designs.catalogue import shipped_catalogue
 from emulator.planning.families import family_recipe, mn_schemes, schemes_for, sporadic_schemes
-from emulator.planning.planner.candidate import conjugate, grouping, subset
-from emulator.planning.planner.combining import Combiner
+from emulator.planning.planner.combining import Combiner, conjugate, grouping, subset
 from emulator.planning.planner.selection import CandidateBatch, below_front, pareto_front
 from emulator.planning.recipe import Recipe
 from emulator.schemes.families.nhsdp import NHSDP

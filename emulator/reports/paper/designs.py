@@ -4,10 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from emulator.designs.difference_sets import DifferencePacking
+from emulator.designs.difference_sets import DifferencePacking, ternary_progression_free_set
 from emulator.designs.hash_families import HashFamily, singer_sizes, ternary_sizes
 from emulator.designs.nhsdp import Packing
-from emulator.designs.progressions import ternary_progression_free_set
 from emulator.designs.residues import ResidueSet
 from emulator.pda.parameters import Parameters
 from emulator.reports.paper.findings import Finding, PaperPart, by_formula, verified_array

@@ -1,1 +1,1 @@
-"""The user's own schemes: an array in memory (start with `given`), in a file, or from a function."""
+"""The user's own schemes: an array in memory or in a file (start with `given`), or a function."""

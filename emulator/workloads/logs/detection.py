@@ -6,10 +6,9 @@ from collections.abc import Mapping
 
 from emulator.common.errors import InputError
 from emulator.workloads.logs.columns import UNUSED, header_score
-from emulator.workloads.logs.format import LogFormat, quoted
+from emulator.workloads.logs.format import SERVER_FORMATS, LogFormat, quoted
 from emulator.workloads.logs.ids import IdListFormat
 from emulator.workloads.logs.rows import SEPARATORS, split_line
-from emulator.workloads.logs.servers import SERVER_FORMATS
 from emulator.workloads.logs.tables import W3C_HEADER, TableFormat, TableShape
 
 _HEADER_LINES, _ROWS_COMPARED = 50, 50

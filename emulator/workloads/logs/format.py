@@ -1,5 +1,6 @@
-"""What every format of log provides."""
+"""What every format of log provides, and the formats of web servers and proxies, which have no header."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
@@ -41,3 +42,40 @@ class LogFormat(ABC):
     @abstractmethod
     def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         """Cut whole lines into fields. Blank lines and comments vanish; damaged lines go to `skipped`."""
+
+
+# Some words may come first: a virtual host, a chain of proxies, or what syslog adds.
+_PREFIX = r"^[ \t]*+(?:\S++ ++){0,12}?"
+# An object may hold spaces and quotes. The oldest clients name no protocol. The usual case comes first.
+REQUEST_LINE = r'(?P<method>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|.*?)(?: HTTP/[\d.]++)?'
+
+
+class _ServerFormat(LogFormat):
+    """A server's log format, given by a `pattern` that has a named group for each field."""
+
+    def __init__(self, name: str, pattern: str) -> None:
+        self.name, self.headings = name, {}
+        self.pattern = re.compile(_PREFIX + pattern + ".*", re.MULTILINE)
+
+    def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
+        rows = self.pattern.findall(text)
+        if len(rows) < text.count("\n"):
+            for line in self.pattern.sub("", text).split("\n"):
+                if line.strip() and not line.startswith("#"):
+                    skipped.add("cut off or in another format", line)
+        return dict(zip(self.pattern.groupindex, zip(*rows, strict=True), strict=False))
+
+
+SERVER_FORMATS = (
+    _ServerFormat(
+        "Common or combined log format",
+        r"(?P<client>\S++) ++(?:- [^\[\n]{1,100}?|\S++ \S++) ++\[(?P<time>[^\]\n]{8,40}+)\] ++"
+        rf'"{REQUEST_LINE}" ++'
+        r'(?P<status>\d{3}|-) ++(?P<size>\d++|-)(?![^\s"])',
+    ),
+    _ServerFormat(
+        "Squid access log",
+        r"(?P<time>\d++(?:\.\d++)?|\d{4}-\d\d-\d\d[T ]\S++)[ \t]++-?\d++ ++(?P<client>\S++) ++"
+        r"[A-Z_]++/(?P<status>\d{1,3}) ++(?P<size>\d++|-) ++(?P<method>\S++) ++(?P<object>\S++) ",
+    ),
+)

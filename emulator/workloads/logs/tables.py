@@ -7,9 +7,8 @@ from typing import NamedTuple
 from emulator.common.errors import InputError
 from emulator.common.terminal import printable
 from emulator.workloads.logs.columns import BLANKS, ColumnChoice
-from emulator.workloads.logs.format import FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.format import REQUEST_LINE, FieldTexts, LogFormat, SkippedLines, quoted
 from emulator.workloads.logs.rows import SEPARATORS, split_rows, split_uniform_block
-from emulator.workloads.logs.servers import REQUEST_LINE
 
 W3C_HEADER = "#Fields:"
 _REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import emulator
 from emulator.pda.parameters import Parameters
-from emulator.planning.planner.candidate import no_cache
+from emulator.planning.planner.combining import no_cache
 from emulator.planning.planner.plan import Planner
 from emulator.planning.ranking import Ranking
 from emulator.reports.figures.ranking import ranking_figure

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from emulator.common.yaml_text import load_yaml
 from emulator.pda.verify import find_violation
-from emulator.planning.planner.candidate import no_cache
+from emulator.planning.planner.combining import no_cache
 from emulator.schemes.registry import parse_scheme
 
 BUDGET = ["--users", 10, "--memory", "1/2"]
