@@ -1,4 +1,4 @@
-"""The tables of docs/adaptive.md.
+"""The tables of docs/findings/adaptive-delivery.md.
 
 Run `python benchmarks/adaptive.py`. It exits with 1 if a round fails to decode, is longer than a simple
 search made it, spends 5% of its payload on its description, or takes 0.1 s to schedule.

@@ -1,4 +1,6 @@
-"""Verify every basic array of the shipped atlas, and print the figures of docs/atlas.md."""
+"""Verify every basic array of the shipped atlas, and print the figures of
+docs/findings/best-known-arrays.md.
+"""
 
 import math
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The tables of docs/workloads.md: `python benchmarks/workloads.py [LOG WINDOW...]`.
+"""The tables of docs/findings/when-coding-pays.md: `python benchmarks/workloads.py [LOG WINDOW...]`.
 
 With a log, each window such as "10 min" gives some rows, and all of them a grid. All counts are exact.
 """

@@ -19,28 +19,10 @@ if TYPE_CHECKING:
     from emulator.schemes.custom.function import scheme
 
 __all__ = [
-    "PDA",
-    "STAR",
-    "EmulatorError",
-    "InputError",
-    "InvalidPDAError",
-    "Result",
-    "TooLargeError",
-    "advise",
-    "build",
-    "compare",
-    "plan",
-    "read_pda",
-    "read_result",
-    "report",
-    "run",
-    "run_async",
-    "scheme",
-    "show",
-    "sweep",
-    "verify",
-    "write_pda",
-]
+    "PDA", "STAR", "EmulatorError", "InputError", "InvalidPDAError", "Result", "TooLargeError",
+    "advise", "build", "compare", "plan", "read_pda", "read_result", "report", "run", "run_async",
+    "scheme", "show", "sweep", "verify", "write_pda",
+]  # fmt: skip
 
 # Loaded on first use: user processes import this package too, and must stay small. Other names are in api.
 _NAMES_BY_MODULE = {

@@ -221,10 +221,8 @@ def _configuration(config: Config, settings: Mapping[str, Any], or_array: bool =
         configuration = configuration.changed(key, from_working_folder(key, value))
     values = configuration.values
     # A scheme may hold arrays, and the user's function may want NumPy's.
-    plain = {
-        key: value if key in ("scheme", "sweep") else _without_numpy(value) for key, value in values.items()
-    }
-    return Configuration(plain, configuration.folder)
+    plain = _without_numpy({key: value for key, value in values.items() if key not in ("scheme", "sweep")})
+    return Configuration({**values, **plain}, configuration.folder)
 
 
 def _without_numpy(value: Any) -> Any:

@@ -60,7 +60,7 @@ def test_the_wheel_serves_a_new_user(installed, tmp_path, monkeypatch):
         return done.returncode, done.stdout, done.stderr
 
     follow(ROOT / "README.md", ccemu)
-    follow(ROOT / "docs/tutorial.md", ccemu)
+    follow(ROOT / "docs/guides/tutorial.md", ccemu)
     check_notebook(environment, tmp_path)
 
 

@@ -35,9 +35,7 @@ class RunOptions:
         Path | None,
         typer.Option(metavar="DIR", help="Where to save. By default, a new folder under results/."),
     ] = None
-    keep_files: Annotated[bool, typer.Option("--keep-files", help="Save each user's rebuilt file too.")] = (
-        False
-    )
+    keep_files: Annotated[bool, typer.Option("--keep-files", help="Save each user's rebuilt file.")] = False
     force: Force = False
     as_json: AsJson = False
 

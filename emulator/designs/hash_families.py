@@ -5,7 +5,7 @@ on p² symbols, and Hermitian varieties m = p⁵ on p³.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,9 +51,7 @@ class HashFamily:
             raise CheckError(f"the set is not progression-free: {fault}")
         if v % 2 == 0 and (twins := set(elements) & {element - v // 2 for element in elements}):
             low = min(twins)
-            raise CheckError(
-                f"{low} and {low + v // 2} differ by v/2, so their columns would agree in two rows"
-            )
+            raise CheckError(f"{low} and {low + v // 2} differ by v/2, so their columns agree in two rows")
         x, d = np.repeat(np.arange(v), len(elements)), np.tile(elements, v)
         return cls.of([x, (x + d) % v, (x + 2 * d) % v])
 
@@ -106,9 +104,7 @@ def _triangle(rows: list[NDArray[np.intp]]) -> set[int] | None:
     """A bad triple: a and b agree in the first row, b and c in the second, and c and a in the third."""
     first, second, third = rows
     if (pairs := _collisions(first)) > MAX_COLLISIONS:
-        raise TooLargeError(
-            f"the check would follow {pairs:,} pairs of columns; the limit is {MAX_COLLISIONS:,}"
-        )
+        raise TooLargeError(f"the check follows {pairs:,} pairs of columns; the limit is {MAX_COLLISIONS:,}")
     count, by_first = len(first), np.argsort(first, kind="stable")
     keys, owners = np.unique(second * count + third, return_index=True)
     places = np.arange(count)
@@ -126,8 +122,7 @@ def _triangle(rows: list[NDArray[np.intp]]) -> set[int] | None:
     return None
 
 
-@dataclass(frozen=True)
-class TernarySizes:
+class TernarySizes(NamedTuple):
     """The numbers of columns of three perfect hash families on v = 3^n symbols.
 
     The quadric family is None unless v is a square, and the Hermitian one unless v is a cube.
@@ -140,8 +135,7 @@ class TernarySizes:
     hermitian: int | None
 
 
-@dataclass(frozen=True)
-class SingerSizes:
+class SingerSizes(NamedTuple):
     """The numbers of symbols and columns of two perfect hash families for q: difference-set and quadric."""
 
     q: int

@@ -50,9 +50,7 @@ def find_half_sum(v: int, blocks: Sequence[Sequence[int]]) -> tuple[int, int, in
     require_modulus(v)
     pairs = sum(len(block) * (len(block) - 1) // 2 for block in blocks)
     if pairs > MAX_PAIRS:
-        raise TooLargeError(
-            f"the check would compare {pairs:,} pairs of residues; the limit is {MAX_PAIRS:,}"
-        )
+        raise TooLargeError(f"the check compares {pairs:,} pairs of residues; the limit is {MAX_PAIRS:,}")
     # Comparing sums with doubles avoids dividing by 2.
     halves = {2 * element % v: element for block in blocks for element in block}
     doubles = np.array([*sorted(halves), v])

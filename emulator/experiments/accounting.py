@@ -135,12 +135,10 @@ def compile_result(
         users=users,
     )
     sendings = 1 / (1 - loss) if loss and loss < 1 else 1  # Of each frame, until its user has heard it.
+    baseline_wire = {name: setup.wire_in_full_frames(each) * sendings for name, each in payloads.items()}
     evidence = Evidence(
         wire=np.array([count.link.wire for count in counts], np.int64),
-        baseline_wire={
-            name: np.rint(setup.wire_in_full_frames(by_round) * sendings).astype(np.int64)
-            for name, by_round in payloads.items()
-        },
+        baseline_wire={name: np.rint(each).astype(np.int64) for name, each in baseline_wire.items()},
         requests=len(requests.files),
         demands_are_random=workload.is_random,
         repairs_left_out=setup.link.lossy and loss is None,

@@ -30,9 +30,8 @@ def require_within_limits(parameters: Parameters, delivery: DeliverySettings) ->
     if parameters.K > MAX_USERS:
         raise TooLargeError(f"K = {format_count(parameters.K)} is past the limit of {MAX_USERS:,} users")
     cells = parameters.K * (parameters.F - parameters.Z)
-    if delivery.drop_redundant and (
-        parameters.S > redundancy.MAX_SYMBOLS or cells > redundancy.MAX_SYMBOL_CELLS
-    ):
+    too_many = parameters.S > redundancy.MAX_SYMBOLS or cells > redundancy.MAX_SYMBOL_CELLS
+    if delivery.drop_redundant and too_many:
         raise TooLargeError(
             f"delivery.drop_redundant takes arrays of up to {redundancy.MAX_SYMBOLS:,} symbols in "
             f"{redundancy.MAX_SYMBOL_CELLS:,} cells; this one has {parameters.S:,} in {cells:,}"
@@ -116,9 +115,8 @@ class Experiment:
     def _setup(self) -> Setup:
         parameters, layout = self.parameters, self.layout
         delivery, link = self.settings.delivery, self.settings.link
-        system = System(
-            parameters.K, layout.files, parameters.F, parameters.S, layout.packets.width if self.padded else 0
-        )
+        packet = layout.packets.width if self.padded else 0
+        system = System(parameters.K, layout.files, parameters.F, parameters.S, packet)
         rounds_vary = delivery.drop_redundant or self.may_search or not self._all_ask_alike
         mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, rounds_vary)
         if link is None:

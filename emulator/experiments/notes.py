@@ -50,11 +50,8 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[tuple[str, s
     layout, counts = experiment.layout, result["bytes"]
     share = counts["padding"] / max(counts["payload"], 1)
     own_sizes = int((-(-layout.sizes // layout.rows)).sum())
-    if (
-        experiment.padded
-        and own_sizes < layout.row_bytes
-        and max(share, 1 - own_sizes / layout.row_bytes) > _MUCH_PADDING
-    ):
+    wasted_in_cache = 1 - own_sizes / max(layout.row_bytes, 1)
+    if experiment.padded and wasted_in_cache > 0 and max(share, wasted_in_cache) > _MUCH_PADDING:
         stars = experiment.parameters.Z
         yield (
             "padded_to_largest",

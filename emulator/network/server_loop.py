@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Self
 import zmq
 
 from emulator.network.broadcaster import Broadcaster, Pacer
-from emulator.network.observer import Observer
 from emulator.network.zeromq.endpoints import Endpoint
 from emulator.network.zeromq.keys import Password, ServerKeys, admitting_only
 from emulator.network.zeromq.polling import is_readable, wait_for_activity
 from emulator.network.zeromq.publisher import Publisher
 from emulator.network.zeromq.sockets import Options, Socket, configure, queue_length
-from emulator.protocol.actions import Keep, Progress, Publish, Send
+from emulator.protocol.actions import Keep, Observer, Progress, Publish, Send
 from emulator.protocol.link.meter import Meter
 from emulator.protocol.messages.wire import Kind, encode_text
 from emulator.protocol.server.server import Server

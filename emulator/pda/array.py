@@ -41,9 +41,7 @@ class PDA:
     def __init__(self, cells: ArrayLike, labels: Sequence[str] | None = None) -> None:
         grid = _as_grid(cells)
         if grid.dtype.kind not in "iu" or grid.min() < STAR or grid.max() >= 2**31 - 1:
-            raise InputError(
-                "cells must be -1 for a star or a symbol from 0; PDA.from_array takes any labels"
-            )
+            raise InputError("cells must be -1 for a star or a symbol from 0; PDA.from_array takes labels")
         self.cells: NDArray[np.int32] = np.array(grid, dtype=np.int32, order="C")
         self.cells.flags.writeable = False
         self.labels = labels

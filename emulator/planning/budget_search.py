@@ -4,9 +4,9 @@ import math
 import random
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from emulator.common.errors import TooLargeError
 from emulator.pda.array import PDA
@@ -24,8 +24,7 @@ from emulator.search.arrays.within_budget import WORK_OF_A_ROUND, BudgetSearch
 MOST_ROWS_SEARCHED = 1024
 
 
-@dataclass(frozen=True)
-class BudgetSearchOutcome:
+class BudgetSearchOutcome(NamedTuple):
     """The result of searching a budget: the planner's `record`, and any verified array `found` to beat it.
 
     `bound` is the lower bound on the load, and `rows_searched` the largest F that was tried.

@@ -1,5 +1,6 @@
-"""What the server asks of whatever owns its sockets."""
+"""What the server asks of whatever owns its sockets, and what a run tells whoever started it."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from emulator.protocol.messages.wire import Buffer
@@ -57,3 +58,13 @@ class Keep(NamedTuple):
 
 
 Action = Send | Publish | Wait | Progress | Keep
+
+
+class Observer:
+    """Is told of a run's progress, its notices and where it was saved. This base class ignores them all."""
+
+    def progress(self, progress: Progress) -> None: ...
+
+    def notice(self, text: str) -> None: ...
+
+    def saved(self, folder: Path) -> None: ...

@@ -1,4 +1,4 @@
-"""The sections of a result, which docs/results.md describes. Their bounds are checked only on reading."""
+"""The sections of a result, as in docs/reference/results.md. Their bounds are checked only on reading."""
 
 import re
 from typing import Annotated, Literal

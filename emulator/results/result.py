@@ -1,4 +1,4 @@
-"""The result of a run: what was measured, beside what theory says. docs/results.md describes each field."""
+"""The result of a run: what was measured, beside the theory. docs/reference/results.md has each field."""
 
 from fractions import Fraction
 from typing import Annotated, Any

@@ -14,7 +14,7 @@ The verdict goes by `link`.
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -238,9 +238,7 @@ def gain_survives(verdict: fields.Verdict) -> bool:
     return verdict["outcome"] == "better" and (verdict["kept"] or 0) >= SURVIVES
 
 
-def overall_answer(
-    verdicts: Sequence[fields.Verdict],
-) -> Literal["Yes.", "In part.", "Not everywhere.", "No."]:
+def overall_answer(verdicts: Sequence[fields.Verdict]) -> str:
     """The short answer to "does the gain survive?", over the verdicts of a run or of a sweep's points."""
     wins = sum(verdict["outcome"] == "better" for verdict in verdicts)
     if wins < len(verdicts):

@@ -19,10 +19,7 @@ _REPLACED_BY = {
 }
 _KINDS_OF_DEMANDS = ("zipf", "trace")
 _ARRAY_SUFFIXES = (".csv", ".tsv", ".tex", ".npy", ".npz", ".mat", ".xlsx", ".ods")
-DEMO = {
-    "name": "demo",
-    "scheme": {"name": "nhsdp", "users": 15, "blocks": [[-1, 1, -2, 2], [-4, 4, -5, 5]]},
-}
+DEMO = {"name": "demo", "scheme": {"name": "nhsdp", "users": 15, "blocks": [[-1, 1, -2, 2], [-4, 4, -5, 5]]}}
 
 
 @dataclass(frozen=True)

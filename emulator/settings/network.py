@@ -58,14 +58,11 @@ class LinkSettings(StrictModel):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.header_size >= self.frame_size:
-            raise InputError(
-                f"header_size ({self.header_size}) must be less than frame_size ({self.frame_size})"
-            )
+            raise InputError(f"header_size ({self.header_size}) must be under frame_size ({self.frame_size})")
         worst = max((loss for loss in self._rates() if loss < 1), default=Fraction(0))
         if self.burst and self.burst < worst / (1 - worst):
-            raise InputError(
-                f"a loss of {worst} needs a burst of at least {float(worst / (1 - worst)):g} frames"
-            )
+            least = float(worst / (1 - worst))
+            raise InputError(f"a loss of {worst} needs a burst of at least {least:g} frames")
         return self
 
     def _rates(self) -> tuple[Fraction, ...]:
@@ -74,8 +71,7 @@ class LinkSettings(StrictModel):
     def losses(self, users: int) -> list[float]:
         """Each user's loss rate."""
         if isinstance(self.loss, tuple) and len(self.loss) != users:
-            raise InputError(
-                f"link.loss lists {counted(len(self.loss), 'rate')}, but there are K = {users} users"
-            )
+            listed = counted(len(self.loss), "rate")
+            raise InputError(f"link.loss lists {listed}, but there are K = {users} users")
         rates = [float(rate) for rate in self._rates()]
         return rates if isinstance(self.loss, tuple) else rates * users

@@ -1,4 +1,4 @@
-"""The settings of an experiment. docs/configuration.md describes each key."""
+"""The settings of an experiment. docs/reference/configuration.md describes each key."""
 
 import math
 import re
@@ -52,9 +52,7 @@ class LibrarySettings(StrictModel):
     @model_validator(mode="after")
     def _folder_or_random_files(self) -> Self:
         if self.path and (self.files or self.file_size):
-            raise InputError(
-                "give either path, or files and file_size: a folder's files have their own sizes"
-            )
+            raise InputError("give either path, or files and file_size: a folder's files set their own sizes")
         return self
 
 

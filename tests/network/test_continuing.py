@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from emulator.network import server_loop
-from emulator.network.observer import Observer
+from emulator.protocol.actions import Observer
 from emulator.reports.terminal.progress import TerminalObserver
 from tests.network.test_faults import NINE, start, user_processes
 from tests.processes import Command, is_gone

@@ -8,8 +8,7 @@ import pytest
 
 from emulator.experiments.emulating.running import emulate
 from emulator.network import server_loop
-from emulator.network.observer import Observer
-from emulator.protocol.actions import Publish, Send
+from emulator.protocol.actions import Observer, Publish, Send
 from emulator.protocol.messages.wire import MAX_BODY_BYTES, Kind, encode
 from emulator.protocol.server.server import Server
 from emulator.settings.run import Settings

@@ -92,7 +92,7 @@ def test_an_independent_subscriber_confirms_the_wire_count(start, context, link)
         seen.append(tap.recv())
     counts = server.json["bytes"]
     assert sum(map(len, seen)) == counts["wire"] > counts["payload"]
-    # By docs/protocol.md alone: byte 7 is the kind, 49 is DATA and 50 is REPAIR.
+    # By docs/reference/protocol.md alone: byte 7 is the kind, 49 is DATA and 50 is REPAIR.
     header = 0 if link == "null" else 28
     data = [len(each) - 24 - header * struct.unpack_from(">I", each, 8)[0] for each in seen if each[7] == 49]
     assert sum(data) == counts["payload"] == 2 * 60 * 1024

@@ -1,7 +1,7 @@
 """How files are cut into packets, and which caches hold them."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,8 +61,7 @@ class CacheLayout:
         return np.where(self.whole, whole.cumsum(), self.whole_bytes + uncached.cumsum()) - self.sizes
 
 
-@dataclass(frozen=True)
-class Placement:
+class Placement(NamedTuple):
     """Which bytes of which files each cache holds, and which caches each user reads.
 
     `table` has a column for each cache, with a star in every row that the cache holds. Row k of `access`

@@ -73,9 +73,7 @@ def _lead_sweep(world: "MpiWorld", config: Path, options: RunOptions) -> None:
     from emulator.experiments.sweeps import Sweep, SweepFolder, write_table
 
     if options.out is None or options.keep_files or options.force:
-        raise InputError(
-            "a sweep needs --out, a folder that all ranks share; it takes no --keep-files or --force"
-        )
+        raise InputError("a sweep needs --out, a folder that all ranks share, and no --keep-files or --force")
     folder = SweepFolder.prepare(options.out, Sweep.load(config, options.overrides))
     with folder.exclusive():
         world.announce({"sweep": os.path.abspath(options.out)})

@@ -1,7 +1,6 @@
 """`ccemu design`: build and check packings, difference sets, progression-free sets and hash families."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, astuple
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -139,19 +138,19 @@ def compare(
     """Columns of the paper's hash families beside those of the quadric and Hermitian ones."""
     ternary, singer = ternary_sizes(max_n), singer_sizes(max_q)
     if as_json:
-        fields = {"progression_free": list(map(asdict, ternary)), "difference_set": list(map(asdict, singer))}
-        print_json(fields)
+        tables: dict[str, Any] = {"progression_free": ternary, "difference_set": singer}
+        print_json({name: [row._asdict() for row in rows] for name, rows in tables.items()})
         return
     print("Columns on v = 3^n symbols (in brackets, over the progression-free family's)")
     rows = [
         [*map(format_count, (n, v, columns)), _beside(quadric, columns), _beside(hermitian, columns)]
-        for n, v, columns, quadric, hermitian in map(astuple, ternary)
+        for n, v, columns, quadric, hermitian in ternary
     ]
     print(text_table(rows, ["n", "v", "progression-free", "quadric", "Hermitian"], align=">>>>>"))
     print("\nColumns for a prime power q (in brackets, over the difference-set family's)")
     rows = [
         [*map(format_count, (q, v, columns, quadric_v)), _beside(quadric, columns)]
-        for q, v, columns, quadric_v, quadric in map(astuple, singer)
+        for q, v, columns, quadric_v, quadric in singer
     ]
     print(text_table(rows, ["q", "v", "difference set", "quadric's v", "quadric"], align=">>>>>"))
 

@@ -17,11 +17,8 @@ def _shipped_examples() -> dict[Path, bytes]:
     """Each example's content, by its relative path. A wheel's `examples` is a checkout's `configs`."""
     folder = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
     names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return {
-        name: (folder / name).read_bytes()
-        for name in names
-        if not any(part.startswith((".", "__pycache__")) for part in name.parts)
-    }
+    shown = (name for name in names if not any(part.startswith((".", "__pycache__")) for part in name.parts))
+    return {name: (folder / name).read_bytes() for name in shown}
 
 
 def command(

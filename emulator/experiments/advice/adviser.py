@@ -170,6 +170,5 @@ def _without_defaults(settings: Settings) -> dict[str, Any]:
 
 def _counted(result: Result) -> _Counted:
     array, sent, gain = result["scheme"], result["bytes"]["wire"], result["gain"]["link"]
-    return _Counted(
-        K=array["K"], F=array["F"], Z=array["Z"], S=array["S"], cache=result["cache"], bytes=sent, gain=gain
-    )
+    K, F, Z, S = array["K"], array["F"], array["Z"], array["S"]
+    return _Counted(K=K, F=F, Z=Z, S=S, cache=result["cache"], bytes=sent, gain=gain)

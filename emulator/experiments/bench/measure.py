@@ -9,9 +9,8 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -57,8 +56,7 @@ def time_run(settings: Mapping[str, Any], watch: Callable[[int], None] | None = 
     return seconds, json.loads(printed)
 
 
-@dataclass(frozen=True)
-class PeakMemory:
+class PeakMemory(NamedTuple):
     """A run's peak memory in bytes: the rise on the whole machine, the server's, and the largest user's."""
 
     machine: int

@@ -1,17 +1,15 @@
 """The benchmark's workloads, each timed in turn with its floor."""
 
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator.experiments.bench.measure import measure_memory, time_command, time_run
 from emulator.results.result import Result
 
 
-@dataclass(frozen=True)
-class BenchWorkload:
+class BenchWorkload(NamedTuple):
     """One case of the benchmark: an NHSDP scheme and a library, run with one process for each user."""
 
     users: int

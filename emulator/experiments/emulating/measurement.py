@@ -60,12 +60,8 @@ def measure(
         result["bytes"]["transport"] = datagrams["bytes"]
         result["frames"]["first"] = sum(link.frames for link in meter.rounds)
         if reason := multicaster.network.fallback_reason:
-            add_note(
-                result,
-                "loopback",
-                f"No network namespace could be made ({reason}), so each user process was sent its own copy "
-                "of the datagrams on loopback.",
-            )
+            copies = "so each user process was sent its own copy of the datagrams on loopback"
+            add_note(result, "loopback", f"No network namespace could be made ({reason}), {copies}.")
     return result
 
 
@@ -133,9 +129,8 @@ def _users(server: Server) -> list[fields.UserResult]:
 def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[RoundCount]) -> str | None:
     parameters, layout = experiment.parameters, experiment.layout
     kept = {user for peer in server.roster.processes for user in peer.users}
-    if wrong := [
-        user for each in server.rounds for user in kept | each.digests.keys() if not _has_decoded(each, user)
-    ]:
+    asked = ((each, user) for each in server.rounds for user in kept | each.digests.keys())
+    if wrong := [user for delivery, user in asked if not _has_decoded(delivery, user)]:
         return f"{name_users(wrong)} rebuilt a file whose SHA-256 is not the original's"
     for number, count in enumerate(counts):
         if count.link.payload != count.scheduled:

@@ -8,15 +8,14 @@ import secrets
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from emulator.common.errors import Command, EmulatorError, InputError, RunError
 from emulator.experiments.experiment import Experiment
 from emulator.network.event_loop import in_background
-from emulator.network.observer import Observer
 from emulator.network.processes.user_processes import UserProcesses, require_fork
+from emulator.protocol.actions import Observer
 from emulator.results.output import Output
 from emulator.results.result import Result
 from emulator.settings.network import NetworkSettings
@@ -27,8 +26,7 @@ if TYPE_CHECKING:
     from emulator.network.server_loop import ListenOptions, ServerLoop
 
 
-@dataclass(frozen=True)
-class SaveOptions:
+class SaveOptions(NamedTuple):
     """Where a run is saved (by default a new folder under `results`), and whether with the users' files."""
 
     folder: Path | None = None
@@ -55,16 +53,12 @@ async def emulate(
         if saving and saving.keep_files:
             raise InputError("engine: count sends nothing, so it has no files to keep")
         if listen:
-            raise InputError(
-                "engine: count sends nothing, so it has no users to wait for; use ", Command("run")
-            )
+            raise InputError("engine: count sends nothing, so it waits for no users; use ", Command("run"))
         return await _count(settings, saving, observer)
     if listen is None:
         require_fork()
     elif settings.network.transport == "udp" and not listen.udp:
-        raise InputError(
-            "network.transport: udp stays on one machine; for several, give --multicast GROUP:PORT"
-        )
+        raise InputError("network.transport: udp stays on one machine; for more, give --multicast GROUP:PORT")
     return await _run_over_sockets(settings, saving, observer, listen, user_processes)
 
 

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from emulator.coding.store import RESIDENT_BYTES
 from emulator.common.errors import InputError, TooLargeError
@@ -24,8 +24,7 @@ _MORE_A_PROCESS = "raise network.users_per_process"
 _LESS_DATA = "lower library.files or library.file_size"
 
 
-@dataclass(frozen=True)
-class Storage:
+class Storage(NamedTuple):
     """Where the server and the users keep packets (a folder, or None for memory), and the bytes needed."""
 
     server: str | None
@@ -74,10 +73,8 @@ def fit(terms: JoinTerms, users: int, cache: CacheSettings, server: Footprint | 
         )
     users_a_process = min(users, terms.users_per_process)
     caches = users_a_process * terms.stored
-    _require_address_space(
-        mapped=max(library + base, caches),
-        private=max(base if library_on_disk else library + base, 0 if users_on_disk else caches),
-    )
+    private = max(base if library_on_disk else library + base, 0 if users_on_disk else caches)
+    _require_address_space(mapped=max(library + base, caches), private=private)
     if users_on_disk:
         require_descriptors(3 * users_a_process, "caches on disk", "lower")
     return Storage(folder if library_on_disk else None, folder if users_on_disk else None, memory, disk)

@@ -1,6 +1,6 @@
-"""How much memory a run needs, from closed forms alone. docs/performance.md checks it against real peaks."""
+"""How much memory a run needs, by the closed forms that docs/findings/scaling.md checks."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from typing import TYPE_CHECKING, NamedTuple
 
 from emulator.coding.store import BATCH_BYTES, RESIDENT_BYTES
@@ -48,8 +48,7 @@ class Traffic(NamedTuple):
         return cls(requests, joined_bytes, lacking, min(everything, int(missed.sum())))
 
 
-@dataclass(frozen=True)
-class Footprint:
+class Footprint(NamedTuple):
     """The bytes of memory that a run needs in the server, for each user and in each user process.
 
     What is `stored` can go to disk, and what is `held` cannot.
@@ -98,9 +97,8 @@ class Footprint:
 
     def terms(self, users_per_process: int, timeout: float, lossy: bool) -> JoinTerms:
         """The users' share, as the server states it to hosts."""
-        return JoinTerms(
-            users_per_process, timeout, self.user_stored, self.user_held, self.process_held, lossy
-        )
+        sizes = self.user_stored, self.user_held, self.process_held
+        return JoinTerms(users_per_process, timeout, *sizes, lossy)
 
 
 def users_memory(terms: JoinTerms, users: int, on_disk: bool) -> int:

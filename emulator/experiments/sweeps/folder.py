@@ -108,9 +108,7 @@ class SweepFolder:
             raise InputError(f"cannot save a sweep in {self.path}: {error.strerror}") from None
         with lock:
             if not lock_file(lock.fileno()):
-                raise InputError(
-                    f"another sweep is running in {self.path}; wait for it, or choose another folder"
-                )
+                raise InputError(f"another sweep is running in {self.path}; wait, or choose another folder")
             yield
 
     def pending(self, retry: bool = False) -> list[SweepPoint]:

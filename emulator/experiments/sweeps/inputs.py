@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from emulator.common.errors import EmulatorError
 from emulator.settings.configuration import Configuration
@@ -11,8 +11,7 @@ from emulator.settings.run import LibrarySettings
 from emulator.workloads.files import list_folder
 
 
-@dataclass(frozen=True)
-class SweepInput:
+class SweepInput(NamedTuple):
     """A file or folder that a sweep reads, and which must not change while it runs.
 
     The path is as `typed`, from `folder`. `subfolders` and `hidden` choose among a folder's files.

@@ -34,9 +34,7 @@ def to_json_values(value: Any, arrays: dict[str, PDA], key: str = "", swept: boo
     if isinstance(value, os.PathLike | Fraction):
         return str(value)
     if not isinstance(value, str | int | float | None):
-        raise InputError(
-            f"a sweep takes only text, numbers, lists and mappings as settings; got {value!r:.60}"
-        )
+        raise InputError(f"a sweep takes only text, numbers, lists and mappings; got {value!r:.60}")
     return value
 
 

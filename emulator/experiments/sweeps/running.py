@@ -71,9 +71,7 @@ def run_point(point: SweepPoint, folder: SweepFolder) -> RunRecord:
             break
         discarded.append(f"{rewritten[0]} was written to" if rewritten else str(record.error))
     if rewritten:
-        raise InputError(
-            f"{rewritten[0]} is written to whenever run {point.index} reads it; sweep a copy of it"
-        )
+        raise InputError(f"{rewritten[0]} is written to whenever run {point.index} reads it; sweep a copy")
     if record.status == "ok" and record.settings and scheme:
         record.settings["scheme"] = folder.keep_array(point, scheme) or record.settings["scheme"]
     folder.save(record)

@@ -67,8 +67,7 @@ class MpiWorld:
         def give_up() -> None:
             notice(
                 f"error: {function} did not return within {self.wait_seconds:g} s (--wait); a rank has "
-                "failed, "
-                "or the launcher does not match the MPI library"
+                "failed, or the launcher does not match the MPI library"
             )
             os._exit(RunError.exit_status)
 

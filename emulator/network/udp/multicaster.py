@@ -38,9 +38,8 @@ class Multicaster(Broadcaster):
         self.network, self.address = udp, f"udp://{udp.group or LOOPBACK}:{udp.port or '*'}"
         key, source = secrets.token_hex(KEY_BYTES), udp.route.address
         buffer = udp.buffer_bytes(-(-roster.users // roster.terms.users_per_process))
-        self.channel = Channel(
-            udp.group, udp.port, source, key, udp.encrypted, udp.capacity_bytes, buffer, udp.networked
-        )
+        sizes = udp.capacity_bytes, buffer
+        self.channel = Channel(udp.group, udp.port, source, key, udp.encrypted, *sizes, udp.networked)
         self.sender: Sender[Peer] = Sender(self.channel.cipher(), udp.capacity_bytes, udp.networked)
         self.transmitter = Transmitter(udp)
         self.reports: dict[Peer, ReceiverReport] = {}

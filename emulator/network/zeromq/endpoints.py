@@ -32,9 +32,7 @@ class Endpoint:
         if text.startswith("ipc://") and len(text) > len("ipc://"):
             path = os.path.abspath(text.removeprefix("ipc://"))
             if not _fits_a_socket(path):
-                raise InputError(
-                    f"the path of {text} must be ASCII and at most {_LONGEST_PATH} bytes in full"
-                )
+                raise InputError(f"the full path of {text} must be ASCII and at most {_LONGEST_PATH} bytes")
             return cls(path)
         match = re.fullmatch(r"(?:tcp://)?([\w.*-]+|\[[0-9a-fA-F:.]+\]):(\d{1,5}|\*)", text, re.ASCII)
         if match is None or (match[2] != "*" and int(match[2]) > 65535):

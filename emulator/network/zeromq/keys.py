@@ -150,9 +150,7 @@ def _read(path: Path) -> tuple[str, str | None]:
         if any(len(key) != 40 or len(z85.decode(key)) != 32 for key in (public, secret or public)):
             raise ValueError
     except FileNotFoundError:
-        raise InputError(
-            f"{path} is missing; give --keys one of the folders that `ccemu keys` makes"
-        ) from None
+        raise InputError(f"{path} is missing; give --keys a folder that `ccemu keys` makes") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except Exception:  # The Z85 decoder raises several kinds.

@@ -86,9 +86,7 @@ def _read_binary(data: bytes, hints: Hints) -> PDA:
 
         return array_among(spreadsheet.sheets(zipped), "sheet", hints)
     if not all(name.endswith(".npy") for name in zipped.names):
-        raise InputError(
-            "this archive is not an .xlsx, .ods or .npz file; unpack it, or save it as one of those"
-        )
+        raise InputError("this archive is not an .xlsx, .ods or .npz file; unpack it, or save it as one")
     zipped.require_within(MAX_FILE_BYTES)
     return array_among(npy.variables(zipped), "variable", hints)
 

@@ -34,12 +34,8 @@ def dump_latex(pda: PDA) -> str:
     return f"\\[\n\\left(\\begin{{array}}{{{columns}}}\n{rows}\n\\end{{array}}\\right)\n\\]\n"
 
 
-_WRITERS: dict[str, Callable[[PDA], str | bytes]] = {
-    ".csv": _csv,
-    ".json": json_file.dump,
-    ".tex": dump_latex,
-    ".npy": npy.dump,
-}
+_Writer = Callable[[PDA], str | bytes]
+_WRITERS: dict[str, _Writer] = {".csv": _csv, ".json": json_file.dump, ".tex": dump_latex, ".npy": npy.dump}
 
 
 def check_destination(path: Path, overwrite: bool = False) -> None:

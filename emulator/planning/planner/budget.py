@@ -36,9 +36,8 @@ class Budget(StrictModel):
                 f"the smallest packet, {self.min_packet} B, exceeds the file, {self.file_size} B"
             )
         if self.users > MAX_USERS:
-            raise TooLargeError(
-                f"the planner takes up to {MAX_USERS:,} users; got {format_count(self.users)}"
-            )
+            got = format_count(self.users)
+            raise TooLargeError(f"the planner takes up to {MAX_USERS:,} users; got {got}")
         if self.subpacketization_limit > MAX_SUBPACKETIZATION:
             got = format_count(self.subpacketization_limit)
             raise TooLargeError(f"the planner takes a limit on F of up to 10^12; got {got}")

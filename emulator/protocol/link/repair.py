@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -99,8 +100,7 @@ class FrameBuffer:
             yield
 
 
-@dataclass(frozen=True)
-class Repairs:
+class Repairs(NamedTuple):
     """A batch of repair frames, each of which is the XOR of some frames that users lost.
 
     Row i is the XOR of `frames[starts[i] : starts[i + 1]]`, and is frame `first` + i on the link.

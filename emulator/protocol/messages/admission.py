@@ -43,10 +43,6 @@ def seats(first: int, users: int, per_process: int, secret: str) -> list[tuple[b
 
     A ticket is the process's address at the server, and cannot be guessed without the secret.
     """
-    return [
-        (
-            b"u" + hashlib.sha256(f"{secret}/{start}".encode()).digest()[:16],
-            range(start, min(start + per_process, first + users)),
-        )
-        for start in range(first, first + users, per_process)
-    ]
+    starts, stop = range(first, first + users, per_process), first + users
+    tickets = (b"u" + hashlib.sha256(f"{secret}/{start}".encode()).digest()[:16] for start in starts)
+    return list(zip(tickets, (range(start, min(start + per_process, stop)) for start in starts), strict=True))

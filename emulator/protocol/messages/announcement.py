@@ -137,13 +137,8 @@ def decode_description(body: Buffer, layout: CacheLayout, users: int) -> Searche
     counts, rest = _unpack_bits(memoryview(body), users + 1)
     cell_numbers, rest = _unpack_bits(rest, users * layout.rows)
     lengths, rest = _unpack_bits(rest, layout.row_bytes + 1)
-    if (
-        rest
-        or len(counts) != len(lengths)
-        or counts.sum() != len(cell_numbers)
-        or 0 in counts
-        or 0 in lengths
-    ):
+    counts_agree = len(counts) == len(lengths) and counts.sum() == len(cell_numbers)
+    if rest or not counts_agree or 0 in counts or 0 in lengths:
         raise ProtocolError("the schedule of transmissions is inconsistent")
     columns, rows = np.divmod(cell_numbers, layout.rows)
     cells = SymbolCells(starts_of(counts), rows.astype(np.int32), columns.astype(np.int32))

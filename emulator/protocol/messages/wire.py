@@ -1,4 +1,4 @@
-"""The wire format: a 24-byte header and a body. docs/protocol.md lists the fields."""
+"""The wire format: a 24-byte header and a body. docs/reference/protocol.md lists the fields."""
 
 import json
 import struct

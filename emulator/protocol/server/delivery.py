@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,7 @@ from emulator.protocol.setup import Setup
 from emulator.workloads.requests import Requests
 
 
-@dataclass(frozen=True)
-class RepairPolicy:
+class RepairPolicy(NamedTuple):
     """How lost frames are repaired: whether several are XORed into one repair, and in how many passes."""
 
     combine: bool = True

@@ -29,7 +29,7 @@ WINDOW_BYTES = ACK_BYTES + (256 << 10)
 class _Transfer:
     """One process's placement under way: the messages still to send, and the users not yet ready."""
 
-    frames: Iterator[tuple[Buffer, Buffer]]
+    rest: Iterator[tuple[Buffer, Buffer]]
     unready: set[int]
     sent: int = 0
     acknowledged: int = 0
@@ -75,9 +75,7 @@ class PlacementPhase:
                     raise ProtocolError(f"from {peer}: an ACK message is for more than was sent")
                 active[peer].acknowledged = message.position
             transfer = active[peer]
-            while transfer.sent - transfer.acknowledged < WINDOW_BYTES and (
-                parts := next(transfer.frames, None)
-            ):
+            while transfer.sent < transfer.acknowledged + WINDOW_BYTES and (parts := next(transfer.rest, ())):
                 transfer.sent += sum(map(len, parts))
                 yield Send(peer.identity, *parts)
         yield from roster.expect_subscriptions(0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.coding.library import Library
@@ -15,8 +15,7 @@ from emulator.protocol.setup import Setup
 from emulator.workloads.requests import Requests
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """Everything that the server needs for one run: the scheduler, the files, the link and the demands.
 
     `choose_demands` is given a round's number, and is not called until placement is over.
@@ -29,7 +28,7 @@ class Job:
     losses: Sequence[float]
     choose_demands: Callable[[int], Requests]
     rounds: int = 1
-    repair: RepairPolicy = RepairPolicy()  # noqa: RUF009 (frozen)
+    repair: RepairPolicy = RepairPolicy()
     keep_files: bool = False
     scratch: str | None = None
     continues: bool = False

@@ -39,9 +39,8 @@ class Watchdog:
         stalled = roster.clock - roster.moved_at
         gathering = roster.seated < roster.users
         if gathering and stalled > self._patience:
-            raise RunError(
-                f"only {roster.seated} of {roster.users} users joined; none for {self._patience:g} s"
-            )
+            joined = f"only {roster.seated} of {roster.users} users joined"
+            raise RunError(f"{joined}; none for {self._patience:g} s")
         if max(silence.values(), default=0) > timeout or (stalled > timeout and not gathering):
             silent = [peer for peer, seconds in silence.items() if seconds > timeout * 0.6]
             awaited = [peer for peer in roster.awaited if not peer.dropped]

@@ -85,9 +85,7 @@ class UserProcess:
         if handler is None:
             raise message.unexpected()
         if message.subject not in self._losses:
-            raise ProtocolError(
-                f"a {message.kind.name} message is for user {message.subject}, who is not here"
-            )
+            raise ProtocolError(f"a {message.kind.name} message is for user {message.subject}, not here")
         handler(self, message, self.setup)
         if not self._sealed:
             self._bytes_placed += HEADER_BYTES + len(message.body)

@@ -114,8 +114,8 @@ def report(findings: list[Finding], tables: dict[str, NumericalTable], figures: 
         "drew; the legends give those used here. Lines only join the points.\n",
         *(f"![Figure {one.number}: {one.quantity} at K = {one.users}]({one.stem}.png)" for one in figures),
         "\n## Columns of the hash families (Section VI-C)\n",
-        _markdown(["n", "v", "Lemma 8", "Quadric", "Hermitian"], map(dataclasses.astuple, ternary_sizes(12))),
-        _markdown(["q", "v", "Lemma 7", "Quadric v", "Quadric"], map(dataclasses.astuple, singer_sizes(16))),
+        _markdown(["n", "v", "Lemma 8", "Quadric", "Hermitian"], ternary_sizes(12)),
+        _markdown(["q", "v", "Lemma 7", "Quadric v", "Quadric"], singer_sizes(16)),
         "## Every comparison\n",
         _findings_markdown(findings),
     ]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from emulator.pda.array import PDA
 from emulator.pda.parameters import Parameters
@@ -27,8 +28,7 @@ class Finding:
     note: str = ""
 
 
-@dataclass(frozen=True)
-class PaperPart:
+class PaperPart(NamedTuple):
     """A section, table or lemma of the paper, with methods that turn what it prints into findings."""
 
     name: str

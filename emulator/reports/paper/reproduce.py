@@ -25,13 +25,8 @@ def reproduce(folder: Path, most_cells: int, overwrite: bool = False) -> list[Fi
     if not overwrite:
         refuse_existing(folder / REPORT)
     numerical = tables.numerical_tables(most_cells)
-    findings = [
-        *known_schemes.findings(),
-        *examples.findings(),
-        *comparisons.findings(),
-        *tables.findings(numerical),
-        *designs.findings(),
-    ]
+    findings = [*known_schemes.findings(), *examples.findings(), *comparisons.findings()]
+    findings += [*tables.findings(numerical), *designs.findings()]
     figures = tradeoffs.tradeoffs()
     files: dict[str, str | bytes] = {"example_2.tex": dump_latex(examples.example_2_array())}
     for number, table in numerical.items():

@@ -1,7 +1,7 @@
 """Tables II and III: each printed row beside its exact values."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from emulator.pda.parameters import Parameters
 from emulator.reports.paper.findings import (
@@ -82,8 +82,7 @@ _KEYS = {"nhsdp": ("users", "n"), "zcw": "mw", "ast": "rk", "ytcc": "Hazr", "cks
 QUANTITIES = ("K", "M/N", "load", "F")
 
 
-@dataclass(frozen=True)
-class TableRow:
+class TableRow(NamedTuple):
     """A row of Table II or III: a scheme, the `QUANTITIES` as printed, and its true parameters."""
 
     name: str

@@ -3,8 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -22,8 +21,7 @@ _THEOREM_STYLE = {"color": _RED, "marker": "o", "linestyle": ":", "zorder": 5}
 _SOLVER_STYLE = {"color": _RED, "marker": "D", **_HOLLOW, "markersize": 5}
 
 
-@dataclass(frozen=True)
-class PlottedScheme:
+class PlottedScheme(NamedTuple):
     """One plotted scheme: its name, its keys as text, and its (K, F, Z, S)."""
 
     name: str
@@ -31,8 +29,7 @@ class PlottedScheme:
     parameters: Parameters
 
 
-@dataclass(frozen=True)
-class PlotSeries:
+class PlotSeries(NamedTuple):
     """One curve of a figure: its label in the legend, its points, and its matplotlib style."""
 
     label: str
@@ -40,8 +37,7 @@ class PlotSeries:
     style: dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Tradeoff:
+class Tradeoff(NamedTuple):
     """The data of one of the paper's figures: `quantity`, "subpacketization" or "load", against memory."""
 
     number: int

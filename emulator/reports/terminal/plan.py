@@ -83,14 +83,12 @@ def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:
     ]
     for point in answer["nearest"]:
         rows += [("Nearest coded", _in_brief(point_parameters(point))), ("", recipe_line(point["scheme"]))]
-    optimal = "; the best is optimal" if best.load == Fraction(bounds["budget"]) else ""
+    least = Fraction(bounds["budget"])
+    optimal = "; the best is optimal" if best.load == least else ""
     rows += [
         ("The paper's", _papers_answer(answer)),
         ("Without coding", f"load {format_ratio(best.uncoded_load)} with the same caches"),
-        (
-            "Lower bounds",
-            f"{format_ratio(Fraction(bounds['budget']))} for any PDA within the budget{optimal}",
-        ),
+        ("Lower bounds", f"{format_ratio(least)} for any PDA within the budget{optimal}"),
         ("", f"{format_ratio(Fraction(bounds['pda']))} for a PDA with just this F and Z"),
         ("", f"{format_ratio(Fraction(bounds['uncoded_placement']))} for uncoded placement with any F"),
     ]

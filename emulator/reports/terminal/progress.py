@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from emulator.common.terminal import console, notice
-from emulator.network.observer import Observer
-from emulator.protocol.actions import Progress
+from emulator.protocol.actions import Observer, Progress
 
 if TYPE_CHECKING:
     from rich.progress import TaskID

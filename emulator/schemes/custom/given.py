@@ -40,9 +40,7 @@ class GivenArray(SuppliedArray):
     name = "array"
     is_users_own = True
 
-    array: Annotated[PDA, PlainValidator(as_pda)] = Field(
-        description="a PDA, a NumPy array or a list of rows"
-    )
+    array: Annotated[PDA, PlainValidator(as_pda)] = Field(description="a PDA, NumPy array or list of rows")
 
     def supply(self) -> PDA:
         return self.array

@@ -27,9 +27,8 @@ class MN(Scheme):
 
     def parameters(self) -> Parameters:
         users, t = self.users, self.t
-        return bounded_parameters(
-            K=users, F=binomial(users, t), Z=binomial(users - 1, t - 1), S=binomial(users, t + 1)
-        )
+        rows, stars, symbols = binomial(users, t), binomial(users - 1, t - 1), binomial(users, t + 1)
+        return bounded_parameters(K=users, F=rows, Z=stars, S=symbols)
 
     def closed_form_used(self, role: Role, users: int) -> int:
         # A row is unused if it holds every kept user, and a symbol if it holds none.

@@ -101,9 +101,7 @@ class Sharing(Transform):
     name = "sharing"
 
     parts: tuple[AnyScheme, ...] = Field((), description="schemes for the same K")
-    copies: tuple[Positive, ...] | None = Field(
-        None, description="how often each is stacked; once by default"
-    )
+    copies: tuple[Positive, ...] | None = Field(None, description="how often each is stacked, or else once")
     cached: NonNegative = Field(0, description="further packets that every user caches")
     uncached: NonNegative = Field(0, description="further packets that are sent to each user alone")
     users: Positive | None = Field(None, description="K, needed only without parts")

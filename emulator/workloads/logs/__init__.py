@@ -1,4 +1,4 @@
-"""Reading request logs. Start at `read_log` in `reading.py`; docs/logs.md has the formats and the rules.
+"""Reading request logs. Start at `read_log` in `reading.py`; docs/reference/logs.md has the rules.
 
 `text.py` gives blocks of lines, `detection.py` picks the `LogFormat` that splits them into fields, and
 `collector.py` turns the fields into numbers.

@@ -38,9 +38,8 @@ def detect_format(sample: list[str], columns: Mapping[str, str]) -> LogFormat:
     if width == 1 or names or ids.headings:
         return _refusing_columns(ids, columns, ("object",))
     separator = SEPARATORS[kind]
-    first = next(
-        at for at, line in enumerate(sample) if line in lines and len(split_line(line, separator)) == width
-    )
+    fitting = (line in lines and len(split_line(line, separator)) == width for line in sample)
+    first = next(place for place, fits in enumerate(fitting) if fits)
     cells = split_line(sample[first], separator)
     if not any(map(_VALUE.match, cells)) and separator != " ":
         return TableFormat(TableShape(kind, cells, first + 1), sample, columns)

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +23,7 @@ _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
 _MUCH_DAMAGE = 0.05
 
 
-@dataclass(frozen=True)
-class RequestLog:
+class RequestLog(NamedTuple):
     """The usable requests of a log, in time order, with objects and clients numbered as first seen.
 
     `objects`, `clients`, `times` (microseconds since the first) and `logged_sizes` are by request, and

@@ -17,7 +17,7 @@ from emulator.common.errors import InputError, TooLargeError
 from emulator.common.files import guess_encoding
 from emulator.common.units import format_size
 
-# docs/logs.md states these limits.
+# docs/reference/logs.md states these limits.
 MAX_LINES, MAX_LINE_CHARACTERS, MAX_UNPACKED_BYTES = 100_000_000, 1_000_000, 20 * 10**9
 # Logs compress 5 to 50 times. A file that does far better is refused before it is unpacked to its end.
 MAX_COMPRESSION, ANY_COMPRESSION_BYTES = 200, 500 * 10**6
@@ -90,9 +90,7 @@ class LogText:
     def _check_size(self, unpacked: int) -> None:
         if unpacked > MAX_UNPACKED_BYTES:
             limit = format_size(MAX_UNPACKED_BYTES)
-            raise TooLargeError(
-                f"{self.path} holds more than the limit of {limit} of text; take a part of it"
-            )
+            raise TooLargeError(f"{self.path} holds more than the limit of {limit} of text; take a part")
 
     def _look_ahead(self, stored: int, taken: int) -> None:
         """If the file may be on course to pass a limit, find out now, without parsing what comes before."""
@@ -152,9 +150,7 @@ class LogText:
             text = self._without_stray_bytes(text).replace("\ufeff", "")
         self._lines += text.count("\n")
         if self._lines > MAX_LINES:
-            raise TooLargeError(
-                f"{self.path} has more than the limit of {MAX_LINES:,} lines; take a part of it"
-            )
+            raise TooLargeError(f"{self.path} has more than the limit of {MAX_LINES:,} lines; take a part")
         return text.replace("\0", "")
 
     def _without_stray_bytes(self, text: str) -> str:

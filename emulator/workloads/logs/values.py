@@ -63,9 +63,7 @@ def _size(text: str) -> int:
     if _GROUPED.fullmatch(text):
         text = re.sub(r"\D", "", text)
     elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}|\d+[.,]0*[1-9]\d*", text):
-        raise InputError(
-            f"the size {quoted(text)} is not plainly a whole number of bytes; write sizes as 1713"
-        )
+        raise InputError(f"the size {quoted(text)} is not plainly a whole number of bytes; write it as 1713")
     try:
         size = parse_size(re.sub(r",0+$", "", text))
     except InputError:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-PAGE = Path(__file__).parents[3] / "docs" / "designs.md"
+PAGE = Path(__file__).parents[3] / "docs" / "reference" / "designs.md"
 
 
 @pytest.fixture

@@ -45,7 +45,7 @@ def test_tasks_that_mpi_does_not_see_are_refused(tmp_path):
 
 
 def test_the_manuals_slurm_script_names_its_mpi_and_can_resume():
-    (line,) = re.findall(r"(?m)^srun .*", (ROOT / "docs/machines.md").read_text(encoding="utf-8"))
+    (line,) = re.findall(r"(?m)^srun .*", (ROOT / "docs/guides/machines.md").read_text(encoding="utf-8"))
     assert "--mpi=" in line and "$" not in line.partition("--out")[2]
 
 

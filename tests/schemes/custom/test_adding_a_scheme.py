@@ -1,4 +1,4 @@
-"""The example in docs/adding-a-scheme.md, taken from the page and run."""
+"""The example in docs/guides/adding-a-scheme.md, taken from the page and run."""
 
 import re
 import sys
@@ -13,7 +13,7 @@ from emulator.schemes.registry import SCHEMES, parse_scheme
 from tests.manual import follow
 from tests.schemes.checks import assert_sound
 
-PAGE = Path(__file__).parents[3] / "docs" / "adding-a-scheme.md"
+PAGE = Path(__file__).parents[3] / "docs" / "guides" / "adding-a-scheme.md"
 
 
 FUNCTION, CLASS, ENTRY = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)

@@ -1,4 +1,6 @@
-"""Made-up requests, writers for each format, and the rules of docs/logs.md in the plainest Python."""
+"""Made-up requests, writers for each format, and the rules of docs/reference/logs.md in the plainest
+Python.
+"""
 
 import csv
 import io

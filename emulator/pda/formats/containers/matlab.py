@@ -80,9 +80,7 @@ def _to_table(value: Any) -> CellTable:
 def _cell_text(cell: Any) -> str:
     """`[]` is an empty cell, and a vector is a label such as (1,2)."""
     if type(cell) is not np.ndarray or cell.dtype.kind not in "iufUO":
-        raise InputError(
-            "a cell holds something other than numbers and characters; convert strings with char"
-        )
+        raise InputError("a cell holds neither numbers nor characters; convert strings with char")
     items = cell.ravel().tolist()
     if cell.dtype.kind == "U":
         return "".join(items)

@@ -33,9 +33,7 @@ def parse_table(data: bytes) -> CellTable:
     except (ValueError, SyntaxError, TypeError, tokenize.TokenError):
         raise InputError("the NumPy header is damaged") from None
     if dtype.kind not in "iufUS" or not dtype.itemsize:
-        raise InputError(
-            f"it holds {dtype} values; save numbers or text, since Python objects would need pickle"
-        )
+        raise InputError(f"it holds {dtype} values; save numbers or text, since Python objects need pickle")
     require_grid(shape)
     if len(data) - stream.tell() < shape[0] * shape[1] * dtype.itemsize:
         raise InputError("the file is cut short")

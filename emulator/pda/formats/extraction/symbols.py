@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +28,7 @@ _SET = re.compile(r"(frozenset\()?\{(.+)\}(?(1)\))")
 _MEMBER = re.compile(r"(?:\([^()]*\)|\{[^{}]*\}|[^,])+")
 
 
-@dataclass(frozen=True)
-class StarMask:
+class StarMask(NamedTuple):
     """Which texts of a table mean a star, as `mask[code]`, and whether the user `stated` the star."""
 
     mask: NDArray[np.bool_]
@@ -70,9 +69,8 @@ def _guess_star_words(table: CellTable, words: set[str]) -> set[str]:
             if not rivals or rivals.isdisjoint(map(str.lower, table.texts(np.unique(table.codes[1:, 1:])))):
                 found.add(word)
     if len(found) > 1:
-        raise InputError(
-            f"the star could be {' or '.join(map(repr, sorted(found)))}; name it with ", Option("star")
-        )
+        choices = " or ".join(map(repr, sorted(found)))
+        raise InputError(f"the star could be {choices}; name it with ", Option("star"))
     if found:
         return found
     # Empty cells are stars only if every column has one, padding and the corner above row labels aside.

@@ -1,7 +1,7 @@
 """For each K and memory, how the best load and the bound fall as the limit on F rises."""
 
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from emulator.planning.atlas.table import COMMON_MEMORIES, ROWS_PER_USER, AtlasT
 from emulator.planning.families import paper_schemes
 
 
-@dataclass(frozen=True)
-class LoadCurve:
+class LoadCurve(NamedTuple):
     """For one K and memory, the best arrays and the lower bounds as the limit on F rises.
 
     Each of `arrays` and `bounds` holds from its own F until the next one's. `paper` is the paper's scheme.

@@ -62,12 +62,8 @@ def _row(curve: LoadCurve, limit: int) -> dict[str, object]:
 
 
 def _spreadsheet(by_users: dict[int, list[LoadCurve]]) -> str:
-    rows = [
-        _row(one, times * users)
-        for users, each in by_users.items()
-        for times in _LIMITS_PER_USER
-        for one in each
-    ]
+    limits = [(each, times * users) for users, each in by_users.items() for times in _LIMITS_PER_USER]
+    rows = [_row(curve, limit) for each, limit in limits for curve in each]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()

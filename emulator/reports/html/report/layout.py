@@ -2,9 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator.common.errors import InputError, Option
 from emulator.common.models import suggest
@@ -21,8 +20,7 @@ _MOST_HELD_KEYS = 3
 _OF_SCHEMES = ("scheme.K", "scheme.memory_ratio")
 
 
-@dataclass(frozen=True)
-class CurveLayout:
+class CurveLayout(NamedTuple):
     """A sweep's points arranged as curves: `panels[title][series]` is one, against the key `x` in `unit`."""
 
     x: str
@@ -87,10 +85,8 @@ def _layouts(saved: SavedRuns, x: str) -> Iterator[CurveLayout]:
         order = [swept[key][0][index] for index in x_values] if key in swept else list(x_values.values())
         yield _arrange(x, unit, points, rest, order)
     if x not in saved.axes:
-        rest = [
-            {key: value for key, value in one.values.items() if not key.startswith("scheme")}
-            for one in groups
-        ]
+        values_of = (one.values for one in groups)
+        rest = [{key: each[key] for key in each if not key.startswith("scheme")} for each in values_of]
         names = _curve_names(x, points, list(map(point_label, rest)))
         rest = [{"scheme": name, **values} for name, values in zip(names, rest, strict=True)]
         yield _arrange(x, unit, points, rest, list(x_values.values()))

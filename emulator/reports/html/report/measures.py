@@ -3,8 +3,7 @@
 import math
 import statistics
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from scipy.special import stdtrit
 
@@ -27,8 +26,7 @@ def student_t(freedom: int) -> float:
     return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2))
 
 
-@dataclass(frozen=True)
-class MeanEstimate:
+class MeanEstimate(NamedTuple):
     """A mean over repeats, whose 95% confidence interval is `mean` ± `margin`. One sample has no margin."""
 
     mean: float
@@ -51,8 +49,7 @@ class MeanEstimate:
         return " ± ".join(filter(None, self.rounded()))
 
 
-@dataclass(frozen=True)
-class RunMeasures:
+class RunMeasures(NamedTuple):
     """The numbers that a report can draw for one run that was ok. One that does not apply to it is None."""
 
     result: Result
@@ -135,8 +132,7 @@ class RunMeasures:
         return named | {"Building and stopping": max(seconds["total"] - sum(named.values()), 0)}
 
 
-@dataclass(frozen=True)
-class RepeatGroup:
+class RepeatGroup(NamedTuple):
     """The repeats of one point of a sweep that were ok, over which each measure is averaged."""
 
     values: Mapping[str, Any]  # Of the keys that vary in the sweep.

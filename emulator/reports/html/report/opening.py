@@ -119,9 +119,7 @@ def _caveats(saved: SavedRuns) -> Iterator[str]:
         yield caveat if times == len(runs) else f"In {times} of the {len(runs)} runs: {caveat}"
     if only_counted := sum(run.counted for run in runs):
         yield f"{some(only_counted)} only counted the bytes: no process ran, and nothing was sent or decoded."
-    if slow := sum(
-        run.row["seconds.delivery"] > _SLOW * run.link_seconds for run in runs if run.link_seconds
-    ):
+    if slow := sum(one.row["seconds.delivery"] > _SLOW * due for one in runs if (due := one.link_seconds)):
         yield (
             f"{some(slow)} took over {_SLOW:g} times what the link needs to deliver the bytes, so this "
             "machine or the waits for repair set the pace. The answer here is about bytes."
