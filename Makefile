@@ -29,6 +29,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m pytest -q --doctest-modules emulator --ignore emulator/__main__.py
 
 bench: .venv/.run
 	$(BIN)/ccemu bench

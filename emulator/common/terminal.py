@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from importlib import import_module
 from itertools import chain, zip_longest
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -71,6 +72,11 @@ def console(stderr: bool = False, **options: Any) -> "Console":
     return Console(file=stream, markup=False, highlight=False, emoji=False, **options)
 
 
+def _width(text: str) -> int:
+    """The columns that text takes in a terminal. Rich is slow to import, and ASCII does not need it."""
+    return len(text) if text.isascii() else int(import_module("rich.cells").cell_len(text))
+
+
 def text_table(
     rows: Iterable[Sequence[object]], headings: Sequence[str] = (), align: str = "", gap: str = "  "
 ) -> str:
@@ -78,13 +84,11 @@ def text_table(
 
     `align` has "<" or ">" for each of the first columns. Any further ones are aligned to the left.
     """
-    from rich.cells import cell_len  # Unlike rich's own table, padding takes no time for thousands of rows.
-
     lines = [list(map(printable, row)) for row in chain([headings] if headings else [], rows)]
     columns = []
     for number, cells in enumerate(zip_longest(*lines, fillvalue="")):
-        width, to_right = max(map(cell_len, cells)), align[number : number + 1] == ">"
-        padded = ((" " * (width - cell_len(cell)), cell) for cell in cells)
+        width, to_right = max(map(_width, cells)), align[number : number + 1] == ">"
+        padded = ((" " * (width - _width(cell)), cell) for cell in cells)
         columns.append([space + cell if to_right else cell + space for space, cell in padded])
     return "\n".join(gap.join(line).rstrip() for line in zip(*columns, strict=True))
 

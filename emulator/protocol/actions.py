@@ -1,6 +1,6 @@
 """What the server asks of whatever owns its sockets, and what a run tells whoever started it."""
 
-from pathlib import Path
+from os import PathLike
 from typing import NamedTuple
 
 from emulator.protocol.messages.wire import Buffer
@@ -67,4 +67,4 @@ class Observer:
 
     def notice(self, text: str) -> None: ...
 
-    def saved(self, folder: Path) -> None: ...
+    def saved(self, folder: PathLike[str]) -> None: ...

@@ -58,7 +58,9 @@ class LinkSettings(StrictModel):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.header_size >= self.frame_size:
-            raise InputError(f"header_size ({self.header_size}) must be under frame_size ({self.frame_size})")
+            raise InputError(
+                f"header_size ({self.header_size}) must be less than frame_size ({self.frame_size})"
+            )
         worst = max((loss for loss in self._rates() if loss < 1), default=Fraction(0))
         if self.burst and self.burst < worst / (1 - worst):
             least = float(worst / (1 - worst))

@@ -58,7 +58,9 @@ async def emulate(
     if listen is None:
         require_fork()
     elif settings.network.transport == "udp" and not listen.udp:
-        raise InputError("network.transport: udp stays on one machine; for more, give --multicast GROUP:PORT")
+        raise InputError(
+            "network.transport: udp is for one machine; for several, give --multicast GROUP:PORT"
+        )
     return await _run_over_sockets(settings, saving, observer, listen, user_processes)
 
 

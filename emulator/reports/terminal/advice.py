@@ -4,7 +4,7 @@ from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_size
 from emulator.common.yaml_text import dump_yaml
 from emulator.experiments.advice import Advice
-from emulator.reports.terminal.run import trace_rows, verdict_rows
+from emulator.reports.terminal.run import labelled_lines, trace_rows, verdict_rows
 from emulator.results.verdict import BASELINE_TITLES
 
 
@@ -18,7 +18,7 @@ def advice_text(advice: Advice, with_settings: bool) -> str:
     if result["trace"] and len(advice["options"]) > 1:
         rows.append(("Choice", "* was chosen on the history alone, before the rest was counted"))
     rows += [("Note", note) for note in (*result["notes"], *advice["notes"])]
-    parts = [text_table(rows), _table(advice)]
+    parts = [labelled_lines(rows), _table(advice)]
     if with_settings:
         parts.append(f"# For `ccemu run`; --config FILE saves it.\n{dump_yaml(advice['settings']).rstrip()}")
     return "\n\n".join(parts)

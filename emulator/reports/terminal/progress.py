@@ -1,7 +1,7 @@
 """A run's progress, on standard error."""
 
 import sys
-from pathlib import Path
+from os import PathLike
 from typing import TYPE_CHECKING, Self
 
 from emulator.common.terminal import console, notice
@@ -26,7 +26,7 @@ class TerminalObserver(Observer):
     def __init__(self) -> None:
         self._tasks: dict[str, TaskID | None] = {}  # By phase.
         self._bars = None
-        self.folder: Path | None = None
+        self.folder: PathLike[str] | None = None
         if sys.stderr.isatty():
             from rich.progress import Progress as Bars
 
@@ -53,5 +53,5 @@ class TerminalObserver(Observer):
     def notice(self, text: str) -> None:
         notice(text)
 
-    def saved(self, folder: Path) -> None:
+    def saved(self, folder: PathLike[str]) -> None:
         self.folder = folder

@@ -14,7 +14,12 @@ LabelledText = tuple[str, str]
 def summarise(result: Result) -> str:
     """A run's verdict, system, loads and bytes, as plain text that reads the same in any terminal or log."""
     rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
-    return text_table([*rows, *(("Note", note) for note in result["notes"])])
+    return labelled_lines([*rows, *(("Note", note) for note in result["notes"])])
+
+
+def labelled_lines(rows: list[LabelledText]) -> str:
+    """Each text after its label. Texts start in the same column, whichever labels there are."""
+    return text_table((label.ljust(len("Shared link")), text) for label, text in rows)
 
 
 def verdict_rows(result: Result) -> Iterator[LabelledText]:

@@ -118,7 +118,7 @@ def scheme(name: Any = None) -> Any:
 
 def _scheme_class(name: object, function: Callable[..., Any]) -> type[FunctionScheme]:
     if not isinstance(name, str) or not _NAME.fullmatch(normal_name(name)):
-        raise InputError(f"a scheme's name is a word of up to 40 letters, digits, _ and -; got {name!r:.60}")
+        raise InputError(f"a scheme's name is one word of up to 40 letters, digits, _ or -; got {name!r:.60}")
     if not callable(function):
         raise InputError(f"{name}: a scheme is a function that returns an array; got {function!r:.60}")
     keys: dict[str, Any] = {}
