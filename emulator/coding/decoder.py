@@ -1,6 +1,8 @@
 """A user's half of Algorithm 1: rebuilding its files from its cache and the broadcast."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -51,14 +53,15 @@ class Decoder:
     def __init__(self, user: int, files: Sequence[int], cache: Cache, plan: Plan, stream: Stream) -> None:
         self._cache, self._plan, self._joined = cache, plan, stream.joined
         coded = stream.demands.coded_for(user)
-        packet_starts = starts_of(cache.layout.packets.length(np.array(coded, np.intp))).tolist()
+        packet_starts = [0, *accumulate(int(cache.layout.packets.length(file)) for file in coded)]
         self._offset_when_joined = dict(zip(coded, packet_starts, strict=False))
         self._transmission_of = self._find_whole_files(files, coded, stream)
         self._pieces = plan.pieces(joined_bytes=packet_starts[-1])
 
         # Not `np.unique`, which would import numpy.ma anew in every user process.
         xors = plan.transmissions if coded else plan.transmissions[:0]
-        needed = np.sort(np.concatenate([xors, np.array(list(self._transmission_of.values()), np.intp)]))
+        needed = np.concatenate([xors, np.array(list(self._transmission_of.values()), np.intp)])
+        needed.sort()
         self.needed: Indices = np.concatenate([needed[:1], needed[1:][needed[1:] != needed[:-1]]])
         self.needed_starts: Indices = stream.transmissions.start(self.needed)
         self.needed_lengths = stream.transmissions.only(self.needed)
@@ -89,11 +92,11 @@ class Decoder:
 
     def _needed_before(self, offset: int) -> int:
         """How many of the bytes that this user needs lie before this offset in the stream."""
-        last = int(self.needed_starts.searchsorted(offset)) - 1
+        last = bisect_left(starts := self.needed_starts.data, offset) - 1
         if last < 0:
             return 0
-        within = offset - int(self.needed_starts[last])
-        return int(min(self.needed_lengths.start(last) + within, self.needed_lengths.start(last + 1)))
+        edge_of = self.needed_lengths.start
+        return int(min(edge_of(last) + offset - starts[last], edge_of(last + 1)))
 
     def use_whole_stream(self, stream: ByteStore) -> None:
         """Decode from a store that already holds the whole stream, instead of receiving it."""

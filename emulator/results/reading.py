@@ -43,7 +43,7 @@ def read_result(path: Path) -> Result:
 
 
 def up_to_date(saved: Mapping[str, Any], link: LinkSettings | None = None) -> Result:
-    """A checked copy of a saved result, with all of today's fields. Call it inside `reporting_damage`.
+    """A checked copy of a saved result, with all of today's fields. Damage may raise any error.
 
     An earlier format does not say what headers and repairs would cost a baseline, so that needs the run's
     `link`. Only the first round is checked: a log can have a million, and no other is looked into.

@@ -54,7 +54,7 @@ class Evidence(NamedTuple):
 
 
 def add_verdict(result: Result, evidence: Evidence) -> None:
-    """Fill in `baseline_wire`, `gain` and `verdict` from the rest of a new result."""
+    """Compare a new result's bytes with the ordinary caches', and fill in its gains and its verdict."""
     result["baseline_wire"] = {name: int(wire.sum()) for name, wire in evidence.baseline_wire.items()}
     result["gain"] = gain = _gains(result)
     rounds, warning = len(evidence.wire), ""

@@ -19,7 +19,7 @@ _NOT_CACHED = _NO_GHOST = -1
 
 
 def misses(stream: RequestStream) -> Flags:
-    """The misses of one S3-FIFO cache that all users keep alike."""
+    """Flag the requests that miss one S3-FIFO cache, which all users keep alike."""
     return _misses(stream.files, stream.sizes, stream.capacity_bytes)
 
 

@@ -85,7 +85,7 @@ class Terms(NamedTuple):
 
 
 class SearchedXors(NamedTuple):
-    """XORs that were searched for one round. Each takes up to its length of what is left of its cells."""
+    """XORs that a search found for one round: the cells that each one serves, and its length in bytes."""
 
     cells: SymbolCells
     lengths: Indices
@@ -136,7 +136,7 @@ class Schedule(NamedTuple):
 
 
 def padding_share(coded_bytes: int, real_bytes: int, padded_bytes: int) -> int:
-    """The share of `coded_bytes` that is due to filling files of `real_bytes` up to `padded_bytes`."""
+    """How many of `coded_bytes` are due to padding files of `real_bytes` up to `padded_bytes`."""
     if real_bytes == padded_bytes:
         return 0
     return round(Fraction(coded_bytes * (padded_bytes - real_bytes), padded_bytes))

@@ -24,20 +24,21 @@ class CacheLayout:
     holds.
     """
 
-    def __init__(self, rows: int, packets: Extents, sizes: Indices, whole: Flags) -> None:
+    def __init__(self, rows: int, packets: Extents, sizes: Indices, whole: Flags, whole_bytes: int) -> None:
         self.rows, self.packets, self.sizes, self.whole = rows, packets, sizes, whole
-        self.files, self.row_bytes = packets.count, packets.total
-        self.whole_bytes = int(sizes[whole].sum())
+        self.files, self.row_bytes, self.whole_bytes = packets.count, packets.total, whole_bytes
 
     @classmethod
     def padded_to(cls, packet_bytes: int, rows: int, sizes: Indices) -> "CacheLayout":
         """The paper's model: every file is coded, in packets of one size."""
-        return cls(rows, Extents(len(sizes), packet_bytes), sizes, np.zeros(len(sizes), bool))
+        return cls(rows, Extents(len(sizes), packet_bytes), sizes, np.zeros(len(sizes), bool), 0)
 
     @classmethod
     def in_tiers(cls, rows: int, sizes: Indices, whole: Flags, coded: Flags) -> "CacheLayout":
         """Each coded file is cut at its own size. An empty file counts as held whole."""
-        return cls(rows, Extents.of(-(-sizes // rows) * coded), sizes, whole | (sizes == 0))
+        return cls(
+            rows, Extents.of(-(-sizes // rows) * coded), sizes, whole | (sizes == 0), int(sizes @ whole)
+        )
 
     @cached_property
     def packet_sizes(self) -> Indices:

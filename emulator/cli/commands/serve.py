@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from emulator.cli import emulation
-from emulator.cli.emulation import MulticastOptions, RunOptions, emulate_and_print, parse_wait
+from emulator.cli.emulation import MulticastOptions, RunOptions, Wait, emulate_and_print, parse_wait
 from emulator.cli.options import optional
 from emulator.common.errors import InputError
 from emulator.common.terminal import notice
@@ -28,10 +28,10 @@ def command(
     ] = 0,
     *,
     multicast_options: MulticastOptions,
-    wait: emulation.Wait = emulation.DEFAULT_WAIT,
+    wait: Wait = emulation.DEFAULT_WAIT,
     options: RunOptions,
 ) -> None:
-    """emulation.Wait for K users from `ccemu join`, then run the experiment."""
+    """Wait for K users from `ccemu join`, then run the experiment."""
     from emulator.network.server_loop import ListenOptions
     from emulator.network.zeromq.endpoints import Endpoint
     from emulator.network.zeromq.keys import read_server_keys

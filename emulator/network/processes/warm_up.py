@@ -76,11 +76,11 @@ def warm_up(route: "Route | None" = None) -> None:
         os.close(descriptor)
 
 
-def warm_up_datagrams(place: list[str]) -> None:
-    """Only in a run's own network. Any other is not ours to practise in."""
+def warm_up_datagrams(route_fields: list[str]) -> None:
+    """Warm up the code that receives UDP, but only if the route is into the run's own private network."""
     from emulator.network.udp.listener import Route
 
-    if (route := Route(*place)).helper_path:
+    if (route := Route(*route_fields)).helper_path:
         warm_up(route)
 
 

@@ -139,7 +139,7 @@ class MessageLayout(NamedTuple):
 
 
 class ReceiverReport(NamedTuple):
-    """What a receiver tells the sender: how far it has read, what it lost, and which heads it still lacks.
+    """What a receiver tells the sender: how far it has read, what it lost, and what must be sent again.
 
     It listens at `address` and `port`, with `buffer` bytes to queue in. It has read up to the serial number
     `reached`, and has `ready` messages for its users. The longest run of losses since its last report was

@@ -14,7 +14,7 @@ from emulator.network.zeromq.sockets import Socket
 
 def is_readable(socket: Socket) -> bool:
     """Whether a message is waiting on the socket."""
-    return bool(int(socket.get(zmq.EVENTS)) & zmq.POLLIN.value)
+    return bool(int(socket.get(zmq.EVENTS)) & int(zmq.POLLIN))
 
 
 async def wait_for_activity(sockets: Sequence[Socket], seconds: float) -> None:

@@ -33,7 +33,7 @@ def conjugate(base: Recipe) -> Recipe | None:
 
 
 def transpose(base: Recipe) -> Recipe:
-    """The recipe for a regular base with users and rows exchanged, which leaves as many users spare."""
+    """The recipe for a regular array with its users and rows exchanged."""
     return Recipe(formulas.transpose(base.parameters), "transpose", {}, (base,), base.spare_users)
 
 

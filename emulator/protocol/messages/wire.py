@@ -217,7 +217,7 @@ def in_parts(
 
 
 def unpack_arrays(data: Buffer, limits: Sequence[int]) -> tuple[list[Indices], int]:
-    """Undo `pack_arrays`, checking each array's items against one of `limits`. Also gives the bytes read."""
+    """Undo `pack_arrays`, for arrays whose items must be below these `limits`. Also gives the bytes read."""
     arrays: list[Indices] = []
     offset = 0
     for limit in limits:

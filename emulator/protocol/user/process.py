@@ -79,7 +79,8 @@ class UserProcess:
             self.setup, self._losses = Setup.decode(message)
             _, files, rows, _, packet = self.setup.system
             if packet:  # All files are padded alike, so no LAYOUT will come.
-                self._layout = CacheLayout.padded_to(packet, rows, np.broadcast_to(rows * packet, files))
+                sizes = np.ndarray(files, np.int64, np.array([rows * packet]), strides=(0,))  # One for all.
+                self._layout = CacheLayout.padded_to(packet, rows, sizes)
             return
         handler = (_AFTER_PLACEMENT if self._sealed else _DURING_PLACEMENT).get(message.kind)
         if handler is None:

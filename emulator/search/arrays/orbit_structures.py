@@ -68,7 +68,7 @@ class Trial(NamedTuple):
 
 
 class StructureSampler:
-    """A source of random orbit structures for arrays with K users, a memory ratio and a limit on F."""
+    """Draws random symmetries for an array: a group, with its orbits on columns, rows and symbols."""
 
     def __init__(self, users: int, memory: Fraction, max_rows: int, rng: random.Random) -> None:
         self._users, self._memory, self._max_rows, self._rng = users, memory, max_rows, rng

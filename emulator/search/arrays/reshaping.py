@@ -34,7 +34,7 @@ def cheapest_rows(cells: Grid) -> Iterator[tuple[int, int]]:
 
 
 def reshaped(cells: Grid, users: int, rows: int) -> Grid:
-    """The array with `users` columns and `rows` rows: the cheapest are deleted, or stars are added."""
+    """Resize an array by adding stars, or by deleting the columns and rows that it can best spare."""
     while cells.shape[1] > users:
         cells = np.delete(cells, cheapest_column(cells), axis=1)
     if len(cells) > rows:

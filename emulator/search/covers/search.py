@@ -37,7 +37,7 @@ def cover_steps(
     member_cost: int = 0,
     transmission_cost: int = 0,
 ) -> Steps[Cover]:
-    """Search for a short schedule that brings user k `lengths[k]` bytes of each row that it has not cached.
+    """Return a short schedule that brings user k `lengths[k]` bytes of each missing row. It yields to pause.
 
     The search lowers the bytes sent, plus `member_cost` for each member and `transmission_cost` for each
     transmission. It starts from the symbols in `cells`, which must be a PDA's, and never ends above their

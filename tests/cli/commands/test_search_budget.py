@@ -33,7 +33,8 @@ def test_an_optimal_record_needs_no_search(ccemu):
 
 
 def test_ctrl_c_prints_the_best_so_far(tmp_path):
-    command = [sys.executable, "-m", "emulator", "search", *map(str, BUDGET), "--seconds", "1e6"]
+    budget = ["--users", "10", "--memory", "1/3"]  # Its record is above the bound, so the search goes on.
+    command = [sys.executable, "-m", "emulator", "search", *budget, "--seconds", "1e6"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=tmp_path
     ) as search:
