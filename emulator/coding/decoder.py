@@ -1,6 +1,6 @@
 """A user's half of Algorithm 1: rebuilding its files from its cache and the broadcast."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
@@ -11,7 +11,7 @@ from emulator.caching.delivery.schedule import Stream
 from emulator.caching.extents import Block, Extents, JoinedParts
 from emulator.caching.placement.layout import CacheLayout
 from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, batch_size, spans
-from emulator.coding.xor import bytes_at_once, copy_ranges, xor_ranges, xor_terms
+from emulator.coding.xor import bytes_at_once, join_ranges, xor_ranges, xor_terms
 from emulator.common.arrays import Flags, Indices, starts_of
 from emulator.common.errors import ProtocolError
 
@@ -65,6 +65,7 @@ class Decoder:
         self.needed: Indices = np.concatenate([needed[:1], needed[1:][needed[1:] != needed[:-1]]])
         self.needed_starts: Indices = stream.transmissions.start(self.needed)
         self.needed_lengths = stream.transmissions.only(self.needed)
+        self._needed_ranges = self.needed_starts.data, (self.needed_starts + self.needed_lengths.lengths).data
         self._transmissions = JoinedParts(self.needed_lengths, Extents(len(self.needed), 1))
         self._summands = self.needed.searchsorted(xors)
         self._heard = ByteStore(self.needed_lengths.total, cache.scratch)
@@ -81,22 +82,14 @@ class Decoder:
         return {file: stream.xor_count + place for file, place in zip(uncached, places, strict=True)}
 
     def receive(self, offset: int, data: Bytes) -> None:
-        """Keep what this user needs of the stream's bytes from `offset`."""
-        start, stop = self._needed_before(offset), self._needed_before(offset + len(data))
-        kept = self._heard.data[start:stop]
-        for block in self.needed_lengths.blocks(start, stop):
-            starts = self.needed_starts[block.first : block.stop] + (block.skip - offset)
-            copy_ranges(kept[block.span], block.parts, data, starts)
-        self._heard.note_use(stop - start)
-        self.bytes_missing -= stop - start
-
-    def _needed_before(self, offset: int) -> int:
-        """How many of the bytes that this user needs lie before this offset in the stream."""
-        last = bisect_left(starts := self.needed_starts.data, offset) - 1
-        if last < 0:
-            return 0
-        edge_of = self.needed_lengths.start
-        return int(min(edge_of(last) + offset - starts[last], edge_of(last + 1)))
+        """Keep what this user needs of the stream's bytes from `offset`. They must come in order."""
+        starts, stops = self._needed_ranges
+        inside = slice(bisect_right(stops, offset), bisect_left(starts, offset + len(data)))
+        kept = join_ranges(data.data, offset, starts[inside], stops[inside])
+        at = self.needed_lengths.total - self.bytes_missing
+        self._heard.data.data[at : at + len(kept)] = kept
+        self._heard.note_use(len(kept))
+        self.bytes_missing -= len(kept)
 
     def use_whole_stream(self, stream: ByteStore) -> None:
         """Decode from a store that already holds the whole stream, instead of receiving it."""

@@ -15,6 +15,8 @@ _SHORT = 192
 # Each range needs several 8-byte indices, so a batch of tiny packets must not hold too many.
 _RANGES_AT_ONCE = 1 << 13
 _GATHERED_AT_ONCE = 64 << 10
+# Slicing is quickest in a process that has just woken. Only many ranges, each of few bytes, repay numpy.
+_MANY, _TINY = 256, 32
 
 
 def xor_terms(
@@ -85,16 +87,13 @@ def xor_ranges(
     store.note_use(int(lengths.sum()), len(starts))
 
 
-def copy_ranges(out: Bytes, slots: Extents, source: Bytes, starts: Indices) -> None:
-    """Fill each of the `slots` that divide `out` with the bytes of `source` from one of `starts`."""
-    if slots.width and slots.width < _LONG:
-        out[:] = _gathered(source, starts, slots.width).ravel()
-    elif slots.total < _SHORT * slots.count:
-        out[:] = source[_every_byte(starts, slots.length(np.arange(slots.count)))]
-    else:
-        for slot, start in enumerate(starts.tolist()):
-            place = out[slots.start(slot) : slots.start(slot + 1)]
-            place[:] = source[start : start + len(place)]
+def join_ranges(data: memoryview, offset: int, starts: memoryview, stops: memoryview) -> bytes:
+    """The bytes of `data` that lie in these ranges of the stream, if `data` begins at `offset` in it."""
+    if len(starts) < _MANY or sum(stops[:_MANY]) - sum(starts[:_MANY]) > _MANY * _TINY:
+        ranges = zip(starts, stops, strict=True)
+        return b"".join([data[max(start - offset, 0) : stop - offset] for start, stop in ranges])
+    begins, ends = (np.clip(np.asarray(edges) - offset, 0, len(data)) for edges in (starts, stops))
+    return np.asarray(data)[_every_byte(begins, ends - begins)].tobytes()
 
 
 def _xor_equal_ranges(out: Bytes, by_slot: Extents, source: Bytes, starts: Indices) -> None:

@@ -123,7 +123,7 @@ def _triangle(rows: list[NDArray[np.intp]]) -> set[int] | None:
 
 
 class TernarySizes(NamedTuple):
-    """The numbers of columns, on v = 3^n symbols, of the paper's hash family and of two geometric ones.
+    """The columns, on v = 3^n symbols, of the progression-free, quadric and Hermitian families.
 
     The quadric family is None unless v is a square, and the Hermitian one unless v is a cube.
     """
@@ -160,6 +160,6 @@ def ternary_sizes(largest_n: int) -> list[TernarySizes]:
 
 
 def singer_sizes(largest_q: int) -> list[SingerSizes]:
-    """For each prime power q, the symbols and columns of the paper's hash family and of a geometric one."""
+    """For each prime power q, the symbols and columns of the difference-set and the quadric hash family."""
     orders = filter(prime_power, range(2, largest_q + 1))
     return [SingerSizes(q, v := q * q + q + 1, v * (q + 1), q * q, _quadric_columns(q)) for q in orders]

@@ -16,8 +16,7 @@ from emulator.common.units import format_count, format_size
 from emulator.experiments.loading import load_workload
 from emulator.pda.parameters import Parameters, require_buildable
 from emulator.pda.verify import verify
-from emulator.protocol.frame_cost import LinkScheduleCost
-from emulator.protocol.setup import Link, Mode, Setup, System
+from emulator.protocol.setup import Link, LinkScheduleCost, Mode, Setup, System
 from emulator.search.covers import searchable
 from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.files import require_countable

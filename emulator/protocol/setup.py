@@ -1,14 +1,16 @@
-"""What the server tells a user process before placement. Nothing here leads to the library."""
+"""What the server tells a user process before placement, and what that link charges for a schedule."""
 
 import struct
 from typing import NamedTuple
 
+from emulator.caching.delivery.schedule import Schedule
 from emulator.caching.extents import Extents
 from emulator.coding.store import BATCH_BYTES, MAX_BYTES, MAX_FILES, MAX_USERS, batch_size
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
 from emulator.pda.parameters import MAX_CELLS
 from emulator.protocol.link.framing import Framing
+from emulator.protocol.messages.announcement import announce
 from emulator.protocol.messages.wire import HEADER_BYTES, Kind, Message, encode
 
 
@@ -154,3 +156,22 @@ class Setup(NamedTuple):
         ):
             raise ProtocolError("a SETUP message describes an impossible system")
         return setup, dict(enumerate(losses, message.subject))
+
+
+# About what the description of an XOR takes for its number of terms and its length.
+_DESCRIBED_XOR_BYTES = 2
+
+
+class LinkScheduleCost:
+    """Prices a schedule beyond its payload on this link: its announcement, and the frames' headers."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self.term_bytes = max(1, round((setup.system.users * setup.system.rows).bit_length() / 8))
+        self.xor_bytes = _DESCRIBED_XOR_BYTES + setup.transmission_overhead
+
+    def extra_bytes(self, searched: Schedule, by_array: Schedule) -> int:
+        """Headers that are saved earn nothing, so that the round is shorter both with them and without."""
+        announced = [sum(map(len, announce(0, schedule))) for schedule in (searched, by_array)]
+        headers = [self._setup.headers(schedule.stream.transmissions) for schedule in (searched, by_array)]
+        return announced[0] - announced[1] + max(0, headers[0] - headers[1])

@@ -14,7 +14,7 @@ from emulator.caching.placement.layout import CacheLayout, Placement, packet_siz
 from emulator.coding.encoder import Encoder
 from emulator.coding.library import Library
 from emulator.coding.store import ByteStore
-from emulator.coding.xor import copy_ranges, xor_ranges
+from emulator.coding.xor import join_ranges, xor_ranges
 from emulator.common.errors import RunError
 from emulator.workloads.files import FolderFiles, RandomFiles
 from emulator.workloads.requests import Requests
@@ -79,7 +79,7 @@ LENGTHS = st.lists(st.integers(0, 5) | st.integers(180, 400), min_size=1, max_si
 
 
 @given(LENGTHS, st.integers(0, 999))
-def test_unequal_ranges_are_xored_and_copied_as_a_plain_loop_would(lengths, seed):
+def test_unequal_ranges_are_xored_as_a_plain_loop_would(lengths, seed):
     random, store, slots = np.random.default_rng(seed), ByteStore(900), Extents.of(np.array(lengths))
     store.data[:] = random.integers(0, 256, 900)
     counts = random.integers(0, 4, len(lengths))
@@ -93,11 +93,17 @@ def test_unequal_ranges_are_xored_and_copied_as_a_plain_loop_would(lengths, seed
         expected[target : target + size] ^= store.data[start : start + size]
     assert np.array_equal(out, expected)
 
-    starts = random.integers(0, 500, len(lengths))
-    copy_ranges(out, slots, store.data, starts)
-    assert out.tobytes() == b"".join(
-        store.data[at : at + n].tobytes() for at, n in zip(starts, lengths, strict=True)
-    )
+
+@pytest.mark.parametrize(("count", "longest"), [(1, 9), (40, 9), (900, 9), (900, 200)])
+def test_ranges_are_joined_as_far_as_the_data_goes(count, longest):
+    random = np.random.default_rng(count)
+    edges = random.integers(3, longest, 2 * count).cumsum()
+    starts, stops = edges[::2].copy(), edges[1::2].copy()
+    stream = random.bytes(int(edges[-1]))
+    offset = int(starts[0]) + 1
+    whole = b"".join(stream[start:stop] for start, stop in zip(starts, stops, strict=True))
+    joined = join_ranges(memoryview(stream)[offset:-1], offset, starts.data, stops.data)
+    assert joined == whole[1:-1]
 
 
 def test_random_files_depend_on_the_seed_and_not_on_the_scheme():

@@ -12,7 +12,7 @@ from emulator.search.covers import DEFAULT_EFFORT, cover_steps, searchable
 
 
 class ScheduleCost(Protocol):
-    """What a schedule costs on the link besides its payload.
+    """The bytes that a schedule adds to its payload: its description for the users, and frames' headers.
 
     The search is steered by two estimates in bytes: what each term adds, and what each XOR adds.
     """

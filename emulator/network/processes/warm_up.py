@@ -77,7 +77,7 @@ def warm_up(route: "Route | None" = None) -> None:
 
 
 def warm_up_datagrams(route_fields: list[str]) -> None:
-    """Warm up the code that receives UDP, but only if the route is into the run's own private network."""
+    """Run the code that receives UDP before the fork too, if its test datagrams cannot leave the run."""
     from emulator.network.udp.listener import Route
 
     if (route := Route(*route_fields)).helper_path:

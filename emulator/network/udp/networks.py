@@ -102,7 +102,7 @@ def _choices() -> str:
 
 
 def interface_route(interface: str) -> Route:
-    """The route through one of this machine's interfaces, which is given by name or by IPv4 address."""
+    """Where to open UDP sockets in order to use an interface, which is given by name or IPv4 address."""
     if address := _address_of(interface):
         return Route(address)
     raise InputError(f"no interface with an IPv4 address is called {interface!r}; there are {_choices()}")

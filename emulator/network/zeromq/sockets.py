@@ -23,7 +23,7 @@ _COMMON_OPTIONS: Options = {
 
 
 def configure(socket: S, address: str, options: Options | None = None) -> S:
-    """Return a new socket for `address` with the shared options set on it, and then its own `options`."""
+    """Set the shared options and then its own `options` on a socket for `address`, and return it."""
     for option, value in (_COMMON_OPTIONS | (options or {})).items():
         socket.set(option, value.encode() if isinstance(value, str) else value)
     if address.startswith("tcp://["):

@@ -15,8 +15,7 @@ from emulator.schemes.counting import binomial, bounded, bounded_parameters, pow
 
 
 class WCLC(RegularScheme):
-    """Packets are vectors over Z_k, and users pick z positions: K = C(m, z)·k^z users at M/N = 1 - ((k -
-    t)/k)^z.
+    """A PDA whose rows are vectors over Z_k: K = C(m, z)·k^z users at M/N = 1 - ((k - t)/k)^z.
 
     Put u = k - t and L = floor((k - 1)/u). Rows are (f, g), with g in {0..L-1}^z and f in Z_k^m; unless
     z = m, sum(f) = u·sum(g). Columns are (T, b), with T a z-subset of the positions and b in Z_k^z. The cell

@@ -175,7 +175,7 @@ def catalogue_goals(min_v: int, max_v: int, min_blocks: int, max_blocks: int) ->
 def improve_catalogue(
     catalogue: Catalogue, path: Path, goals: list[Goal], stop: threading.Event, **effort: Any
 ) -> Iterator[bool]:
-    """Search each goal, yield whether that improved `catalogue`, and save it to `path` as it improves.
+    """Search for each goal's v and number of blocks, and yield whether that improved `catalogue` at `path`.
 
     `effort` holds the `rounds`, `seed` and `workers` of `search_packing`.
     """

@@ -10,7 +10,7 @@ from emulator.designs.nhsdp import Packing, construction_2, exact_factors
 
 
 def constructed_packings(v: int) -> Iterator[Packing]:
-    """Yield the packings modulo v that need no search: single residues, Construction 2 and Singer's sets."""
+    """Yield the packings modulo v that need no search: single residues, the paper's NHSDPs, Singer sets."""
     yield Packing.of(v, ([residue] for residue in range(v)))
     n = 1
     while 3**n <= v:
