@@ -6,7 +6,6 @@ to start the users. It reports each death on standard output, and ends its child
 the end of it, so even a launcher that is killed leaves nothing.
 """
 
-import ctypes
 import gc
 import json
 import mmap
@@ -27,9 +26,6 @@ from emulator.network.user_loop import ConnectionOptions, UserLoop
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
 _unsent = bytearray()
-# `os.fork` also resets the modules `threading` and `random` in each child, for a tenth of its page faults.
-# This process has one thread and its children use neither module, so the C library's plain fork is enough.
-_fork = ctypes.PyDLL(None, use_errno=True).fork
 
 
 def main(launcher: int) -> NoReturn:
@@ -100,9 +96,10 @@ def _run_users(
     for index, ticket in enumerate(tickets):
         if index % 16 == 0 and must_stop(0):
             return
-        if (pid := _fork()) < 0:
-            cause = os.strerror(ctypes.get_errno())
-            _report(index, f"no process could be started: {cause}; raise network.users_per_process")
+        try:
+            pid = os.fork()
+        except OSError as error:
+            _report(index, f"no process could be started: {error.strerror}; raise network.users_per_process")
             continue
         if pid == 0:
             try:
