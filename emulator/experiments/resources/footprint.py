@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from emulator.network.udp.networks import UdpNetwork
 
 # Measured on Linux: an idle user process with its threads, page tables and sockets at both ends.
-PROCESS_BYTES = 2_400_000
+PROCESS_BYTES = 2_900_000
 USER_BYTES = 10_000
 SERVER_BYTES = 80_000_000
 # numba, while it compiles the search for adaptive rounds.
 SEARCH_BYTES = 150_000_000
-_PLACE_BYTES = 10
+_PLACE_BYTES = 16  # For each XOR, while a round begins.
 
 
 class Traffic(NamedTuple):
