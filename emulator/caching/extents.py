@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.common.arrays import Indices, select_lists, starts_of
+from emulator.common.arrays import Indices, expand_ranges, select_lists, starts_of
 
 # One number for each of some items, or a single number that holds for them all.
 Numbers = int | Indices
@@ -180,7 +180,7 @@ class JoinedParts:
         ranges = np.flatnonzero(starts < stops)
         first_parts = self.parts.part_at(starts[ranges])
         counts = self.parts.part_at(stops[ranges] - 1) + 1 - first_parts
-        parts = (first_parts - starts_of(counts)[:-1]).repeat(counts) + np.arange(counts.sum())
+        parts, _ = expand_ranges(first_parts, counts)
         ranges = ranges.repeat(counts)
         begins = np.maximum(starts[ranges], self.parts.start(parts))
         ends = np.minimum(stops[ranges], self.parts.start(parts + 1))

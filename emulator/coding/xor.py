@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from emulator.caching.delivery.schedule import JoinedPackets, Terms
 from emulator.caching.extents import Extents, Numbers
 from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, spans
-from emulator.common.arrays import Indices, starts_of
+from emulator.common.arrays import Indices, expand_ranges
 
 # From this length, XORing a range where it lies beats gathering equal ranges into a matrix first.
 _LONG = 16 << 10
@@ -81,8 +81,8 @@ def xor_ranges(
         place = out[target : target + length]
         place ^= store.data[start : start + length]
     if not is_long.all():
-        short_targets = _every_byte(targets[~is_long], lengths[~is_long])
-        short_starts = _every_byte(starts[~is_long], lengths[~is_long])
+        short_targets, _ = expand_ranges(targets[~is_long], lengths[~is_long])
+        short_starts, _ = expand_ranges(starts[~is_long], lengths[~is_long])
         np.bitwise_xor.at(out, short_targets, store.data[short_starts])
     store.note_use(int(lengths.sum()), len(starts))
 
@@ -93,7 +93,8 @@ def join_ranges(data: memoryview, offset: int, starts: memoryview, stops: memory
         ranges = zip(starts, stops, strict=True)
         return b"".join([data[max(start - offset, 0) : stop - offset] for start, stop in ranges])
     begins, ends = (np.clip(np.asarray(edges) - offset, 0, len(data)) for edges in (starts, stops))
-    return np.asarray(data)[_every_byte(begins, ends - begins)].tobytes()
+    positions, _ = expand_ranges(begins, ends - begins)
+    return np.asarray(data)[positions].tobytes()
 
 
 def _xor_equal_ranges(out: Bytes, by_slot: Extents, source: Bytes, starts: Indices) -> None:
@@ -114,10 +115,3 @@ def _gathered(source: Bytes, starts: Indices, length: int) -> Bytes:
     """A matrix with a row for each start. Seeing each range as one opaque item lets numpy copy it at once."""
     ranges: NDArray[np.void] = np.ndarray(len(source) - length + 1, f"V{length}", source, strides=(1,))
     return ranges[starts].view(np.uint8).reshape(len(starts), length)
-
-
-def _every_byte(starts: Indices, lengths: Indices) -> Indices:
-    """The position of every byte of these ranges, one range after another."""
-    edges = starts_of(lengths)
-    positions: Indices = (starts - edges[:-1]).repeat(lengths) + np.arange(edges[-1])
-    return positions

@@ -16,6 +16,12 @@ def starts_of(lengths: Indices) -> NDArray[np.int64]:
     return starts.cumsum(out=starts)
 
 
+def expand_ranges(firsts: Indices, lengths: Indices) -> tuple[Indices, Indices]:
+    """List the integers of each range, one range after another. Also return `starts_of(lengths)`."""
+    starts = starts_of(lengths)
+    return (firsts - starts[:-1]).repeat(lengths) + np.arange(starts[-1]), starts
+
+
 def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
     """Pick some of the lists that lie end to end: the positions of their entries, and their new starts.
 
@@ -23,9 +29,7 @@ def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
     (array([3, 4, 5, 0, 1]), array([0, 3, 5]))
     """
     first = starts[chosen]
-    lengths = starts[chosen + 1] - first
-    new_starts = starts_of(lengths)
-    return (first - new_starts[:-1]).repeat(lengths) + np.arange(new_starts[-1]), new_starts
+    return expand_ranges(first, starts[chosen + 1] - first)
 
 
 def stable_order(keys: Indices) -> NDArray[np.int64]:
