@@ -55,8 +55,9 @@ def xor_ranges(
     lengths: Numbers,
     positions: Numbers = 0,
 ) -> None:
-    """XOR byte ranges of `store` into the `slots` that divide `out`. `by_slot` says which ranges go where.
+    """Compute many XORs at once, each of some byte ranges of `store`, into consecutive parts of `out`.
 
+    `slots` divides `out` into those parts, and `by_slot` says how many of the ranges, in order, each takes.
     Range i is `lengths[i]` bytes from `starts[i]`, and lands `positions[i]` bytes into its slot. With one
     number for `lengths`, every range fills its slot.
 

@@ -234,7 +234,7 @@ def verdict_text(verdict: fields.Verdict) -> str:
 
 
 def gain_survives(verdict: fields.Verdict) -> bool:
-    """Whether coding won, and kept most of the gain that theory promises."""
+    """Whether coding beat the ordinary cache, with at least the share `SURVIVES` of its gain in theory."""
     return verdict["outcome"] == "better" and (verdict["kept"] or 0) >= SURVIVES
 
 

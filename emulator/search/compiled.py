@@ -18,13 +18,13 @@ def compiled(function: _Function, **options: bool) -> _Function:
         return cast(_Function, numba.njit(nogil=True, **options)(function))
 
 
-def compiled_in_place(function: _Function) -> _Function:
-    """Decorator: compile a loop that allocates no array, without the reference counts that would slow it."""
+def compiled_without_allocation(function: _Function) -> _Function:
+    """Decorator: compile with numba a function that makes no array, so needs no slow reference counts."""
     return compiled(function, _nrt=False, no_cfunc_wrapper=True)
 
 
 def compiled_inner(function: _Function) -> _Function:
-    """Decorator: compile a helper of such a loop. Python cannot call it, which makes compiling faster."""
+    """Decorator: compile a helper that makes no array. Python cannot call it, so it compiles faster."""
     return cast(_Function, register_jitable(_nrt=False, no_cfunc_wrapper=True)(function))
 
 

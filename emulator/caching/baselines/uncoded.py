@@ -10,7 +10,10 @@ _WORDS_AT_ONCE = 1 << 20
 
 
 def uncoded_bytes(demands: RoundDemands, placement: Placement) -> Indices:
-    """Each round's bytes of the demanded files that some user who asks for them does not hold."""
+    """The bytes that each round would send with the scheme's caches but no XORs.
+
+    A byte of a demanded file is sent once, unless every user who asks for the file has it cached.
+    """
     layout = placement.layout
     uncached = demands.by_round((layout.sizes * ~layout.whole)[demands.files])
     demands = demands.only(layout.packet_sizes[demands.files] > 0)

@@ -24,7 +24,7 @@ _SORTED_AT_LEAST = 2000
 
 
 class Tiers(NamedTuple):
-    """Which files every cache holds `whole` and which are `coded`. The rest are not cached.
+    """A split of the library: files cached `whole`, files `coded` by the PDA, and the rest, not cached.
 
     `estimate` is the bytes that they should put on the link over the workload's sample.
     """

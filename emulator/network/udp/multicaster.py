@@ -28,7 +28,7 @@ _UNREACHED_SECONDS, _UNREACHED_REPORTS, _ASK_SECONDS = 1.5, 3, 0.4
 
 
 class Multicaster(Broadcaster):
-    """Sends the broadcast as UDP datagrams, handles the receivers' reports, and names hosts out of reach.
+    """Sends the broadcast as UDP datagrams, reads what receivers lack, and finds hosts that hear none.
 
     `channel` is what hosts must be told. It holds the key, which is made here for this run alone.
     """

@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from emulator.search.compiled import compiled_in_place, compiled_inner, count_bits, wide
+from emulator.search.compiled import compiled_inner, compiled_without_allocation, count_bits, wide
 
 _Shorts = NDArray[np.int16]
 _Words = NDArray[np.int64]
@@ -123,7 +123,7 @@ def _toggle_orbit(
             state.placed_at[row, column] = state.counters[STEP]
 
 
-@compiled_in_place
+@compiled_without_allocation
 def write_cells(state: ArrayState, columns: _Words, rows: _Words, symbols: _Words) -> None:
     """Write symbols, or -1 for stars, into the given cells and their orbits, without checking C3."""
     for index in range(len(columns)):
@@ -284,7 +284,7 @@ def _try_triple(state: ArrayState, column: int, row: int, symbol: int, allowed_l
             state.tabu_until[_tabu_slot(column, image[0], image[1])] = until
 
 
-@compiled_in_place
+@compiled_without_allocation
 def run(state: ArrayState, steps: int, temperature: float, most_conflicts: int) -> None:
     """Take up to `steps` steps of tabu search, to give every column F - Z symbols.
 

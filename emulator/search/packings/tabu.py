@@ -13,7 +13,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from emulator.designs.nhsdp import Packing
-from emulator.search.compiled import compiled_in_place, compiled_inner
+from emulator.search.compiled import compiled_inner, compiled_without_allocation
 from emulator.search.packings.symmetry import Symmetry
 
 _Integers = NDArray[np.int32]
@@ -91,7 +91,7 @@ def _find_conflict(state: _PackingState, x: int) -> int:
     return index
 
 
-@compiled_in_place
+@compiled_without_allocation
 def _usable_moves(state: _PackingState, moves: _Integers, scratch: _Integers) -> int:
     """Write one (residue, block) row for each orbit that is a packing by itself, and count the rows."""
     residue_images, block_images = state.residue_images, state.block_images
@@ -134,7 +134,7 @@ def _choose_move(state: _PackingState, moves: _Integers, step: int, size_limit: 
     return ties[np.random.randint(0, count)] if count else -1
 
 
-@compiled_in_place
+@compiled_without_allocation
 def _search(
     state: _PackingState, moves: _Integers, best: _Integers, regular: bool, steps: int, tenure: int, seed: int
 ) -> None:

@@ -46,7 +46,7 @@ def stands_for_missing_cells(word: str) -> bool:
 
 
 def find_star(table: CellTable, stated: str | None) -> StarMask:
-    """Decide which texts of a table mean a star: the stated one, or else the likeliest. There may be none."""
+    """Decide how a table spells the PDA's star, if it has one: as the user `stated`, or else by a guess."""
     words = {word.lower() for word in table.words if not word.isdecimal()}
     if stated is not None and stated.lower() not in _STARS:
         if words & set(_GLYPHS):

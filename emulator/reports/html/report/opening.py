@@ -17,7 +17,7 @@ _MOST_CAVEATS = 6
 
 
 class Opening(NamedTuple):
-    """The top of a report: the answer to "does the gain survive?", its colour, and the reasons for it."""
+    """The top of a report: whether the measured gain is near the theory's, in what colour, and why."""
 
     tone: str  # A class in page.css: good, mixed, bad or none.
     answer: str
@@ -25,7 +25,7 @@ class Opening(NamedTuple):
 
 
 def opening_of(saved: SavedRuns) -> Opening:
-    """Answer whether the gain survives in a saved run or sweep, with the sentences that explain it.
+    """Answer whether a saved run or sweep gains nearly what theory promises, and give the reasons.
 
     Each point of a sweep is represented by its median repeat. Points that use no coding are left out.
     """
