@@ -73,7 +73,7 @@ class Extents:
     def items_of(self, parts: Indices, items: NDArray[Any]) -> NDArray[Any]:
         """The chosen parts of `items`, which is an array that these extents divide."""
         if self.edges is None:
-            return items.reshape(self.count, self.width)[parts].ravel()
+            return items.reshape(self.count, self.width).take(parts, axis=0).ravel()
         chosen: NDArray[Any] = items[select_lists(self.edges, parts.astype(np.intp, copy=False))[0]]
         return chosen
 

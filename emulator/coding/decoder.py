@@ -85,7 +85,7 @@ class Decoder:
         """Keep what this user needs of the stream's bytes from `offset`. They must come in order."""
         starts, stops = self._needed_ranges
         inside = slice(bisect_right(stops, offset), bisect_left(starts, offset + len(data)))
-        kept = join_ranges(data.data, offset, starts[inside], stops[inside])
+        kept = join_ranges(data, offset, starts[inside], stops[inside], self.needed_lengths.width)
         at = self.needed_lengths.total - self.bytes_missing
         self._heard.data.data[at : at + len(kept)] = kept
         self._heard.note_use(len(kept))

@@ -15,8 +15,8 @@ _SHORT = 192
 # Each range needs several 8-byte indices, so a batch of tiny packets must not hold too many.
 _RANGES_AT_ONCE = 1 << 13
 _GATHERED_AT_ONCE = 64 << 10
-# Slicing is quickest in a process that has just woken. Only many ranges, each of few bytes, repay numpy.
-_MANY, _TINY = 256, 32
+# In a process that has just woken, fewer ranges than this are quicker to slice than to hand to numpy.
+_MANY = 32
 
 
 def xor_terms(
@@ -88,14 +88,22 @@ def xor_ranges(
     store.note_use(int(lengths.sum()), len(starts))
 
 
-def join_ranges(data: memoryview, offset: int, starts: memoryview, stops: memoryview) -> bytes:
-    """The bytes of `data` that lie in these ranges of the stream, if `data` begins at `offset` in it."""
-    if len(starts) < _MANY or sum(stops[:_MANY]) - sum(starts[:_MANY]) > _MANY * _TINY:
+def join_ranges(data: Bytes, offset: int, starts: memoryview, stops: memoryview, width: int = 0) -> bytes:
+    """The bytes of `data` that lie in these ranges of the stream, if `data` begins at `offset` in it.
+
+    Only the first and the last range may reach outside `data`. Give their `width` if they all have the same.
+    """
+    view = data.data
+    if len(starts) < _MANY or (width or (sum(stops) - sum(starts)) // len(starts)) >= _SHORT:
         ranges = zip(starts, stops, strict=True)
-        return b"".join([data[max(start - offset, 0) : stop - offset] for start, stop in ranges])
-    begins, ends = (np.clip(np.asarray(edges) - offset, 0, len(data)) for edges in (starts, stops))
-    positions, _ = expand_ranges(begins, ends - begins)
-    return np.asarray(data)[positions].tobytes()
+        return b"".join([view[max(start - offset, 0) : stop - offset] for start, stop in ranges])
+    begins = np.asarray(starts[1:-1]) - offset
+    if width:
+        inner = _gathered(data, begins, width)
+    else:
+        inner = data[expand_ranges(begins, np.subtract(stops[1:-1], starts[1:-1]))[0]]
+    first, last = view[max(starts[0] - offset, 0) : stops[0] - offset], view[starts[-1] - offset :]
+    return b"".join([first, inner.data, last[: stops[-1] - starts[-1]]])
 
 
 def _xor_equal_ranges(out: Bytes, by_slot: Extents, source: Bytes, starts: Indices) -> None:

@@ -94,16 +94,18 @@ def test_unequal_ranges_are_xored_as_a_plain_loop_would(lengths, seed):
     assert np.array_equal(out, expected)
 
 
-@pytest.mark.parametrize(("count", "longest"), [(1, 9), (40, 9), (900, 9), (900, 200)])
-def test_ranges_are_joined_as_far_as_the_data_goes(count, longest):
+@pytest.mark.parametrize("width", [0, 3])
+@pytest.mark.parametrize(("count", "longest"), [(1, 9), (20, 9), (40, 9), (900, 9), (900, 200), (900, 900)])
+def test_ranges_are_joined_as_far_as_the_data_goes(count, longest, width):
     random = np.random.default_rng(count)
     edges = random.integers(3, longest, 2 * count).cumsum()
-    starts, stops = edges[::2].copy(), edges[1::2].copy()
-    stream = random.bytes(int(edges[-1]))
+    starts, stops = edges[::2].copy(), edges[::2] + width if width else edges[1::2].copy()
+    stream = random.bytes(int(stops[-1]))
     offset = int(starts[0]) + 1
     whole = b"".join(stream[start:stop] for start, stop in zip(starts, stops, strict=True))
-    joined = join_ranges(memoryview(stream)[offset:-1], offset, starts.data, stops.data)
-    assert joined == whole[1:-1]
+    data = np.frombuffer(stream + b"more", np.uint8)
+    assert join_ranges(data[offset:-5], offset, starts.data, stops.data, width) == whole[1:-1]
+    assert join_ranges(data, 0, starts.data, stops.data, width) == whole
 
 
 def test_random_files_depend_on_the_seed_and_not_on_the_scheme():
