@@ -32,7 +32,7 @@ class RequestCollector:
     @property
     def notes(self) -> list[str]:
         notes = list(self._times.notes) if self._times else []
-        if len(self._clients.names) == 1 and self.kept > 1:
+        if len(self._clients.number_of) == 1 and self.kept > 1:
             notes.append(
                 "The log has one client, so user 0 makes every request. With demands.columns.client: none, "
                 "the users take turns."
@@ -87,5 +87,6 @@ class RequestCollector:
             times -= times[0]
         objects, former = as_first_seen(parts["object"])
         clients = as_first_seen(parts["client"])[0] if "client" in parts else None
-        names = [self._objects.names[number] for number in former.tolist()]
+        as_logged = list(self._objects.number_of)
+        names = [as_logged[number] for number in former.tolist()]
         return objects, clients, times, parts.get("size"), names
