@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
-from emulator.workloads.logs.columns import BLANKS
-from emulator.workloads.logs.format import FieldTexts, SkippedLines
+from emulator.workloads.logs.formats.columns import BLANKS
+from emulator.workloads.logs.formats.format import FieldTexts, SkippedLines
 from emulator.workloads.logs.numbering import Numbering, as_first_seen
 from emulator.workloads.logs.times import UNREADABLE, TimeParser
 from emulator.workloads.logs.values import CachedParser, is_200, is_get, parse_sizes

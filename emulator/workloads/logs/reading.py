@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, errors_about
 from emulator.workloads.logs.collector import NO_SIZE, NOT_200, NOT_GET, RequestCollector
-from emulator.workloads.logs.columns import BLANKS, UNUSED
-from emulator.workloads.logs.detection import detect_format
-from emulator.workloads.logs.format import LogFormat, SkippedLines
-from emulator.workloads.logs.text import LogText
+from emulator.workloads.logs.files.text import LogText
+from emulator.workloads.logs.formats.columns import BLANKS, UNUSED
+from emulator.workloads.logs.formats.detection import detect_format
+from emulator.workloads.logs.formats.format import LogFormat, SkippedLines
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 2_000_000
 _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)

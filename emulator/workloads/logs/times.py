@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
 from emulator.workloads.logs.dates import DAY, SECOND, DayReadings, parse_day, split_clock
-from emulator.workloads.logs.format import quoted
+from emulator.workloads.logs.formats.format import quoted
 from emulator.workloads.logs.values import LONGEST_VALUE, CachedParser
 
 UNREADABLE = -(1 << 63)

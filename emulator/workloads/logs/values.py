@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
 from emulator.common.units import parse_size
-from emulator.workloads.logs.format import quoted
+from emulator.workloads.logs.formats.format import quoted
 
 NOT_A_SIZE = -1
 # No time, size or status is longer, and patterns could take long over text that is.

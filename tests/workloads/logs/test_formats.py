@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs import text
+from emulator.workloads.logs.files import text
 from tests.workloads.logs.samples import LINES, START, WRITERS, Line, common, expected, found, squid
 
 PROPERTY = settings(max_examples=60, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

@@ -13,7 +13,7 @@ import pytest
 
 from emulator.common.errors import InputError, TooLargeError
 from emulator.workloads.logs import collector, numbering, read_log
-from emulator.workloads.logs import text as log_text
+from emulator.workloads.logs.files import text as log_text
 from tests.workloads.logs.samples import LINES, common, expected, found, table
 
 CLEAN = table(LINES)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.format import quoted
+from emulator.workloads.logs.formats.format import quoted
 
 # Without case or punctuation. An earlier group wins over a later one.
 USUAL_NAMES = {

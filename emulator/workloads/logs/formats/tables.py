@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from emulator.common.errors import InputError
 from emulator.common.terminal import printable
-from emulator.workloads.logs.columns import BLANKS, ColumnChoice
-from emulator.workloads.logs.format import REQUEST_LINE, FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.formats.columns import BLANKS, ColumnChoice
+from emulator.workloads.logs.formats.format import REQUEST_LINE, FieldTexts, LogFormat, SkippedLines, quoted
 
 # By the word for a table that uses it.
 SEPARATORS = {

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Mapping
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.columns import UNUSED, header_score
-from emulator.workloads.logs.format import SERVER_FORMATS, LogFormat, quoted
-from emulator.workloads.logs.ids import IdListFormat
-from emulator.workloads.logs.tables import SEPARATORS, W3C_HEADER, TableFormat, TableShape, split_line
+from emulator.workloads.logs.formats.columns import UNUSED, header_score
+from emulator.workloads.logs.formats.format import SERVER_FORMATS, LogFormat, quoted
+from emulator.workloads.logs.formats.ids import IdListFormat
+from emulator.workloads.logs.formats.tables import SEPARATORS, W3C_HEADER, TableFormat, TableShape, split_line
 
 _HEADER_LINES, _ROWS_COMPARED = 50, 50
 _FORMATS = "CSV or TSV with a header, Common or combined log format, Squid's access log, and one id a line"

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from emulator.workloads.logs.columns import is_object_heading
-from emulator.workloads.logs.format import FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.formats.columns import is_object_heading
+from emulator.workloads.logs.formats.format import FieldTexts, LogFormat, SkippedLines, quoted
 
 _TITLE_LINES = 5
 
