@@ -4,7 +4,7 @@ Each imports its own part of the library, so that `emulator.build` does not load
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -107,7 +107,7 @@ def advise(
     *,
     users: int | None = None,
     cache: Fraction | float | str | None = None,
-    trace: PathLike | None = None,
+    trace: PathLike | Sequence[PathLike] | None = None,
     max_subpacketization: int | None = None,
     figure: PathLike | None = None,
     out: PathLike | None = None,
@@ -125,7 +125,8 @@ def advise(
     check_destinations(_path(figure), _path(out), force)
     configuration = _configuration({} if config is None else config, settings)
     users, cache, limit = _without_numpy([users, cache, max_subpacketization])
-    answer = advice.advise(configuration, users, cache, _path(trace), limit, curve=figure is not None)
+    logs = [trace] if isinstance(trace, str | os.PathLike) else trace
+    answer = advice.advise(configuration, users, cache, logs, limit, curve=figure is not None)
     write_advice(answer, _path(figure), _path(out), force)
     return answer
 

@@ -2,17 +2,20 @@
 
 import codecs
 import errno
+import glob
 import os
 import re
 import secrets
 import stat
 import sys
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 from emulator.common.errors import InputError, InputWarning, Option, TooLargeError
 from emulator.common.units import format_size
 
+STANDARD_INPUT = Path("-")
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +39,27 @@ class WriteError(InputError):
 def user_path(path: str | os.PathLike[str]) -> Path:
     """A path as a user gave it, with a leading `~` as their home folder."""
     return Path(os.path.expanduser(path))
+
+
+def matching_files(paths: Iterable[Path]) -> list[Path]:
+    """The files that these paths and patterns stand for, each once. A pattern gives `day2` before `day10`."""
+    files: dict[str, Path] = {}
+    for path in paths:
+        for file in _matches(path):
+            files.setdefault(os.path.realpath(file), file)
+    return list(files.values())
+
+
+def _matches(path: Path) -> list[Path]:
+    # What exists is meant as it is spelt, even if its name has brackets or a star in it.
+    folder = next((each for each in (path, *path.parents) if os.path.lexists(each)), Path())
+    pattern = str(path.relative_to(folder))
+    if not re.search(r"[*?[]", pattern):
+        return [path]
+    found = (folder / name for name in glob.iglob(pattern, root_dir=folder, recursive=True))
+    if not (files := [each for each in found if not each.is_dir()]):
+        raise InputError(f"no file matches {path}")
+    return sorted(files, key=lambda file: re.sub(r"\d+", lambda number: number[0].zfill(20), str(file)))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

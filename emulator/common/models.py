@@ -49,7 +49,8 @@ def _lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _local_path(value: Any, info: ValidationInfo) -> Path:
+def local_path(value: Any, info: ValidationInfo) -> Path:
+    """Check a setting that is a path, and make it absolute, starting from the settings file's folder."""
     if value == "" or not isinstance(value, str | os.PathLike):
         raise InputError(f"must be a path, in quotes if it looks like a number or a list; got {value!r}")
     path, folder = Path(os.fsdecode(value)), Path((info.context or {}).get("folder") or "")
@@ -72,8 +73,7 @@ NonNegative = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
 Size = Annotated[int, BeforeValidator(parse_size)]
 PositiveSize = Annotated[int, Field(ge=1), BeforeValidator(parse_size)]
 Ratio = Annotated[Fraction, PlainValidator(parse_ratio), PlainSerializer(lambda ratio: str(ratio))]
-# Relative to the settings file that names it.
-LocalPath = Annotated[Path, BeforeValidator(_local_path)]
+LocalPath = Annotated[Path, BeforeValidator(local_path)]
 
 
 class StrictModel(BaseModel):

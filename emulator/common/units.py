@@ -121,6 +121,13 @@ def format_duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds else "0 s"
 
 
+def format_share(share: float) -> str:
+    """A share as a percentage, with digits enough that a little is not 0% and nearly all is not 100%."""
+    gap = min(share, 1 - share)
+    decimals = min(math.ceil(-math.log10(101 * gap)), 12) if 0 < gap < 0.009 else 0
+    return f"{share:.{decimals}%}"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """A count with its noun: `1 file`, or `1,200 files`. Give `plural` where adding an s will not do."""
     return f"{format_count(count)} {noun if count == 1 else plural or noun + 's'}"

@@ -1,6 +1,7 @@
 """YAML 1.2 in and out, for settings files and for `key=value` arguments."""
 
 import io
+import os
 import re
 import warnings
 from collections.abc import Iterable
@@ -104,7 +105,10 @@ def _parse_value(key: str, text: str) -> Any:
     if bare == "null" or (bare in ("~", "Null", "NULL") and last_key not in _PATH_KEYS):
         return None
     is_quoted = len(bare) > 1 and bare[0] == bare[-1] and bare[0] in "'\""
-    if last_key in _TEXT_KEYS and not is_quoted:
+    if key == "demands.format":  # Its quotes may be those of the server's own settings.
+        return text
+    is_list = last_key == "trace" and bare.startswith("[") and bare.endswith("]") and not os.path.exists(text)
+    if last_key in _TEXT_KEYS and not (is_quoted or is_list):
         return text if last_key in _PATH_KEYS else bare
     value = load_yaml(text, f"the value of {key}")
     return bare if isinstance(value, str | None) and not is_quoted else value

@@ -42,8 +42,8 @@ def load_workload(settings: Settings, parameters: Parameters) -> tuple[Workload,
 def _load_trace(settings: Settings, demands: TraceDemands, users: int) -> tuple[Workload, Settings]:
     from emulator.workloads.logs import read_log
 
-    log, library = read_log(demands.trace, demands.columns), settings.library
-    notes = list(log.notes)
+    log = read_log(demands.trace, demands.columns, demands.format, demands.slice)
+    library, notes = settings.library, list(log.notes)
     if (sizes := log.sizes) is None:
         if library.file_size is None:
             notes.append("The log has no sizes, so every object is taken as 64 KiB; set library.file_size.")

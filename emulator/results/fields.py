@@ -59,6 +59,11 @@ class TraceSection(TypedDict):
     lines: Count
     kept: Count
     skipped: dict[str, Count]
+    kept_share: Annotated[float, Field(ge=0, le=1)] | None
+    first_line: dict[str, str]
+    requests: Count
+    clients: Count | None
+    seconds: Amount | None
     history: Count
     window: str
     mean_wait: float | None

@@ -77,8 +77,10 @@ def _from_format_1(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Result:
-    """Format 2 had no verdict, no waits of a log's requests, no kinds of note and no cause of failure."""
-    trace = saved["trace"] and {**saved["trace"], "mean_wait": None, "longest_wait": None}
+    """Format 2 had no verdict, no kinds of note and no cause of failure, and said less about a log."""
+    if trace := saved["trace"]:
+        unsaid = dict.fromkeys(("kept_share", "clients", "seconds", "mean_wait", "longest_wait"))
+        trace = {**trace, **unsaid, "first_line": {}, "requests": trace["kept"]}
     kinds = ["unknown"] * len(saved["notes"])
     unknown = {"chosen_scheme": None, "process_died": None}
     result = cast(Result, {**saved, **unknown, "trace": trace, "note_kinds": kinds})

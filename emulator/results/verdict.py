@@ -20,7 +20,7 @@ import numpy as np
 
 from emulator.caching.baselines import POLICIES
 from emulator.common.arrays import Indices
-from emulator.common.units import counted, format_duration, format_size
+from emulator.common.units import counted, format_duration, format_share, format_size
 from emulator.pda.parameters import Parameters
 from emulator.results import fields
 from emulator.results.result import Result, is_papers_model
@@ -36,6 +36,7 @@ TIE = 0.01
 # The share of its ideal gain that a scheme must keep for a plain yes.
 SURVIVES = 0.9
 FEWEST_ROUNDS, FEWEST_REQUESTS = 10, 100
+_MOST_OF_A_LOG = 0.5
 _RESAMPLES, _MOST_BLOCKS = 1000, 100
 _MOST_REPEATS_OF_A_FRAME = 10_000
 
@@ -65,6 +66,8 @@ def add_verdict(result: Result, evidence: Evidence) -> None:
             few = "rounds" if rounds < FEWEST_ROUNDS else "requests"
             amount = f"{counted(evidence.requests, 'request')} in {counted(rounds, 'round')}"
             warning = f"There are too few {few} to tell ({amount}). On these alone: "
+    if (trace := result["trace"]) and (share := trace["kept_share"]) is not None and share < _MOST_OF_A_LOG:
+        warning = f"This speaks for only {format_share(share)} of the log's bytes. {warning}"
     result["verdict"] = _verdict(result, warning, list(_caveats(result, evidence)))
 
 

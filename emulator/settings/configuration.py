@@ -132,8 +132,10 @@ def from_working_folder(key: object, value: Any) -> Any:
     is_path = str(key).rpartition(".")[2] in ("path", "trace")
     if isinstance(value, Mapping):
         return {name: from_working_folder(name, item) for name, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list) or (is_path and isinstance(value, tuple)):
         return [from_working_folder(key, item) for item in value]
+    if str(key).endswith("trace") and str(value) == "-":
+        return "-"
     if is_path and isinstance(value, str | Path) and value and not str(value).startswith("~"):
         return str(Path(str(value)).absolute())
     return value

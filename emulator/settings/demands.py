@@ -3,17 +3,22 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
 
+from emulator.coding.store import MAX_BYTES
 from emulator.common.errors import InputError
-from emulator.common.models import LocalPath, Positive, StrictModel, refuse_unknown_keys
+from emulator.common.files import STANDARD_INPUT
+from emulator.common.models import Positive, PositiveSize, StrictModel, local_path, refuse_unknown_keys
 from emulator.common.units import parse_duration, parse_ratio
 from emulator.workloads.trace import RoundWindow
 
 _FORMS = "distinct, uniform, {zipf: 0.8}, {trace: FILE}, or for each of the K users a file or a list of files"
-_LOG_FIELDS = ("object", "time", "client", "size", "method", "status")  # As the log reader knows them.
+# As the log reader knows them.
+_LOG_FIELDS = ("object", "time", "client", "forwarded", "size", "method", "status", "count", "range")
+_LONGEST_FORMAT = 10_000
 _LONGEST_WINDOW = 2**62
 _ColumnName = Annotated[str, BeforeValidator(str)]
 
@@ -45,6 +50,16 @@ def _history(value: object) -> Fraction:
     return share
 
 
+def _log_paths(value: object, info: ValidationInfo) -> tuple[Path, ...]:
+    """One path or pattern, or a list of them. `-` is standard input."""
+    paths = value if isinstance(value, list | tuple) and value else [value]
+    return tuple(STANDARD_INPUT if str(path) == "-" else local_path(path, info) for path in paths)
+
+
+def _dump_log_paths(paths: tuple[Path, ...]) -> str | list[str]:
+    return str(paths[0]) if len(paths) == 1 else list(map(str, paths))
+
+
 def _log_columns(columns: dict[str, str]) -> dict[str, str]:
     refuse_unknown_keys(columns, _LOG_FIELDS)
     return columns
@@ -60,7 +75,9 @@ class ZipfDemands(StrictModel):
 class TraceDemands(StrictModel):
     """Settings for demands replayed from a request log, which `window` cuts into rounds."""
 
-    trace: LocalPath
+    trace: Annotated[tuple[Path, ...], PlainValidator(_log_paths), PlainSerializer(_dump_log_paths)]
+    format: Annotated[str, Field(min_length=1, max_length=_LONGEST_FORMAT)] | None = None
+    slice: Annotated[PositiveSize, Field(le=MAX_BYTES)] | None = None
     window: Annotated[RoundWindow, PlainValidator(_parse_window), PlainSerializer(str)] | None = None
     history: Annotated[Fraction, PlainValidator(_history), PlainSerializer(str)] = Fraction(1, 2)
     columns: Annotated[dict[str, _ColumnName], AfterValidator(_log_columns)] = Field(default_factory=dict)

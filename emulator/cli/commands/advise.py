@@ -15,7 +15,9 @@ def command(
     ] = None,
     users: int | None = optional("How many caches share the link.", "K", min=1),
     cache: str | None = optional("Each cache: 2 GB, or 10% of the library.", "SIZE"),
-    trace: Path | None = optional("A request log.", "FILE"),
+    trace: list[str] | None = optional(
+        "A request log, a quoted pattern, or - for input. Repeatable.", "FILE"
+    ),
     max_subpacketization: str | None = optional(
         "The largest F.", "F", show_default="2,500, or less for large K"
     ),

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypedDict
 
@@ -74,7 +74,7 @@ def advise(
     configuration: Configuration,
     users: object = None,
     cache: object = None,
-    trace: str | os.PathLike[str] | None = None,
+    trace: Sequence[str | os.PathLike[str]] | None = None,
     max_subpacketization: object = None,
     assignments: Iterable[str] | None = None,
     curve: bool = False,
@@ -83,7 +83,7 @@ def advise(
 
     `users` and `cache` may be left to the configuration. With `curve`, other cache sizes are counted too.
     """
-    changes = [("demands.trace", os.fspath(trace))] if trace else []
+    changes = [("demands.trace", [os.fspath(path) for path in trace])] if trace else []
     configuration = configuration.with_changes(changes, assignments)
     users, most_rows = _users_and_most_rows(configuration, users, max_subpacketization)
     if cache is not None:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from emulator.common.errors import EmulatorError
+from emulator.common.errors import EmulatorError, InputError
+from emulator.common.files import matching_files
 from emulator.settings.configuration import Configuration
 from emulator.settings.run import LibrarySettings
 from emulator.workloads.files import list_folder
 
 
 class SweepInput(NamedTuple):
-    """A file or folder that a sweep reads, and which must not change while it runs.
+    """A file, pattern or folder that a sweep reads, and which must not change while it runs.
 
     The path is as `typed`, from `folder`. `subfolders` and `hidden` choose among a folder's files.
     """
@@ -39,18 +40,19 @@ class SweepInput(NamedTuple):
             if path.is_dir():  # A library can be many gigabytes, and only its sizes reach the counts.
                 listing = sorted(list_folder(path, self.subfolders, self.hidden)[0])
                 return hashlib.sha256(ascii(listing).encode()).hexdigest()
-            if path.is_file():
-                with path.open("rb") as stream:
-                    return hashlib.file_digest(stream, "sha256").hexdigest()
-        except (OSError, RuntimeError, ValueError, EmulatorError):
-            pass
-        return None
+            digests = []
+            for file in filter(Path.is_file, matching_files([path])):
+                with file.open("rb") as stream:
+                    digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
+            return hashlib.sha256("".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
+        except (OSError, RuntimeError, ValueError, IndexError, EmulatorError):
+            return None
 
-    def stamp(self) -> tuple[int, ...] | None:
-        """A file's inode and times, which differ after any write, even one that was undone."""
+    def stamp(self) -> list[tuple[int, ...]] | None:
+        """Each file's inode and times, which differ after any write, even one that was undone."""
         try:
-            status = self._path.stat()
-            return (status.st_ino, status.st_mtime_ns, status.st_ctime_ns) if self._path.is_file() else None
+            statuses = [file.stat() for file in matching_files([self._path]) if file.is_file()]
+            return [(status.st_ino, status.st_mtime_ns, status.st_ctime_ns) for status in statuses]
         except (OSError, RuntimeError, ValueError):
             return None
 
@@ -74,5 +76,7 @@ def _paths(value: object, key: str) -> Iterator[str]:
     elif isinstance(value, list):
         for item in value:
             yield from _paths(item, key)
+    elif key == ".demands.trace" and value == "-":
+        raise InputError("a sweep reads its log once for each run, so save standard input to a file first")
     elif isinstance(value, str) and key.endswith((".path", ".demands.trace")) and key != ".cache.path":
         yield value

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import cast
 
 from emulator.common.terminal import text_table
-from emulator.common.units import counted, format_size, name_users
+from emulator.common.units import counted, format_duration, format_share, format_size, name_users
+from emulator.results.fields import TraceSection
 from emulator.results.result import Result, has_equal_files
 
 LabelledText = tuple[str, str]
@@ -32,13 +33,31 @@ def verdict_rows(result: Result) -> Iterator[LabelledText]:
 def trace_rows(result: Result) -> Iterator[LabelledText]:
     """The summary's rows on how a request log was read, if the demands came from one."""
     if trace := result["trace"]:
-        skipped = ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items())
-        yield "Log", f"{trace['format']}, {trace['kept']:,} of {counted(trace['lines'], 'line')} kept"
-        if skipped:
+        yield "Log", trace["format"]
+        if trace["first_line"]:
+            yield "", f"first kept line: {first_line_text(trace)}"
+        share = (
+            "" if trace["kept_share"] is None else f", with {format_share(trace['kept_share'])} of the bytes"
+        )
+        yield "", f"{trace['kept']:,} of {counted(trace['lines'], 'line')} kept{share}"
+        if skipped := ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items()):
             yield "", f"skipped: {skipped}"
-        past, rest = trace["history"], counted(trace["kept"] - trace["history"], "request")
+        yield "", requests_text(trace, result["files"])
+        past, rest = trace["history"], counted(trace["requests"] - trace["history"], "request")
         rounds = f"{counted(len(result['rounds']), 'round')} of {trace['window']}"
         yield "", f"{past:,} as history, and {rest} counted in {rounds}"
+
+
+def first_line_text(trace: TraceSection) -> str:
+    """What was taken for each field of a log's first kept line, so that a misreading is seen at once."""
+    return ", ".join(f"{field} '{text}'" for field, text in trace["first_line"].items())
+
+
+def requests_text(trace: TraceSection, files: int) -> str:
+    """How many requests, clients and files a log has, and how long it lasts."""
+    clients = "" if trace["clients"] is None else f" by {counted(trace['clients'], 'client')}"
+    span = "" if trace["seconds"] is None else f", over {format_duration(trace['seconds'])}"
+    return f"{counted(trace['requests'], 'request')}{clients} for {counted(files, 'file')}{span}"
 
 
 def _system_rows(result: Result) -> Iterator[LabelledText]:

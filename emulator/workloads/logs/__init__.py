@@ -1,9 +1,10 @@
 """Reading request logs. Start at `read_log` in `reading.py`; docs/reference/logs.md has the rules.
 
-`text.py` gives blocks of lines, `detection.py` picks the `LogFormat` that splits them into fields, and
-`collector.py` turns the fields into numbers.
+`files/` unpacks a file and gives blocks of it, one of the `formats/` cuts those into fields, and
+`collector.py` keeps the lines that are requests and turns them into numbers.
 """
 
-from emulator.workloads.logs.reading import RequestLog, read_log
+from emulator.workloads.logs.reading import read_log
+from emulator.workloads.logs.request_log import RequestLog
 
 __all__ = ["RequestLog", "read_log"]

@@ -1,7 +1,8 @@
 """Turning the names in a log, of objects or of clients, into numbers."""
 
+import itertools
 from collections import defaultdict
-from itertools import count
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,26 +13,34 @@ from emulator.common.errors import TooLargeError
 MAX_DISTINCT = 10_000_000  # Of objects, and of clients.
 
 
+def check_distinct(count: int, plural: str) -> None:
+    """Raise `TooLargeError` if a log has too many different objects, clients or slices."""
+    if count > MAX_DISTINCT:
+        raise TooLargeError(f"it has more than the limit of {MAX_DISTINCT:,} different {plural}")
+
+
 class Numbering:
     """Takes names block by block, and numbers the different ones from 0 as they come."""
 
     def __init__(self, plural: str) -> None:
         self._plural = plural
-        self.number_of: dict[str, int] = defaultdict(count().__next__)
-        self._blocks = [np.zeros(0, np.int32)]
+        self._number_of: dict[str, int] = defaultdict(itertools.count().__next__)
 
-    def add(self, names: list[str]) -> None:
-        """Append the names of some more requests."""
-        self._blocks.append(np.fromiter(map(self.number_of.__getitem__, names), np.int32, len(names)))
-        if len(self.number_of) > MAX_DISTINCT:
-            raise TooLargeError(f"it has more than the limit of {MAX_DISTINCT:,} different {self._plural}")
+    def __len__(self) -> int:
+        return len(self._number_of)
 
-    def numbers(self) -> NDArray[np.int32]:
-        """The number of every name that was added, in order."""
-        return np.concatenate(self._blocks)
+    def number(self, names: Sequence[str]) -> NDArray[np.int32]:
+        """The number of each of these names."""
+        numbers = np.fromiter(map(self._number_of.__getitem__, names), np.int32, len(names))
+        check_distinct(len(self), self._plural)
+        return numbers
+
+    def names(self) -> list[str]:
+        """The name that each number stands for."""
+        return list(self._number_of)
 
 
-def as_first_seen(numbers: Indices) -> tuple[NDArray[np.int64], Indices]:
+def as_first_seen(numbers: Indices) -> tuple[Indices, Indices]:
     """Renumber a sequence in order of first appearance. Also gives the former number of each new one."""
     first = np.full(int(numbers.max()) + 1, len(numbers), np.int32)
     np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))

@@ -1,93 +1,118 @@
-"""From a log file to its requests: text, then fields, then numbers."""
+"""From a log's files to its requests: bytes, then fields, then numbers."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, errors_about
-from emulator.workloads.logs.collector import NO_SIZE, NOT_200, NOT_GET, RequestCollector
+from emulator.common.files import STANDARD_INPUT, matching_files
+from emulator.common.models import suggest
+from emulator.workloads.logs.collector import RequestCollector
+from emulator.workloads.logs.files.kinds import PARQUET
+from emulator.workloads.logs.files.limits import LogSize
+from emulator.workloads.logs.files.log_file import LogFile, open_log_file
 from emulator.workloads.logs.files.text import LogText
-from emulator.workloads.logs.formats.columns import BLANKS, UNUSED
-from emulator.workloads.logs.formats.detection import detect_format
-from emulator.workloads.logs.formats.format import LogFormat, SkippedLines
+from emulator.workloads.logs.formats.column_names import UNUSED
+from emulator.workloads.logs.formats.detection import detect_format, without_columns
+from emulator.workloads.logs.formats.format import BLANKS, FieldTexts, LogFormat, SkippedLines
+from emulator.workloads.logs.formats.format_strings import is_format_string
+from emulator.workloads.logs.formats.lines import TITLES
+from emulator.workloads.logs.formats.records import RecordFormat, are_records
+from emulator.workloads.logs.request_log import RequestLog
 
+FORMAT_NAMES = (*TITLES, "table", "csv", "tsv", "json", "ids", "parquet", "oracleGeneral")
+_SAME_AS = {"csv": "table", "tsv": "table"}
+_FORMATS_NAMED = 4
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 300, 2_000_000
 _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
-# Damage to more than this share of the lines may be a format misread, and gets a note.
-_MUCH_DAMAGE = 0.05
+_FormatAndFields = tuple[LogFormat, Iterator[FieldTexts]]
 
 
-class RequestLog(NamedTuple):
-    """The usable requests of a log, in time order, with objects and clients numbered as first seen.
-
-    `objects`, `clients`, `times` (microseconds since the first) and `logged_sizes` are by request, and
-    `names` by object. `lines` leaves out headers, comments and blank lines: it is the kept plus the
-    `skipped`.
-    """
-
-    objects: Indices
-    clients: Indices | None
-    times: NDArray[np.int64] | None
-    logged_sizes: NDArray[np.int64] | None
-    names: Sequence[str]
-    format: str
-    lines: int
-    skipped: dict[str, int]
-    notes: Sequence[str]
-
-    @property
-    def sizes(self) -> NDArray[np.int64] | None:
-        """Each object's size, which is the largest that was logged for it. None if the log has no sizes."""
-        return self.sizes_among_first(len(self.objects))
-
-    def sizes_among_first(self, requests: int) -> NDArray[np.int64] | None:
-        """The largest size of each object among the first `requests` requests alone."""
-        if self.logged_sizes is None:
-            return None
-        objects = self.objects[:requests]
-        sizes = np.zeros(objects.max(initial=-1) + 1, np.int64)
-        np.maximum.at(sizes, objects, self.logged_sizes[:requests])
-        return sizes
-
-
-def read_log(path: Path, columns: Mapping[str, str] | None = None) -> RequestLog:
-    """Read the requests in a log of any known format. `columns` names a table's column for some fields."""
-    text, skipped, columns = LogText(Path(path)), SkippedLines(), columns or {}
-    unused = {field for field, name in columns.items() if str(name).lower() in (UNUSED, *BLANKS)}
-    if "object" in unused:
-        raise InputError("demands.columns.object must name a column")
-    columns = {field: UNUSED if field in unused else str(name) for field, name in columns.items()}
-    blocks = (block for block in text if not block.isspace() and block)
-    head = _head(blocks)
-    lines = list(islice(_FILLED_LINE.finditer(head), _SAMPLE_LINES))
-    with errors_about(path):
-        if not lines:
-            raise InputError("it is empty, so it has no request")
-        log_format = detect_format([line[0] for line in lines], columns)
-    collector = RequestCollector(skipped, log_format.headings.get("time", ""))
-    body = head[lines[log_format.preamble - 1].end() + 1 :] if log_format.preamble else head
-    for block in filter(None, chain([body], blocks)):
-        with errors_about(path):
-            cells = log_format.split(block, skipped)
-            collector.add({field: cells[field] for field in cells.keys() - unused})
-    with errors_about(path):
+def read_log(
+    paths: Path | Sequence[Path],
+    columns: Mapping[str, str] | None = None,
+    log_format: str | None = None,
+    slice_bytes: int | None = None,
+) -> RequestLog:
+    """Read the requests in the files of one log. The arguments are the settings under `demands`."""
+    files = matching_files([paths] if isinstance(paths, Path) else paths)
+    named, given = _checked_columns(columns or {}, bool(slice_bytes)), _checked_format(log_format)
+    unused = {field for field, name in named.items() if name == UNUSED}
+    skipped, size = SkippedLines(), LogSize()
+    collector = RequestCollector(skipped, slice_bytes)
+    formats: list[LogFormat] = []
+    packings, notes = [], []
+    for path in files:
+        with errors_about(_name(path)), open_log_file(path, size) as file, ExitStack() as cleanup:
+            if found := _read_fields(file, named, given, skipped, cleanup):
+                formats.append(found[0])
+                collector.begin_file(found[0].headings.get("time", ""))
+                for cells in found[1]:
+                    collector.add({field: cells[field] for field in cells.keys() - unused})
+            size = size.plus(file.size.lines, file.size.unpacked)
+        packings += file.unpacker.packings
+        notes += [f"{path.name}: {note}" if len(files) > 1 else note for note in file.notes]
+    with errors_about(_name(files[0]) + (f" and {len(files) - 1:,} more" if files[1:] else "")):
         if not collector.kept:
-            raise InputError(_nothing_usable(log_format, skipped))
-        requests = collector.in_order()
-    total = collector.kept + skipped.counts.total()
-    return RequestLog(
-        *requests,
-        format=log_format.name + (f", packed with {text.compression}" if text.compression else ""),
-        lines=total,
-        skipped=dict(skipped.counts.most_common()),
-        notes=(*text.notes, *log_format.notes, *collector.notes, *_damage_notes(skipped, total)),
-    )
+            raise InputError(" ".join([_nothing_usable(formats, skipped), *notes]))
+        notes += [note for each in formats for note in each.notes]
+        return collector.finish(_describe(formats, packings, len(files)), notes)
+
+
+def _name(path: Path) -> str:
+    return "standard input" if path == STANDARD_INPUT else str(path)
+
+
+def _checked_columns(columns: Mapping[str, str], in_slices: bool) -> dict[str, str]:
+    """The column that is named for some fields, or `UNUSED` for a field that is not to be read."""
+    named = {
+        field: UNUSED if str(name).lower() in (UNUSED, *BLANKS) else str(name)
+        for field, name in columns.items()
+    }
+    if named.get("object") == UNUSED:
+        raise InputError("demands.columns.object must name a column")
+    if not in_slices and named.setdefault("range", UNUSED) != UNUSED:
+        raise InputError("demands.columns.range needs the size of a slice too, as in demands.slice: 1 MB")
+    if "client" in named:  # What the user chose is not overruled by a proxy's header.
+        named.setdefault("forwarded", UNUSED)
+    return named
+
+
+def _checked_format(text: str | None) -> str | None:
+    """A format string as it is, or the name of a built-in format in lower case."""
+    if text is None or is_format_string(text):
+        return text
+    if (name := text.strip().lower()) not in map(str.lower, FORMAT_NAMES):
+        raise InputError(
+            f"demands.format: {text[:60]!r} has no variable such as $request or %r, and names no built-in "
+            f"format; {suggest(text, FORMAT_NAMES)}"
+        )
+    return _SAME_AS.get(name, name)
+
+
+def _read_fields(
+    file: LogFile, named: Mapping[str, str], given: str | None, skipped: SkippedLines, cleanup: ExitStack
+) -> _FormatAndFields | None:
+    """A file's format, and its fields block by block. None if the file is empty."""
+    if not file.head:
+        return None
+    if given == "parquet" or (not given and PARQUET.match(file.head)):
+        from emulator.workloads.logs.formats.parquet import ParquetFormat
+
+        parquet = ParquetFormat(file, named, cleanup)
+        return parquet, parquet.read()
+    if given == "oraclegeneral" or (not given and are_records(file.head)):
+        records = without_columns(RecordFormat(), named)
+        return records, records.read(file, skipped)
+    blocks = (block for block in file.read_looking_ahead(LogText) if block and not block.isspace())
+    head = _head(blocks)
+    if not (lines := list(islice(_FILLED_LINE.finditer(head), _SAMPLE_LINES))):
+        return None
+    text = detect_format([line[0] for line in lines], named, given)
+    body = head[lines[text.preamble - 1].end() + 1 :] if text.preamble else head
+    return text, (text.split(block, skipped) for block in filter(None, chain([body], blocks)))
 
 
 def _head(blocks: Iterator[str]) -> str:
@@ -99,15 +124,17 @@ def _head(blocks: Iterator[str]) -> str:
     return head
 
 
-def _nothing_usable(log_format: LogFormat, skipped: SkippedLines) -> str:
+def _describe(formats: list[LogFormat], packings: list[str], files: int) -> str:
+    packed = f", packed with {' and '.join(dict.fromkeys(packings))}" if packings else ""
+    names = " and ".join(list(dict.fromkeys(each.name for each in formats))[:_FORMATS_NAMED])
+    return names + packed + (f", in {files:,} files" if files > 1 else "")
+
+
+def _nothing_usable(formats: list[LogFormat], skipped: SkippedLines) -> str:
+    if not formats:
+        return "it is empty, so it has no request."
     reasons = "; ".join(skipped.describe(reason) for reason, _ in skipped.counts.most_common())
-    found = f"Its lines were skipped ({reasons})" if reasons else "It has no line below its header"
-    if reasons and log_format.headings:
-        found += ". A column can be left unread, as in demands.columns.status: none"
-    return f"no usable request. It was read as {log_format.name}. {found}"
-
-
-def _damage_notes(skipped: SkippedLines, lines: int) -> Iterator[str]:
-    for reason, count in skipped.counts.items():
-        if reason not in (NOT_GET, NOT_200, NO_SIZE) and count > max(_MUCH_DAMAGE * lines, 2):
-            yield f"{count / lines:.0%} of the log's lines could not be read ({skipped.describe(reason)})."
+    found = f"Its lines were skipped ({reasons})." if reasons else "It has no line below its header."
+    if reasons and formats[0].headings:
+        found += " A column can be left unread, as in demands.columns.status: none."
+    return f"no usable request. It was read as {formats[0].name}. {found}"

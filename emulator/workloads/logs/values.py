@@ -9,14 +9,31 @@ from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
 from emulator.common.units import parse_size
-from emulator.workloads.logs.formats.format import quoted
 
 NOT_A_SIZE = -1
 # No time, size or status is longer, and patterns could take long over text that is.
 LONGEST_VALUE = 60
 _NOTHING = ("", "-", "na", "n/a", "nan", "null", "none", "\\n")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(([, '’\xa0\u202f])\d{3}(\2\d{3})*|(\.\d{3}){2,})")
-_STATUS_200 = re.compile(r"(\w+/)?(200([.,]0*| \D*)?|2(\.0*)?[eE]\+?0?2)")
+_STATUS = re.compile(r"(?:\w+/)?(?:(20[06])(?:[.,]0*| \D*)?|(2(?:\.0*)?|2\.060*)[eE]\+?0?2)")
+# The operations of web servers, key-value stores, S3 and disks. The numbers are SCSI's commands.
+_READ = re.compile(
+    r"gets?|gats?|get_lease|[mh]get|hgetall|read|r[ams]?|(rest|website)\.get\.object|(0x)?[028a]8"
+)
+_WRITE_OR_OTHER = re.compile(
+    "head|post|put|patch|options|delete|del|set|set_lease|add|replace|append|prepend|cas|incr|decr|touch|"
+    "update|insert|write|w[ms]?|d|discard|trim|flush|(0x)?[028a]a"
+)
+
+
+def shortened(text: str) -> str:
+    """A log's text, cut to a length that suits a message."""
+    return text if len(text) <= 80 else text[:80] + "..."
+
+
+def quoted(text: str) -> str:
+    """A log's text in quotes for a message: shortened, and with its control characters escaped."""
+    return repr(shortened(text))
 
 
 class CachedParser(dict[str, Any]):
@@ -35,14 +52,20 @@ class CachedParser(dict[str, Any]):
         return np.fromiter(map(self.__getitem__, texts), dtype, len(texts))
 
 
-def is_get(method: str) -> bool:
-    """Whether a log's method field is GET."""
-    return method.strip().upper() == "GET"
+def is_read(method: str) -> bool:
+    """Whether a log's method field is GET, or another word for reading."""
+    return bool(_READ.fullmatch(method.strip().lower()))
 
 
-def is_200(status: str) -> bool:
-    """Whether a log's status field is 200, also as `TCP_HIT/200`, `200 OK` or `200.0`."""
-    return len(status := status.strip()) <= LONGEST_VALUE and bool(_STATUS_200.fullmatch(status))
+def is_operation(text: str) -> bool:
+    """Whether a text is any known word for reading, writing or deleting."""
+    return is_read(text) or bool(_WRITE_OR_OTHER.fullmatch(text.strip().lower()))
+
+
+def parse_success(status: str) -> int:
+    """200 or 206 for those statuses, also written as `TCP_HIT/200`, `200 OK` or `200.0`, and otherwise 0."""
+    found = len(status := status.strip()) <= LONGEST_VALUE and _STATUS.fullmatch(status)
+    return int(found[1] or round(100 * float(found[2]))) if found else 0
 
 
 def parse_sizes(texts: Sequence[str]) -> NDArray[np.int64]:
@@ -69,3 +92,15 @@ def _size(text: str) -> int:
     except InputError:
         return NOT_A_SIZE
     return size if size < 1 << 63 else NOT_A_SIZE
+
+
+def parse_counts(texts: Sequence[str]) -> NDArray[np.int32]:
+    """Parse how many times each row happened: 0 for text that is no whole number, and 1 for a blank."""
+    return CachedParser(_count).apply(texts, np.int32)
+
+
+def _count(text: str) -> int:
+    if (text := text.strip()).lower() in _NOTHING:
+        return 1
+    number = re.fullmatch(r"(\d{1,30})(\.0*)?", re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
+    return min(int(number[1]), 2**31 - 1) if number else 0

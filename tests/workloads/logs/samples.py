@@ -2,10 +2,17 @@
 Python.
 """
 
+import bz2
 import csv
+import gzip
 import io
+import json
+import lzma
+import struct
 from datetime import UTC, datetime
 from typing import NamedTuple
+
+import zstandard
 
 START = 1_710_460_790  # Ten seconds before 15 March 2024, in UTC.
 
@@ -72,6 +79,115 @@ def w3c(lines, separator=" "):
     return f"#Version: 1.0\n#Fields: {fields}\n" + "".join(separator.join(row) + "\n" for row in rows)
 
 
+WEB_TIME, ISO_TIME = "%d/%b/%Y:%H:%M:%S %z", "%Y-%m-%dT%H:%M:%SZ"
+
+
+def with_port(line):
+    return (
+        f"[{line.client}]:{line.size % 60_000 + 1}" if ":" in line.client else f"{line.client}:{line.status}"
+    )
+
+
+def from_each(write):
+    return lambda lines: "".join(write(line) + "\n" for line in lines)
+
+
+@from_each
+def haproxy(line):
+    return (
+        f"Mar 15 09:00:00 edge haproxy[14]: {line.client}:{line.status} [{line.at('%d/%b/%Y:%H:%M:%S')}.655] "
+        f"web~ films/one 10/0/-1/69/109 {line.status} {line.size} - - ---- 1/1/1/1/0 0/0 {{a b|c}} "
+        f'"{line.method} {line.object} HTTP/1.1"'
+    )
+
+
+@from_each
+def load_balancer(line):
+    return (
+        f"h2 {line.at('%Y-%m-%dT%H:%M:%S.186641Z')} app/films/50dc {with_port(line)} 10.0.0.1:80 "
+        f'0.001 -1 0.001 {line.status} - 34 {line.size} "{line.method} {line.object} HTTP/2.0" "a" -'
+    )
+
+
+@from_each
+def s3(line):
+    return (
+        f"79a59df9 films [{line.at(WEB_TIME)}] {line.client} - 3E57 REST.{line.method}.OBJECT {line.object} "
+        f'"{line.method} /films?signature={line.time} HTTP/1.1" {line.status} - {line.size or "-"} 7 10'
+    )
+
+
+def caddy_record(line):
+    headers = {"Host": ["cdn"], "Content-Length": ["9"], "Date": ["never"]}
+    request = {"remote_ip": "10.9.9.9", "client_ip": line.client, "method": line.method, "uri": line.object}
+    sent = {"size": line.size, "status": line.status, "resp_headers": headers}
+    return {"level": "info", "ts": line.time + 0.25, "request": request | {"headers": headers}, **sent}
+
+
+def nginx_record(line):
+    path, _, query = line.object.partition("?")
+    return {
+        "time_iso8601": line.at(ISO_TIME),
+        "remote_addr": line.client,
+        "uri": path,
+        "args": query,
+        "request_method": line.method,
+        "status": str(line.status),
+        "body_bytes_sent": str(line.size),
+    }
+
+
+def traefik_record(line):
+    return {
+        "ClientAddr": with_port(line),
+        "DownstreamContentSize": line.size,
+        "DownstreamStatus": line.status,
+        "OriginContentSize": 1,
+        "OriginStatus": 200,
+        "RequestContentSize": 0,
+        "RequestCount": 4711,
+        "RequestMethod": line.method,
+        "RequestPath": line.object,
+        "StartUTC": line.at("%Y-%m-%dT%H:%M:%S.123456789Z"),
+    }
+
+
+def cloudflare_record(line):
+    return {
+        "CacheResponseStatus": 200,
+        "ClientIP": line.client,
+        "ClientRequestBytes": 700,
+        "ClientRequestMethod": line.method,
+        "ClientRequestURI": line.object,
+        "EdgeResponseBytes": line.size,
+        "EdgeResponseStatus": line.status,
+        "EdgeStartTimestamp": line.time * 10**9 + 123_456_789,
+    }
+
+
+def json_lines(record):
+    return from_each(lambda line: json.dumps(record(line), ensure_ascii=False))
+
+
+def parquet(lines, record=caddy_record, **options):
+    import pyarrow.parquet
+
+    data = io.BytesIO()
+    pyarrow.parquet.write_table(pyarrow.Table.from_pylist(list(map(record, lines))), data, **options)
+    return data.getvalue()
+
+
+def oracle_general(requests):
+    return b"".join(struct.pack("<IQIq", *request, -1) for request in requests)
+
+
+PACKERS = {
+    "plain": bytes,
+    "gzip": gzip.compress,
+    "xz": lambda data: lzma.compress(data, preset=0),
+    "bzip2": lambda data: bz2.compress(data, 1),
+    "zstd": zstandard.ZstdCompressor(write_checksum=True).compress,
+}
 WRITERS = {
     "csv": table,
     "tsv": lambda lines: table(lines, "\t"),
@@ -84,6 +200,13 @@ WRITERS = {
     "squid": squid,
     "iis": w3c,
     "cloudfront": lambda lines: w3c(lines, "\t"),
+    "load balancer": load_balancer,
+    "s3": s3,
+    "haproxy": haproxy,
+    "caddy": json_lines(caddy_record),
+    "nginx json": json_lines(nginx_record),
+    "traefik": json_lines(traefik_record),
+    "cloudflare": json_lines(cloudflare_record),
 }
 
 

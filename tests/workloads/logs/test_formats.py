@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.files import text
-from tests.workloads.logs.samples import LINES, START, WRITERS, Line, common, expected, found, squid
+from emulator.workloads.logs.files import log_file
+from tests.workloads.logs.samples import LINES, PACKERS, START, WRITERS, Line, common, expected, found, squid
 
 PROPERTY = settings(max_examples=60, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 ANY_LINE = st.builds(
@@ -34,19 +34,22 @@ def test_the_rules_on_a_log_worked_by_hand(read, write):
         "names": ["/café.html", "/b.mp4?q=1,2", "/a.css"],
     }
     assert log.skipped == {"not a GET": 1, "status not 200": 1, "no size above 0": 1}
-    assert (log.lines, log.notes) == (8, ())
+    # Caddy has two addresses for a client, and a note says which was taken.
+    assert (log.lines, len(log.notes)) == (8, write is WRITERS["caddy"])
+    assert log.kept_share == pytest.approx(2_005_053 / 2_005_162, abs=1e-12)
 
 
-@PROPERTY
-@given(st.lists(ANY_LINE, max_size=30), st.sampled_from(sorted(WRITERS)))
-def test_any_requests_in_any_format_follow_the_rules(read, lines, name):
+@settings(PROPERTY, max_examples=15)
+@given(lines=st.lists(ANY_LINE, max_size=30), packing=st.sampled_from(sorted(PACKERS)))
+@each_writer
+def test_any_requests_in_any_format_and_packing_follow_the_rules(read, write, lines, packing):
     lines = [*lines, LINES[0]]
-    assert found(read(WRITERS[name](lines))) == expected(lines)
+    assert found(read(PACKERS[packing](write(lines).encode()))) == expected(lines)
 
 
 @each_writer
 def test_blocks_may_end_anywhere(read, write, monkeypatch):
-    monkeypatch.setattr(text, "BLOCK_BYTES", 1001)
+    monkeypatch.setattr(log_file, "BLOCK_BYTES", 1001)
     lines = [
         line._replace(time=line.time - turn, object=f"/{turn % 70}é") for turn in range(110) for line in LINES
     ]
@@ -137,7 +140,7 @@ def test_ids_that_could_be_taken_for_something_else(read, ids):
         ("alpha,beta\n1,2\n", "the columns are 'alpha', 'beta'"),
         ("1,2,3\n4,5,6\n", "its lines look like '1,2,3'"),
         ("Mar 14 kernel: up\nMar 15 kernel: \x1b[31mdown\n", "its lines look like 'Mar 14 kernel: up'"),
-        ('{"url": "/a"}\n{"url": "/b"}\n', "looks like JSON"),
+        ('[\n  {\n    "url": "/a"\n  }\n]\n', "looks like JSON"),
         ("<!DOCTYPE html>\n<html>\n", "looks like HTML"),
     ],
 )

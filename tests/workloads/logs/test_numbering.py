@@ -10,9 +10,7 @@ def test_names_are_numbered_as_first_seen_across_blocks(objects):
     blocks = [
         list(map(str, random.integers(objects, size=size))) for size in (0, 1, 7, 300, 0, 4000, 50, 9000)
     ]
-    for block in blocks:
-        table.add(block)
-    numbers, former = as_first_seen(table.numbers())
+    numbers, former = as_first_seen(np.concatenate(list(map(table.number, blocks))))
     assert numbers.tolist() == [seen.setdefault(name, len(seen)) for block in blocks for name in block]
-    names = list(table.number_of)
+    names = table.names()
     assert [names[number] for number in former] == list(seen)

@@ -13,7 +13,7 @@ import pytest
 
 from emulator.common.errors import InputError, TooLargeError
 from emulator.workloads.logs import collector, numbering, read_log
-from emulator.workloads.logs.files import text as log_text
+from emulator.workloads.logs.files import limits
 from tests.workloads.logs.samples import LINES, common, expected, found, table
 
 CLEAN = table(LINES)
@@ -81,7 +81,7 @@ def test_a_pipe_can_be_read():
 
 
 def test_the_longest_line(read):
-    longest = "x" * log_text.MAX_LINE_CHARACTERS
+    longest = "x" * limits.MAX_LINE_CHARACTERS
     assert read(f"a\r\n{longest}\r\nb\r\n").names == ["a", longest, "b"]
     for content in (f"a\n{longest}x\nb\n", "a\n" + longest * 3):
         with pytest.raises(TooLargeError, match="line 2: longer than the limit of 1,000,000 characters"):
@@ -102,14 +102,14 @@ def test_a_log_past_a_limit_is_refused_before_most_is_parsed(read, monkeypatch, 
     blocks = []
     monkeypatch.setattr(collector.RequestCollector, "add", lambda self, cells: blocks.append(cells))
     for name, value in lowered.items():
-        monkeypatch.setattr(log_text, name, value)
+        monkeypatch.setattr(limits, name, value)
     with pytest.raises(TooLargeError, match=words):
         read(content)
     assert len(blocks) <= 1
 
 
 def test_a_file_that_packs_too_well_is_refused_long_before_its_end(read, monkeypatch):
-    monkeypatch.setattr(log_text, "ANY_COMPRESSION_BYTES", 10**6)
+    monkeypatch.setattr(limits, "ANY_COMPRESSION_BYTES", 10**6)
     with pytest.raises(TooLargeError, match="200 times its size"):
         read(gzip.compress((b"a" * 999 + b"\n") * 1000) * 20)
 
@@ -122,8 +122,8 @@ def test_long_odd_values_are_passed_over(read, filler):
 
 
 def test_a_log_at_its_limits_is_read(read, monkeypatch):
-    monkeypatch.setattr(log_text, "MAX_LINES", 60_000)
-    monkeypatch.setattr(log_text, "MAX_UNPACKED_BYTES", len(LONG))
+    monkeypatch.setattr(limits, "MAX_LINES", 60_000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", len(LONG))
     monkeypatch.setattr(numbering, "MAX_DISTINCT", 60_000)
     assert read(gzip.compress(LONG, 1)).lines == 60_000
     monkeypatch.setattr(numbering, "MAX_DISTINCT", 2)

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TypedDict
 
-from emulator.common.units import counted, format_size, name_users
+from emulator.common.units import counted, format_share, format_size, name_users
 from emulator.common.yaml_text import dump_yaml
 from emulator.reports.destinations import write_files
 from emulator.reports.html.report.captioned_figures import CaptionedFigure, draw_figures
@@ -15,6 +15,7 @@ from emulator.reports.html.report.opening import Opening, opening_of
 from emulator.reports.html.report.run_tables import file_rows, trace_run
 from emulator.reports.html.report.saved import SavedRuns, read_saved
 from emulator.reports.html.templating import page_environment
+from emulator.reports.terminal.run import first_line_text, requests_text
 from emulator.results.fields import share_lost
 from emulator.results.result import has_equal_files
 from emulator.results.verdict import SURVIVES
@@ -61,10 +62,13 @@ def _render(saved: SavedRuns, opening: Opening, figures: dict[str, CaptionedFigu
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
         "counted": counted,
+        "first_line": first_line_text,
         "has_equal_files": has_equal_files,
         "number": format_number,
         "share_lost": share_lost,
         "percent": "{:.1%}".format,
+        "requests": requests_text,
+        "share": format_share,
         "size": lambda size: format_size(round(size)),
         "thousands": "{:,.0f}".format,
         "users": name_users,

@@ -1,96 +1,78 @@
-"""Which of a table's columns holds each field."""
+"""Which of a table's columns holds each field. CSV, JSON lines and Parquet are all tables."""
 
 import re
 from collections.abc import Mapping, Sequence
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.formats.format import quoted
+from emulator.common.terminal import printable
+from emulator.workloads.logs.clients import forwarded_client
+from emulator.workloads.logs.formats.column_names import (
+    HINTS,
+    OPERATION_NAME,
+    PARTNERS,
+    UNUSED,
+    USUAL_NAMES,
+    bare_name,
+    usual_field,
+)
+from emulator.workloads.logs.formats.format import BLANKS, FieldTexts, join_texts
+from emulator.workloads.logs.formats.lines import request_pattern
+from emulator.workloads.logs.values import is_operation, is_read, quoted
 
-# Without case or punctuation. An earlier group wins over a later one.
-USUAL_NAMES = {
-    "object": (
-        "object objectid objid obj objectname objectkey",
-        "url uri requesturl requesturi clientrequesturi csuri csuristem requrl httpurl",
-        "path urlpath uripath requestpath clientrequestpath file filename filepath fileid reqpath resource",
-        "request requestline",
-        "key item itemid content contentid video videoid asset assetid page",
-        "id",
-    ),
-    "time": (
-        "timestamp datetime ts timelocal timeiso8601 edgestarttimestamp unixtime epoch eventtime timeutc",
-        "time timestampms timems tsms timestampus timeus times timestamps timestamputc clocktime msec",
-        "date createdat requestedat accesstime starttime when",
-    ),
-    "client": (
-        "client clientid clientip clientaddr clientaddress clienthost cip remoteaddr remotehost remoteip",
-        "ip ipaddress srcip sourceip cliip",
-        "user userid uid username",
-        "host hostname",
-    ),
-    "size": (
-        "size objectsize objsize filesize sizebytes sizeinbytes",
-        "bytes bodybytessent responsebytes responsesize contentsize contentlength edgeresponsebytes",
-        "bytessent sentbytes scbytes length",
-    ),
-    "method": ("method httpmethod requestmethod clientrequestmethod csmethod reqmethod verb",),
-    "status": (
-        "status statuscode httpstatus httpstatuscode scstatus responsecode responsestatus edgeresponsestatus",
-        "response httpcode code",
-    ),
-}
-_RANKS = {
-    name: (field, rank)
-    for field, groups in USUAL_NAMES.items()
-    for rank, group in enumerate(groups)
-    for name in group.split()
-}
-# Parts of names that suggest a field, and are not enough to take it from.
-_HINTS = {"time": "time|date", "client": "client|remote|ip$", "size": "size|byte", "status": "status"}
-# What `columns` says of a field that is not to be read.
-UNUSED = "none"
-BLANKS = ("", "-")
-# These columns hold one field between them: the day and the clock, or the path and the query.
-_PARTNERS = {"time": "date", "csuristem": "csuriquery"}
-
-
-def _bare_name(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name).casefold()
-
-
-def is_object_heading(name: str, columns: Mapping[str, str]) -> bool:
-    """Whether a text is the heading of the requested object's column: the one configured, or a usual one."""
-    if "object" in columns:
-        return _bare_name(name) == _bare_name(columns["object"])
-    return "/" not in name and _RANKS.get(_bare_name(name), ("",))[0] == "object"
-
-
-def header_score(cells: Sequence[str], columns: Mapping[str, str]) -> int:
-    """How much a line looks like a header: a point for each usual column name, two for a configured one."""
-    named = {_bare_name(name) for name in columns.values() if name != UNUSED and not name.isdecimal()}
-    names = {_bare_name(cell) for cell in cells if not cell.strip().startswith("/")}
-    return len(names & _RANKS.keys()) + 2 * len(names & named)
+_REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")
+_REQUEST = re.compile(rf"{request_pattern()}\Z")
+_JOINED_BY = {"time": " ", "object": "?", "range": "-"}
 
 
 class ColumnChoice:
     """Chooses a table's column for each field of a request, by the header, first rows and settings.
 
-    `places` has, for each field, the column that holds it, or the two that hold it between them.
+    `places` has, for each field, the column that holds it, or the two that hold it between them. `used` has
+    all those columns, and `headings` their names.
     """
 
-    def __init__(self, header: Sequence[str], rows: list[list[str]], named: Mapping[str, str]) -> None:
+    def __init__(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], named: Mapping[str, str]
+    ) -> None:
         self._header, self._rows = header, rows
-        self._names = [_bare_name(name) for name in header]
+        self._names = [bare_name(name) for name in header]
         self.notes: list[str] = []
-        chosen = {field: self._find(field, name) for field, name in named.items() if name != UNUSED}
+        self._chosen = chosen = {
+            field: self._find(field, name) for field, name in named.items() if name != UNUSED
+        }
         for field in USUAL_NAMES:
-            if field not in named and (place := self._recognise(field, set(chosen.values()))) is not None:
+            if field not in named and (place := self._recognise(field)) is not None:
                 chosen[field] = place
         if "object" not in chosen:
             raise InputError(f"no column is clearly the object; {self._choices('object')}")
-        for field in _HINTS:
+        objects = self.values(chosen["object"])
+        self._has_request_lines = 2 * sum(map(bool, map(_REQUEST_START.match, objects))) > len(objects)
+        if "method" not in {*chosen, *named} and not self._has_request_lines:
+            self._find_method_by_values()
+        if "client" in chosen and "client" not in named:
+            self._prefer_addresses_to_hosts()
+        for field in HINTS:
             if field not in chosen and field not in named:
-                self._hint(field, set(chosen.values()))
+                self._hint(field)
         self.places = {field: self._with_partner(chosen[field]) for field in USUAL_NAMES if field in chosen}
+        self.used = sorted({place for places in self.places.values() for place in places})
+        self.headings = {
+            field: " + ".join(printable(header[place][:40]) for place in places)
+            for field, places in self.places.items()
+        }
+
+    def describe(self, kind: str) -> str:
+        """The name of a format: the kind of table, and the column of each field."""
+        return f"{kind} ({', '.join(f'{field}: {name}' for field, name in self.headings.items())})"
+
+    def fields(self, columns: Mapping[int, Sequence[str]]) -> FieldTexts:
+        """The fields of some rows, given the texts in each of the `used` columns."""
+        fields = {field: _joined(field, *map(columns.__getitem__, at)) for field, at in self.places.items()}
+        if self._has_request_lines:
+            lines = (line.strip().replace("\n", " ") for line in fields["object"])
+            requests = [_REQUEST.findall(line)[0] for line in lines]
+            fields["method"], fields["object"] = ([each[part] for each in requests] for part in (0, 1))
+        return fields
 
     def values(self, place: int) -> list[str]:
         """A column's values in the first rows, where it has one."""
@@ -99,6 +81,9 @@ class ColumnChoice:
     def is_filled(self, place: int) -> bool:
         return 2 * len(self.values(place)) >= len(self._rows)
 
+    def _free_places(self) -> list[int]:
+        return [place for place in range(len(self._header)) if place not in self._chosen.values()]
+
     def _choices(self, field: str) -> str:
         found = ", ".join(map(quoted, self._header[:40])) + (", ..." if len(self._header) > 40 else "")
         return f"the columns are {found}. Name one in demands.columns.{field}"
@@ -106,29 +91,34 @@ class ColumnChoice:
     def _find(self, field: str, name: str) -> int:
         if name in self._header:
             return self._header.index(name)
-        if _bare_name(name) in self._names:
-            return self._names.index(_bare_name(name))
+        if bare_name(name) in self._names:
+            return self._names.index(bare_name(name))
         if name.isdecimal() and len(name) < 9 and int(name) < len(self._header):
             return int(name)
         raise InputError(f"there is no column {quoted(name)}; {self._choices(field)}")
 
-    def _recognise(self, field: str, taken: set[int]) -> int | None:
+    def _recognise(self, field: str) -> int | None:
+        """The free column whose name is the most usual for a field, if its first values suit the field."""
         candidates = sorted(
-            (not self.is_filled(place), _RANKS[name][1], place)
-            for place, name in enumerate(self._names)
-            if _RANKS.get(name, ("",))[0] == field and place not in taken
+            (not self.is_filled(place), rank, place)
+            for place in self._free_places()
+            for usual, rank in [usual_field(self._header[place])]
+            if usual == field
         )
         if not candidates:
             return None
         (empty, rank, best), *others = candidates
-        if field in ("time", "client", "method") and self._rows and not self.values(best):
+        values = self.values(best)
+        if field in ("time", "client", "method") and self._rows and not values:
             self.notes.append(f"The log's column {quoted(self._header[best])} begins empty, and is not used.")
             return None
-        if self._names[best] == "id" and len(set(self.values(best))) == len(self._rows) > 20:
+        if self._names[best] == "id" and len(set(values)) == len(self._rows) > 20:
             return None  # It numbers the rows.
+        if self._names[best] == "count" and (empty or not all(map(str.isdecimal, values))):
+            return None  # It counts something else.
         used = self._with_partner(best)
         rivals = [each for each in others if each[0] == empty and each[2] not in used]
-        if rivals and self.values(rivals[0][2]) != self.values(best):
+        if rivals and self.values(rivals[0][2]) != values:
             first, second = quoted(self._header[best]), quoted(self._header[rivals[0][2]])
             if field == "object" and rivals[0][1] == rank:
                 raise InputError(f"both {first} and {second} could be the object; {self._choices(field)}")
@@ -137,9 +127,31 @@ class ColumnChoice:
             )
         return best
 
-    def _hint(self, field: str, taken: set[int]) -> None:
-        for place, name in enumerate(self._names):
-            if place not in taken and re.search(_HINTS[field], name) and self.values(place):
+    def _find_method_by_values(self) -> None:
+        """Traces of stores and disks have many names, or none, for the column of reads and writes."""
+        for place in self._free_places():
+            values, is_named = self.values(place), bool(OPERATION_NAME.match(self._names[place]))
+            # The codes of a disk's commands are numbers, so they count only under a fitting name.
+            known = [text for text in values if is_operation(text) and (is_named or not text[0].isdigit())]
+            if known and (is_named or (len(known) >= 0.9 * len(self._rows) and any(map(is_read, known)))):
+                self._chosen["method"] = place
+                return
+
+    def _prefer_addresses_to_hosts(self) -> None:
+        """A `host` is the client in old logs, and the server in those that have addresses elsewhere."""
+        host = self._chosen["client"]
+        if self._names[host].endswith(("host", "hostname")) and not self._addresses(host):
+            best = max(self._free_places(), key=self._addresses, default=host)
+            if self._addresses(best) > len(set(self.values(host))):
+                self._chosen["client"] = best
+
+    def _addresses(self, place: int) -> int:
+        """How many different IP addresses a column has in the first rows."""
+        return len({*map(forwarded_client, self.values(place))} - {""})
+
+    def _hint(self, field: str) -> None:
+        for place in self._free_places():
+            if re.search(HINTS[field], self._names[place]) and self.values(place):
                 self.notes.append(
                     f"No {field} is read from the log. If it is in {quoted(self._header[place])}, "
                     f"say so in demands.columns.{field}."
@@ -148,10 +160,14 @@ class ColumnChoice:
 
     def _with_partner(self, place: int) -> tuple[int, ...]:
         name = self._names[place]
-        if _PARTNERS.get(name) not in self._names:
+        partners = [self._names.index(each) for each in PARTNERS.get(name, ()) if each in self._names]
+        if not partners:
             return (place,)
-        partner = self._names.index(_PARTNERS[name])
         if name != "time":
-            return (place, partner)
+            return (place, partners[0])
         clocks = sum(bool(re.match(r"\d\d?:\d\d", text)) for text in self.values(place))
-        return (partner, place) if 2 * clocks > len(self._rows) else (place,)
+        return (partners[0], place) if 2 * clocks > len(self._rows) else (place,)
+
+
+def _joined(field: str, first: Sequence[str], second: Sequence[str] | None = None) -> Sequence[str]:
+    return first if second is None else join_texts(first, _JOINED_BY.get(field, "?"), second)

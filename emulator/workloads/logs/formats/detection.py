@@ -1,42 +1,103 @@
-"""Telling a log's format from its first lines."""
+"""Telling a text log's format from its first lines, or from `demands.format`."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import TypeVar
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.formats.columns import UNUSED, header_score
-from emulator.workloads.logs.formats.format import SERVER_FORMATS, LogFormat, quoted
+from emulator.workloads.logs.clients import ClientParser, forwarded_client
+from emulator.workloads.logs.formats.column_names import UNUSED, header_score
+from emulator.workloads.logs.formats.format import LogFormat, SkippedLines, TextFormat
 from emulator.workloads.logs.formats.ids import IdListFormat
+from emulator.workloads.logs.formats.json_lines import JsonLinesFormat
+from emulator.workloads.logs.formats.lines import TITLES, LineFormat, built_in_formats, formats_of_string
 from emulator.workloads.logs.formats.tables import SEPARATORS, W3C_HEADER, TableFormat, TableShape, split_line
+from emulator.workloads.logs.values import quoted
 
 _HEADER_LINES, _ROWS_COMPARED = 50, 50
-_FORMATS = "CSV or TSV with a header, Common or combined log format, Squid's access log, and one id a line"
 _VALUE = re.compile(r"\s*(-?\d[\d.,:/ TZ+-]*$|/|\w+://)")
+_NUMBER = re.compile(r"\s*\d+(\.\d*)?\s*")
+_Format = TypeVar("_Format", bound=LogFormat)
+_JSON_START = re.compile(r'\s*(\{\s*("|$)|\[\s*([{\["]|$))')
 
 
-def detect_format(sample: list[str], columns: Mapping[str, str]) -> LogFormat:
-    """The format of a log, told from its first lines that are not blank. Raises if none fits."""
+def detect_format(sample: list[str], columns: Mapping[str, str], given: str | None) -> TextFormat:
+    """The format of a log, told from its first lines that are not blank. Raises if none fits.
+
+    `given` is a format string, or the name of a built-in format in lower case.
+    """
     lines = [line for line in sample if line[0] != "#"] or sample
-    matches = {log: sum(map(bool, map(log.pattern.match, lines))) for log in SERVER_FORMATS}
-    server = max(matches, key=matches.__getitem__)
-    if 2 * matches[server] >= len(lines):
-        return _refusing_columns(server, columns)
-    if re.match(r'\s*(\{\s*("|$)|\[\s*([{\["]|$)|<[!?a-zA-Z])', lines[0]):
-        kind = "HTML or XML" if lines[0].lstrip()[0] == "<" else "JSON"
-        raise InputError(f"it looks like {kind}, beginning {quoted(lines[0])}; the formats are {_FORMATS}")
-    if shape := _find_header(sample, columns):
+    if given == "json" or (not given and 2 * sum(map(bool, map(_JSON_START.match, lines))) > len(lines)):
+        return JsonLinesFormat(sample, columns)
+    if given == "ids":
+        return without_columns(IdListFormat(sample, columns), columns, ("object",))
+    if given == "table":
+        return _table_or_ids(sample, lines, columns, _find_header(sample, columns))
+    if given:
+        formats = built_in_formats(TITLES[given]) if given in TITLES else formats_of_string(given)
+        server, matches = _best_line_format(formats, lines)
+        if not matches:
+            raise InputError(f"demands.format does not fit its lines, such as {quoted(lines[0])}")
+        return without_columns(server, columns)
+    formats = [each for title in dict.fromkeys(TITLES.values()) for each in built_in_formats(title)]
+    server, matches = _best_line_format(formats, lines)
+    if 2 * matches >= len(lines):
+        return without_columns(server, columns)
+    if _JSON_START.match(lines[0]):
+        return JsonLinesFormat(sample, columns)
+    if re.match(r"\s*<[!?a-zA-Z]", lines[0]):
+        raise InputError(f"it looks like HTML or XML, beginning {quoted(lines[0])}, and not like a log")
+    shape = _find_header(sample, columns)
+    if matches and not shape:
+        return without_columns(server, columns)
+    return _table_or_ids(sample, lines, columns, shape)
+
+
+def without_columns(
+    log_format: _Format, columns: Mapping[str, str], allowed: tuple[str, ...] = ()
+) -> _Format:
+    """A format that has no columns, once it is clear that the settings name none for it."""
+    for field, name in columns.items():
+        if name != UNUSED and field not in allowed:
+            raise InputError(
+                f"as {log_format.name} it has no column {quoted(name)}; remove demands.columns.{field}"
+            )
+    return log_format
+
+
+def _best_line_format(formats: Iterable[LineFormat], lines: list[str]) -> tuple[LineFormat, int]:
+    """The format that fits the most lines, and how many. Of equals, it is the one that finds the clients.
+
+    A virtual host or a proxy can stand where a client would, but is less often an address and varies less.
+    """
+    scores = {}
+    for log_format in formats:
+        fields = log_format.split("\n".join(lines) + "\n", SkippedLines())
+        count = len(fields.get("object", ()))
+        clients = set(ClientParser().parse(fields.get("client"), fields.get("forwarded")))
+        scores[log_format] = count, sum(map(bool, map(forwarded_client, clients))), len(clients)
+    best = max(scores, key=scores.__getitem__)
+    return best, scores[best][0]
+
+
+def _table_or_ids(
+    sample: list[str], lines: list[str], columns: Mapping[str, str], shape: TableShape | None
+) -> TextFormat:
+    """A table with the header that was found, or else a list of ids, or a table without a known header."""
+    if shape:
         return TableFormat(shape, sample, columns)
-    if matches[server]:
-        return _refusing_columns(server, columns)
     ids = IdListFormat(sample, columns)
     kind, width = _commonest_separator(lines)
-    numbered = columns.get("object", "").isdecimal()
-    # Names may have spaces, but unlike the lines of an unknown log, they come again.
-    names = SEPARATORS[kind] == " " and not numbered and len(set(lines)) < 0.9 * len(lines)
+    separator, numbered = SEPARATORS[kind], columns.get("object", "").isdecimal()
+    rows = [row for line in lines if len(row := split_line(line, separator)) == width]
+    numeric = [all(map(_NUMBER.fullmatch, column)) for column in zip(*rows[-len(rows) // 2 :], strict=True)]
+    # Names may have spaces, but unlike the lines of an unknown log they come again, and are not numbers.
+    has_numbers = 2 * len(rows) > len(lines) and (numeric[0] or sum(numeric) > 1)
+    names = separator == " " and not numbered and not has_numbers and len(set(lines)) < 0.9 * len(lines)
     if width == 1 or names or ids.headings:
-        return _refusing_columns(ids, columns, ("object",))
-    separator = SEPARATORS[kind]
+        return without_columns(ids, columns, ("object",))
     fitting = (line in lines and len(split_line(line, separator)) == width for line in sample)
     first = next(place for place, fits in enumerate(fitting) if fits)
     cells = split_line(sample[first], separator)
@@ -45,21 +106,20 @@ def detect_format(sample: list[str], columns: Mapping[str, str]) -> LogFormat:
     if numbered:
         return TableFormat(TableShape(kind, list(map(str, range(width))), first), sample, columns)
     raise InputError(
-        f"no header names the object, and its lines look like {quoted(sample[first])}. The formats are "
-        f"{_FORMATS}. Add a header, or count columns from 0, as in demands.columns: {{object: 1, time: 0}}"
+        f"no header names the object, and its lines look like {quoted(sample[first])}. If a server wrote it, "
+        "give that server's log_format or LogFormat string as demands.format. If it is a table, add a "
+        f"header, or count columns from 0, as in demands.columns: {_likely_columns(rows, numeric)}"
     )
 
 
-def _refusing_columns(
-    log_format: LogFormat, columns: Mapping[str, str], allowed: tuple[str, ...] = ()
-) -> LogFormat:
-    """A format that has no columns, once it is clear that the settings name none for it."""
-    for field, name in columns.items():
-        if name != UNUSED and field not in allowed:
-            raise InputError(
-                f"as {log_format.name} it has no column {quoted(name)}; remove demands.columns.{field}"
-            )
-    return log_format
+def _likely_columns(rows: Sequence[Sequence[str]], numeric: list[bool]) -> str:
+    """A guess at `demands.columns`. Most traces have a rising time, then the object, and then a size."""
+    for place in range(len(numeric) - 1):
+        times = [row[place] for row in rows if _NUMBER.fullmatch(row[place])]
+        if numeric[place] and all(float(first) <= float(second) for first, second in pairwise(times)):
+            size = f", size: {place + 2}" if numeric[place + 2 : place + 3] == [True] else ""
+            return f"{{time: {place}, object: {place + 1}{size}}}"
+    return "{object: 1, time: 0}"
 
 
 def _commonest_separator(lines: list[str]) -> tuple[str, int]:

@@ -3,19 +3,20 @@
 import re
 from collections.abc import Mapping
 
-from emulator.workloads.logs.formats.columns import is_object_heading
-from emulator.workloads.logs.formats.format import FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.files.kinds import CONTROL_CHARACTERS
+from emulator.workloads.logs.formats.column_names import is_object_heading
+from emulator.workloads.logs.formats.format import CUT_OFF, FieldTexts, SkippedLines, TextFormat
+from emulator.workloads.logs.values import quoted
 
 _TITLE_LINES = 5
 
 
-class IdListFormat(LogFormat):
+class IdListFormat(TextFormat):
     """The log format with one object id a line. A title is told by looking unlike the lines below it."""
 
     name = "one id a line"
 
     def __init__(self, sample: list[str], columns: Mapping[str, str]) -> None:
-        self.headings = {}
         self._has_comments = 2 * sum(line.startswith("#") for line in sample) < len(sample)
         ids = [_unquoted(line.strip()) for line in sample]
         for place, line in enumerate(ids[:_TITLE_LINES]):
@@ -37,6 +38,9 @@ class IdListFormat(LogFormat):
             ids = list(map(_unquoted, ids))
         if "#" in text or (self.headings and self.headings["object"] in text):
             ids = [each for each in ids if not self._is_comment(each) and each != self.headings.get("object")]
+        if not text.isascii() and (binary := list(filter(CONTROL_CHARACTERS.search, ids))):
+            skipped.add(CUT_OFF, binary[0], len(binary))
+            ids = [each for each in ids if not CONTROL_CHARACTERS.search(each)]
         return {"object": ids}
 
 

@@ -1,15 +1,14 @@
 """CSV, TSV and their relatives, such as W3C logs. Lines are split so that a damaged one harms no other."""
 
 import csv
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
 from emulator.common.errors import InputError
-from emulator.common.terminal import printable
-from emulator.workloads.logs.formats.columns import BLANKS, ColumnChoice
-from emulator.workloads.logs.formats.format import REQUEST_LINE, FieldTexts, LogFormat, SkippedLines, quoted
+from emulator.workloads.logs.formats.columns import ColumnChoice
+from emulator.workloads.logs.formats.format import FieldTexts, SkippedLines, TextFormat
+from emulator.workloads.logs.values import quoted
 
 # By the word for a table that uses it.
 SEPARATORS = {
@@ -72,8 +71,6 @@ def split_rows(lines: list[str], separator: str, width: int) -> list[list[str]]:
 
 
 W3C_HEADER = "#Fields:"
-_REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")
-_REQUEST = re.compile(rf"{REQUEST_LINE}\Z", re.DOTALL)
 
 
 class TableShape(NamedTuple):
@@ -84,7 +81,7 @@ class TableShape(NamedTuple):
     preamble: int
 
 
-class TableFormat(LogFormat):
+class TableFormat(TextFormat):
     """The log format of tables such as CSV and TSV, in which columns hold the fields of each request."""
 
     def __init__(self, shape: TableShape, sample: list[str], named: Mapping[str, str]) -> None:
@@ -94,38 +91,26 @@ class TableFormat(LogFormat):
         self._header_may_repeat = not all(name.isdecimal() for name in header)
         lines = [line for line in sample[self.preamble :] if line[0] != "#"]
         rows = [row for row in split_rows(lines, self._separator, len(header)) if "".join(row).strip()]
-        columns = ColumnChoice(header, rows, named)
-        self._places, self.notes = dict(columns.places), columns.notes
-        self.headings = {
-            field: " + ".join(printable(header[place][:40]) for place in places)
-            for field, places in self._places.items()
-        }
-        self.name = f"{shape.kind} ({', '.join(f'{field}: {name}' for field, name in self.headings.items())})"
-        self._object = self._places["object"][0]
-        objects = columns.values(self._object)
-        self._has_request_lines = 2 * sum(map(bool, map(_REQUEST_START.match, objects))) > len(objects)
+        self._columns = columns = ColumnChoice(header, rows, named)
+        self.name, self.headings, self.notes = columns.describe(shape.kind), columns.headings, columns.notes
+        self._object = columns.places["object"][0]
         # A short row may end in the middle of its last cell, unless editors trim what would follow.
-        last = max(map(max, self._places.values()))
+        last = columns.used[-1]
         self._fewest_cells = min(last + 1 + columns.is_filled(last + 1), len(header))
         # Surplus cells belong to an unused last column, if a shift would spoil a field that is checked.
-        checked = [self._places[field][0] for field in ("time", "size", "status") if field in self._places]
+        checked = [
+            columns.places[field][0] for field in ("time", "size", "status") if field in columns.places
+        ]
         self._open_ended = last + 1 < len(header) and max(checked, default=-1) > self._object
 
     def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         width, heading = len(self._header), self._header[self._object]
-        used = {place for places in self._places.values() for place in places}
         has_comments = text[0] == "#" or "\n#" in text
         cells = None if has_comments else split_uniform_block(text, self._separator, width)
         if cells is None or "" in (objects := cells[self._object :: width + 1]) or heading in objects:
             rows = self._usable(split_rows(text.split("\n")[:-1], self._separator, width), skipped)
-            columns = {place: [row[place] for row in rows] for place in used}
-        else:
-            columns = {place: cells[place :: width + 1] for place in used}
-        fields = {field: _joined(field, *map(columns.__getitem__, at)) for field, at in self._places.items()}
-        if self._has_request_lines:
-            requests = [_REQUEST.findall(request.strip())[0] for request in fields["object"]]
-            fields["method"], fields["object"] = ([each[part] for each in requests] for part in (0, 1))
-        return fields
+            return self._columns.fields({place: [row[place] for row in rows] for place in self._columns.used})
+        return self._columns.fields({place: cells[place :: width + 1] for place in self._columns.used})
 
     def _usable(self, rows: list[list[str]], skipped: SkippedLines) -> list[list[str]]:
         width, place = len(self._header), self._object
@@ -153,10 +138,3 @@ class TableFormat(LogFormat):
         else:
             return True
         return False
-
-
-def _joined(field: str, first: Sequence[str], second: Sequence[str] | None = None) -> Sequence[str]:
-    if second is None:
-        return first
-    mark = " " if field == "time" else "?"
-    return [one if other in BLANKS else one + mark + other for one, other in zip(first, second, strict=True)]
