@@ -1,6 +1,7 @@
 PYTHON ?= python3
 CONFIG ?= configs/paper-15.yaml
 BIN := .venv/bin
+LEAST := .venv/minimums
 # So that the tools install beside the packages, and the linters run beside the tests.
 MAKEFLAGS += --jobs=2
 # Compiling only what is imported, and keeping it, is quicker than letting pip compile everything.
@@ -14,7 +15,7 @@ missing=$$(for each in $(1); do command -v $${each%:*} >/dev/null || echo $${eac
 || (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $$missing >/dev/null)
 endef
 
-.PHONY: run test pytest lint tools bench bench-multicast
+.PHONY: run test test-minimums pytest lint tools bench bench-multicast
 
 run: .venv/.run
 	@$(BIN)/python run_emulation.py $(CONFIG)
@@ -30,6 +31,13 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m pytest -q --doctest-modules emulator --ignore emulator/__main__.py
+
+# The tests again, with the least version of each package that pyproject.toml allows. CI has no time for it.
+test-minimums: tools
+	$(PYTHON) -m venv --clear $(LEAST)
+	sed -nE '/^dependencies/,/^dev/ s/.*"([a-z.-]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml > $(LEAST)/versions.txt
+	$(LEAST)/bin/pip install --quiet --disable-pip-version-check -c $(LEAST)/versions.txt --editable '.[test]'
+	$(LEAST)/bin/python -m pytest -q -n 3 --dist worksteal
 
 bench: .venv/.run
 	$(BIN)/ccemu bench

@@ -100,6 +100,11 @@ class Lab:
         port = f":{int(GROUP.partition(':')[2]):04X} "
         return Path("/proc", str(self._pids[node]), "net/udp").read_text().count(port)
 
+    def datagrams_received(self, node: int) -> int:
+        """How many UDP datagrams the kernel has given to sockets there."""
+        counters = Path("/proc", str(self._pids[node]), "net/snmp").read_text().split("\nUdp: ")[2]
+        return int(counters.split()[0])
+
     def sent(self) -> int:
         """The bytes that the kernel has counted out of the server's interface."""
         return _sent(str(self._pids[SERVER]))

@@ -1,21 +1,58 @@
 """The numba decorators and bit operations that the compiled loops share."""
 
+import hashlib
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import serialize
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.extending import intrinsic, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
+class _CheckedEntries(CompileResultCacheImpl):  # type: ignore[misc]
+    """Saves machine code with a digest, since running damaged code could crash the process."""
+
+    def reduce(self, compiled_code: Any) -> tuple[bytes, bytes]:
+        data = serialize.dumps(super().reduce(compiled_code))
+        return data, hashlib.sha256(data).digest()
+
+    def rebuild(self, context: Any, entry: tuple[bytes, bytes]) -> Any:
+        data, digest = entry
+        if hashlib.sha256(data).digest() != digest:
+            raise ValueError("the saved machine code is damaged")
+        return super().rebuild(context, pickle.loads(data))
+
+
+class _DispensableCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache of one function on disk. Damage or a full disk only costs the time to compile."""
+
+    _impl_class = _CheckedEntries
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling damaged bytes can raise any error.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled_code: Any) -> None:
+        with suppress(Exception):  # Saving reads the index too, which may still be damaged.
+            super().save_overload(signature, compiled_code)
+
+
 def compiled(function: _Function, **options: bool) -> _Function:
     """Decorator: compile a function with numba, to run without the interpreter lock, and cache the code."""
-    try:
-        return cast(_Function, numba.njit(nogil=True, cache=True, **options)(function))
-    except RuntimeError:  # numba found no folder that it may write its cache to.
-        return cast(_Function, numba.njit(nogil=True, **options)(function))
+    dispatcher = numba.njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # numba found no folder that it may write its cache to.
+        dispatcher._cache = _DispensableCache(function)  # `cache=True` does this, with numba's own class.
+    return cast(_Function, dispatcher)
 
 
 def compiled_without_allocation(function: _Function) -> _Function:

@@ -7,8 +7,8 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 
-from emulator.common.errors import ProtocolError
-from emulator.common.units import name_users
+from emulator.common.errors import ProtocolError, RunError
+from emulator.common.units import format_duration, name_users
 from emulator.network.broadcaster import RETRY_SECONDS, Broadcaster, Pacer
 from emulator.network.udp.listener import LOOPBACK, Channel
 from emulator.network.udp.networks import IP_AND_UDP_BYTES, UdpNetwork
@@ -88,7 +88,15 @@ class Multicaster(Broadcaster):
                     self._receive_report(peer, ReceiverReport.decode(body), now)
             except ProtocolError as error:
                 raise ProtocolError(f"from {peer}: ", error) from None
-        if now - self._asked_at > min(_ASK_SECONDS, self._roster.terms.timeout / 16):
+        timeout, down_since = self._roster.terms.timeout, self.transmitter.down_since
+        if down_since is not None:  # Then it is no host's fault that nothing reaches it.
+            self._roster.moved()
+            if now - down_since > timeout:
+                raise RunError(
+                    f"cannot send datagrams from {self.network.interface}: it has been down for "
+                    f"{format_duration(timeout)}, which is network.timeout"
+                )
+        elif now - self._asked_at > min(_ASK_SECONDS, timeout / 16):
             self._drop_unreached(now)
         if self.transmitter.flush() and (due := self.sender.resends_and_beacon(now)):
             for datagram in due:
@@ -142,11 +150,17 @@ class Multicaster(Broadcaster):
             return f"no datagram reaches {users} on loopback; use network.transport: ipc"
         hosts = sorted({f"{peer.host} ({socket.inet_ntoa(self.reports[peer].address)})" for peer in peers})
         named = ", ".join(hosts[:8]) + (f" and {len(hosts) - 8} more" if len(hosts) > 8 else "")
+        group, interface = self.network.group, self.network.interface
         if all(self.reports[peer].reached for peer in peers):
-            return f"lost {users}: multicast to {self.network.group} no longer reaches host {named}"
+            return f"lost {users}: multicast to {group} no longer reaches host {named} from {interface}"
+        advice = (
+            "check --ttl, --mtu and the firewall"
+            if self.network.ttl
+            else "raise --ttl, since 0 keeps it here"
+        )
         return (
-            f"multicast to {self.network.group} does not reach host {named}, with {users}; run without "
-            "--multicast, as on most cloud networks, or check --interface, --ttl, --mtu and the firewall"
+            f"multicast to {group} does not reach host {named}, with {users}; run without --multicast, as on "
+            f"most cloud networks, or {advice}. It leaves by {interface}, and --interface chooses another"
         )
 
     def drop(self, peer: Peer) -> None:

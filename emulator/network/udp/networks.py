@@ -45,6 +45,12 @@ class UdpNetwork(NamedTuple):
         """Whether datagrams may cross a real network, which can lose them."""
         return bool(self.group) and not self.route.helper_path
 
+    @property
+    def interface(self) -> str:
+        """The interface that datagrams leave by, as a message names it."""
+        name = None if self.route.helper_path else _interfaces().get(self.route.address)
+        return f"{name} ({self.route.address})" if name else self.route.address
+
     def buffer_bytes(self, processes: int) -> int:
         """The bytes that each of so many processes may queue. The kernel limits the sum over all sockets."""
         return max(_LEAST_BUFFER, min(_LARGEST_BUFFER, _udp_memory_limit() // processes))

@@ -87,7 +87,7 @@ class Receiver:
             if (asks := word >> wire.ASK_SHIFT & wire.ASK_MASK) != self._asks:
                 self._asks, self.report_due = asks, True
                 self.ask_spacing, self._asked_at = serial - self._asked_at, serial
-        elif serial in self._skipped:
+        elif serial in self._skipped and self._reached - 1 - serial <= REPLAY_WINDOW:
             self._skipped.remove(serial)
             if number >= self._released:  # One that comes too late stays lost.
                 self._lost -= 1

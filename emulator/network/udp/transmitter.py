@@ -3,6 +3,7 @@
 import errno
 import socket
 import sys
+import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,15 +14,19 @@ from emulator.network.udp.networks import HELPER_SECONDS, IP_AND_UDP_BYTES, UdpN
 
 _UDP_SEGMENT, _MOST_SEGMENTS, _LARGEST_SEND = 103, 64, 65_507
 _FULL = (errno.EAGAIN, errno.ENOBUFS)
+_INTERFACE_DOWN = (errno.ENETUNREACH, errno.ENETDOWN, errno.EHOSTUNREACH, errno.EADDRNOTAVAIL, errno.ENODEV)
 _CANNOT_SEGMENT = (errno.EIO, errno.EINVAL, errno.EMSGSIZE, errno.EOPNOTSUPP)
 
 
 class Transmitter:
-    """The server's UDP socket, which sends queued datagrams, in batches where it can, and counts them."""
+    """The server's UDP socket, which sends queued datagrams, in batches where it can, and counts them.
+
+    While its interface is down, datagrams are lost. `down_since` then has the time at which that began.
+    """
 
     def __init__(self, network: UdpNetwork) -> None:
         self._group = network.group
-        self._failure = f"cannot send datagrams to {network.group or 'loopback'} from {network.route.address}"
+        self._failure = f"cannot send datagrams to {network.group or 'loopback'} from {network.interface}"
         try:
             self._socket = network.route.socket(HELPER_SECONDS)
             self._configure(network)
@@ -29,6 +34,7 @@ class Transmitter:
             raise InputError(f"{self._failure}: {error.strerror}") from None
         self.most_at_once = min(_MOST_SEGMENTS, _LARGEST_SEND // (network.mtu - IP_AND_UDP_BYTES))
         self.datagrams = self.bytes = 0
+        self.down_since: float | None = None
         self._queue: deque[tuple[Sequence[bytes], int]] = deque()
 
     def _configure(self, network: UdpNetwork) -> None:
@@ -38,6 +44,10 @@ class Transmitter:
         if network.group:
             option(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(network.route.address))
             option(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, bytes([network.ttl]))
+        if network.networked and not network.ttl:
+            # Linux keeps a datagram of TTL 0 on the machine only if the machine is in the group.
+            membership = socket.inet_aton(network.group) + socket.inet_aton(network.route.address)
+            option(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
         # Enough for the largest datagram. With more, the interface's own queue would overflow first.
         option(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 16)
         self._segments = False
@@ -62,14 +72,16 @@ class Transmitter:
             segment = (socket.IPPROTO_UDP, _UDP_SEGMENT, len(sent[0]).to_bytes(2, sys.byteorder))
             try:
                 self.bytes += self._socket.sendmsg(sent, [segment] if len(sent) > 1 else [], 0, address)
-                self.datagrams += len(sent)
+                self.datagrams, self.down_since = self.datagrams + len(sent), None
             except OSError as error:
                 if error.errno in _FULL:
                     return False
                 if error.errno in _CANNOT_SEGMENT and len(sent) > 1:
                     self._segments = False
                     continue
-                if error.errno != errno.EPERM:  # What this machine's firewall drops is only lost.
+                if error.errno in _INTERFACE_DOWN:
+                    self.down_since = self.down_since or time.monotonic()
+                elif error.errno != errno.EPERM:  # What this machine's firewall drops is only lost.
                     raise RunError(f"{self._failure}: {error.strerror}") from None
             self._queue.popleft()
             if len(sent) < len(batch):

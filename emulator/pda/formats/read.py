@@ -19,7 +19,11 @@ MAX_FILE_BYTES = 10**9
 
 # Turns each byte past ASCII into some letter, so that none is taken for a space or a symbol such as ×.
 _AS_LETTERS = {byte: byte + 0x80 for byte in range(0x80, 0x100)}
-_MATLAB = b"MATLAB 5.0"
+# Version 4 has no mark. It opens with five numbers of either byte order (a matrix's type, rows and columns,
+# whether it is complex, and its name's length), and then the name.
+_MATLAB = re.compile(
+    rb"(?s)MATLAB 5\.0|.\0{3}.{8}[\0\1]\0{3}.\0{3}[A-Za-z]|\0\0[\3\4].{9}\0{3}[\0\1]\0{3}.[A-Za-z]"
+)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Office file, or has a password; save it as .xlsx or CSV",
     b"MATLAB 7.3": "in MATLAB's format 7.3; save it with -v7",
@@ -51,7 +55,7 @@ def read_pda(
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f"{path} is {kind}")
-    if data.startswith((npy.MAGIC, _MATLAB, *archive.MAGIC)):
+    if data.startswith((npy.MAGIC, *archive.MAGIC)) or _MATLAB.match(data):
         with errors_about(path):
             return join_equal_sets(_read_binary(data, hints))
     try:
@@ -76,7 +80,7 @@ def _read_binary(data: bytes, hints: Hints) -> PDA:
     if data.startswith(npy.MAGIC):
         _refuse_sheet(hints)
         return FilePart(partial(npy.parse_table, data), has_headings=False).array(hints)
-    if data.startswith(_MATLAB):
+    if _MATLAB.match(data):
         from emulator.pda.formats.containers import matlab
 
         return array_among(matlab.variables(data), "variable", hints)

@@ -187,6 +187,20 @@ def test_a_replay_from_long_ago_is_dropped(monkeypatch):
     assert receiver.next_message() is None
 
 
+@pytest.mark.parametrize(("behind", "accepted"), [(8, True), (9, False), (15, False)])
+def test_an_unseen_datagram_is_taken_only_within_the_replay_window(monkeypatch, behind, accepted):
+    monkeypatch.setattr(receiver_module, "REPLAY_WINDOW", 8)
+    network = Network(1, lambda _, sent: [])
+    network.send(noise(60_000), 0)
+    (receiver,), datagrams = network.receivers, network.sent[: behind + 3]
+    late = datagrams.pop(2)
+    receiver.receive(datagrams)
+    receiver.receive([late])
+    receiver.report_due = True
+    report = receiver.report()
+    assert (report.reached, report.lost, report.repeated) == (behind + 3, not accepted, not accepted)
+
+
 def test_a_paused_receiver_holds_the_sender_back_and_loses_nothing():
     network, message = Network(buffer=40 * UNIT), noise(100_000)
     network.paused.add(1)

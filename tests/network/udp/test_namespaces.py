@@ -2,12 +2,13 @@
 
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
 
 import emulator
-from benchmarks.lab import GROUP, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavailable
+from benchmarks.lab import GROUP, INTERFACE, METER_SAYS, METERED_CCEMU, SERVER, Lab, Unavailable
 from emulator.network.zeromq.keys import write_keys
 from tests.experiments.cluster.test_cluster import MPIEXEC
 from tests.network.test_hosts import CONFIG, assert_like_run
@@ -130,6 +131,36 @@ def test_a_host_that_hears_no_multicast_is_named(system, lab):
     assert [each.finish() for each in (server, *hosts)] == [1, 1, 1]
     assert f"({lab.address(2)}), with users 10-14; run without --multicast" in server.json["error"]
     assert lab.address(1) not in server.json["error"]
+    assert f"leaves by {INTERFACE} ({lab.address(SERVER)}), and --interface chooses" in server.json["error"]
+
+
+def test_with_a_ttl_of_0_no_datagram_leaves_the_server(system, lab):
+    server, *hosts = system(*MULTICAST, "--ttl", 0, "--set", "network.timeout=1 h")
+    assert [each.finish() for each in (server, *hosts)] == [1, 1, 1]
+    assert "raise --ttl" in server.json["error"]
+    assert [lab.datagrams_received(host) for host in lab.hosts] == [0, 0]
+
+
+def test_an_interface_that_is_down_for_a_moment_only_loses_datagrams(system, lab):
+    server, *hosts = system(
+        *MULTICAST, *LARGER, "--set", "link.rate=8 Mbit/s", "--set", "network.timeout=1 h"
+    )
+    until(lambda: lab.datagrams_received(1) > 200 or server.process.poll() is not None)
+    lab.set_link(SERVER, "down")
+    time.sleep(0.5)
+    lab.set_link(SERVER, "up")
+    assert exact(server, *hosts)["datagrams"]["lost"] > 0
+
+
+def test_an_interface_that_stays_down_is_named(lab, tmp_path):
+    """The control sockets are on loopback, so only the datagrams fail."""
+    options = (*MULTICAST, "--interface", INTERFACE, "--set", "network.timeout=10 s", "--json")
+    lab.set_link(SERVER, "down")
+    with Command(
+        tmp_path, "cluster", CONFIG, *options, prefix=(*lab.inside(SERVER), MPIEXEC, "-n", 2)
+    ) as job:
+        assert job.finish() == 1
+    assert f"from {INTERFACE} ({lab.address(SERVER)}): it has been down for 10 s" in job.err
 
 
 @pytest.mark.parametrize(

@@ -125,6 +125,20 @@ def test_matlab_files(load, variables):
     assert load(mat(**variables)) == WIDE
 
 
+def test_matlab_files_of_version_4(load):
+    def saved(**variables):
+        scipy.io.savemat(stream := io.BytesIO(), variables, format="4")
+        return stream.getvalue()
+
+    data, numbers = saved(K=4, P=np.array(WIDE, float)), np.array(WIDE, ">i2").T.tobytes()
+    assert load(data) == load(saved(P=np.array(["*a*b", "a*b*"]))) == WIDE
+    assert load(saved(P=scipy.sparse.csc_array(np.array(WIDE) + 1.0)), star=0) == WIDE
+    assert load(np.array([1030, 2, 4, 0, 2], ">i4").tobytes() + b"P\0" + numbers) == WIDE
+    for damaged in (data[:-1], data + b"more", data[:4] + bytes([255] * 3) + data[7:]):
+        with pytest.raises(InputError, match="damaged or cut short"):
+            load(damaged)
+
+
 def test_zero_as_the_star_of_a_sparse_matrix(load):
     data = mat(K=4, P=scipy.sparse.csc_array(np.array(WIDE) + 1.0))
     with pytest.raises(InputError, match=r"variable 'P': no star .* star=0"):

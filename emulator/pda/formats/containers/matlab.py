@@ -27,11 +27,13 @@ _MATRIX, _COMPRESSED = 14, 15
 _NUMBERS_AND_TEXT = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 5, 16, 17
 _IS_COMPLEX = 0x800
+# In version 4, the bytes of each number, by the tens digit of a matrix's type.
+_VERSION_4_ITEM_BYTES = (8, 4, 4, 2, 2, 1)
 
 
 def variables(data: bytes) -> dict[str, FilePart]:
     """The variables in the bytes of a .mat file, by name. A field of a struct is named `struct.field`."""
-    data = _unpack_and_check(data)
+    data = _unpack_and_check(data) if data.startswith(b"MATLAB") else _check_version_4(data)
     try:
         with warnings.catch_warnings(action="ignore"):
             loaded = scipy.io.loadmat(io.BytesIO(data), chars_as_strings=False)
@@ -86,6 +88,21 @@ def _cell_text(cell: Any) -> str:
         return "".join(items)
     texts = list(map(_cell_text if _is_cell_array(cell) else label_text, items))
     return "".join(texts) if len(texts) < 2 else f"({','.join(texts)})"
+
+
+def _check_version_4(data: bytes) -> bytes:
+    """The same file, once it is known to hold all that it claims: SciPy allocates before it reads."""
+    order, offset = "<" if data[2:4] == bytes(2) else ">", 0
+    try:
+        while offset < len(data):
+            kind, rows, columns, is_complex, name_bytes = struct.unpack_from(f"{order}5I", data, offset)
+            offset += (
+                20 + name_bytes + rows * columns * (1 + is_complex) * _VERSION_4_ITEM_BYTES[kind // 10 % 10]
+            )
+        _require(offset == len(data))
+    except (ValueError, IndexError, struct.error):
+        raise InputError("the MATLAB file is damaged or cut short") from None
+    return data
 
 
 def _unpack_and_check(data: bytes) -> bytes:
