@@ -35,7 +35,7 @@ lint: .venv/.dev
 # The tests again, with the least version of each package that pyproject.toml allows. CI has no time for it.
 test-minimums: tools
 	$(PYTHON) -m venv --clear $(LEAST)
-	sed -nE '/^dependencies/,/^dev/ s/.*"([a-z.-]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml > $(LEAST)/versions.txt
+	sed -nE '/^dependencies/,/^dev/ s/.*"([a-z0-9.-]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml > $(LEAST)/versions.txt
 	$(LEAST)/bin/pip install --quiet --disable-pip-version-check -c $(LEAST)/versions.txt --editable '.[test]'
 	$(LEAST)/bin/python -m pytest -q -n 3 --dist worksteal
 

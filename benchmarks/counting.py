@@ -7,6 +7,7 @@ fresh processes. The status is 1 if a target is missed.
 import argparse
 import csv
 import gzip
+import json
 import resource
 import sys
 import tempfile
@@ -21,6 +22,10 @@ from typing import Any, NamedTuple
 MOST_RATIO, MOST_BYTES, MOST_GROWTH = 1, 10**9, 11
 CLIENTS, REQUESTS_A_SECOND, REQUESTS_AN_OBJECT = 5000, 10, 10
 HEADER = "time,client,object,size\n"
+CADDY_LINE = (
+    '{{"level":"info","ts":{0}.25,"msg":"handled request","request":{{"remote_ip":"{1}","remote_port":"4711",'
+    '"method":"GET","host":"example.org","uri":"{2}"}},"bytes_read":0,"size":{3},"status":200}}\n'
+)
 # By name: the header, a line, and how its time is written.
 FORMATS = {
     "CSV": (HEADER, "{},{},{},{}\n", "%s"),
@@ -28,6 +33,7 @@ FORMATS = {
     "CSV, quoted, ISO times": (HEADER, '"{}","{}","{}","{}"\n', "%Y-%m-%dT%H:%M:%SZ"),
     "Combined": ("", '{1} - - [{0}] "GET {2} HTTP/1.1" 200 {3} "-" "Agent/5.0"\n', "%d/%b/%Y:%H:%M:%S +0000"),
     "Squid": ("", "{0}.250     17 {1} TCP_MISS/200 {3} GET {2} - HIER_DIRECT/192.0.2.1 video/mp4\n", "%s"),
+    "JSON lines": ("", CADDY_LINE, "%s"),
     "One id a line": ("", "{2}\n", "%s"),
 }
 
@@ -103,6 +109,13 @@ def only_read(path: Path) -> int:
     return len(read_log(path).objects)
 
 
+def only_parse_json(path: Path) -> None:
+    """The baseline for JSON lines: parse each line, and keep nothing."""
+    with path.open() as log:
+        for line in log:
+            json.loads(line)
+
+
 def _measure(job: Callable[..., Any], *arguments: Any) -> Cost:
     began = time.process_time()
     answer = job(*arguments)
@@ -155,6 +168,9 @@ def time_formats(path: Path, count: int, repeats: int) -> None:
         if cost.answer != count:
             sys.exit(f"{name}: {cost.answer:,} of {count:,} requests were read")
         print(f"| {name} | {cost.seconds:.2f} s |", flush=True)
+        if name == "JSON lines":
+            bare = min(measure(only_parse_json, path).seconds for _ in range(repeats))
+            print(f"| the same by a bare `json.loads` loop | {bare:.2f} s |", flush=True)
 
 
 def main() -> int:

@@ -91,7 +91,8 @@ def check_notebook(environment, folder):
 def test_everything_that_is_imported_is_a_dependency():
     """The environment above has the development tools too, so it cannot show this."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    needs = [*project["dependencies"], *project["optional-dependencies"]["mpi"]]
+    extras = project["optional-dependencies"]
+    needs = [*project["dependencies"], *extras["mpi"], *extras["parquet"]]
     declared = {re.split(r"[>=<]", need)[0] for need in needs} | {"pydantic-core"}  # Pydantic pins its core.
     imported = set()
     for path in (ROOT / "emulator").rglob("*.py"):

@@ -18,6 +18,11 @@ def test_help_groups_the_commands_by_task(ccemu):
     assert (bare.out + bare.err).strip() == text.strip()
 
 
+def test_help_has_no_escapes_meant_for_rich(ccemu):
+    text = ccemu("serve", "--help").out
+    assert "[required]" in text and "\\[" not in text
+
+
 def test_a_flag_is_shown_without_a_type(ccemu):
     for command in ("run", "pda check", "search"):
         assert "bool" not in ccemu(*command.split(), "--help").out.lower()
