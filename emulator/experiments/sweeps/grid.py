@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.common.errors import EmulatorError, InputError, TooLargeError
+from emulator.common.files import STANDARD_INPUT
 from emulator.common.models import Positive, StrictModel
 from emulator.common.units import format_count
 from emulator.experiments.sweeps.axes import Axes, parse_axes
@@ -98,6 +99,10 @@ class Sweep:
         arrays: dict[str, PDA] = {}
         sweep = cls.unchecked(to_json_values(configuration.values, arrays), configuration.folder, {})
         inputs = {one for point in sweep.first_repeats for one in point.inputs()}
+        if any(one.typed == str(STANDARD_INPUT) for one in inputs):
+            raise InputError(
+                "a sweep reads its log anew for each run, so save standard input to a file first"
+            )
         digests = {one.name: one.digest() for one in inputs}
         sweep = replace(sweep, inputs=dict(sorted(digests.items())), arrays=arrays)
         first_repeats = sweep.first_repeats

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from emulator.common.errors import EmulatorError, InputError
+from emulator.common.errors import EmulatorError
 from emulator.common.files import matching_files
 from emulator.settings.configuration import Configuration
 from emulator.settings.run import LibrarySettings
@@ -76,7 +76,5 @@ def _paths(value: object, key: str) -> Iterator[str]:
     elif isinstance(value, list):
         for item in value:
             yield from _paths(item, key)
-    elif key == ".demands.trace" and value == "-":
-        raise InputError("a sweep reads its log once for each run, so save standard input to a file first")
     elif isinstance(value, str) and key.endswith((".path", ".demands.trace")) and key != ".cache.path":
         yield value

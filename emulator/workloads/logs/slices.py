@@ -83,8 +83,8 @@ def cut_into_slices(
     numbers, _ = expand_ranges(first // slice_bytes, counts)
     # A slice's number may be huge, so it is ranked before it is paired with its file.
     known_numbers, ranks = np.unique(numbers, return_inverse=True)
-    pairs, objects = np.unique(files.repeat(counts) * len(known_numbers) + ranks, return_inverse=True)
+    pairs, which_pair = np.unique(files.repeat(counts) * len(known_numbers) + ranks, return_inverse=True)
     check_distinct(len(pairs), "slices")
-    objects, former = as_first_seen(objects)
+    objects, former = as_first_seen(which_pair)
     sliced_files, ranks = np.divmod(pairs[former], len(known_numbers))
     return counts, objects, Slices(sliced_files, known_numbers[ranks], slice_bytes)

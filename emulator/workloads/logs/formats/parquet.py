@@ -36,8 +36,7 @@ class ParquetFormat(LogFormat):
             # A repeated text then takes its space only once, until its length has been checked.
             leaves = [metadata.schema.column(place).path for place in range(metadata.num_columns)]
             self._table = pq.ParquetFile(source, read_dictionary=leaves, page_checksum_verification=True)
-            batch = next(self._table.iter_batches(_SAMPLE_ROWS), None)
-            first = _flattened(pa.table(batch) if batch else self._table.schema_arrow.empty_table())
+            first = next(self._batches(_SAMPLE_ROWS), _flattened(self._table.schema_arrow.empty_table()))
             self._header = first.column_names
             rows = list(zip(*map(self._texts, first.columns), strict=True))
         self._columns = ColumnChoice(self._header, rows, named)
@@ -48,9 +47,14 @@ class ParquetFormat(LogFormat):
         """The fields of the file's rows, block by block. Only the columns in use are unpacked."""
         used = {place: self._header[place] for place in self._columns.used}
         with _reporting_damage():
-            for batch in self._table.iter_batches(_ROWS_AT_ONCE, columns=list(used.values())):
-                table = _flattened(pa.table(batch))
+            for table in self._batches(_ROWS_AT_ONCE, list(used.values())):
                 yield self._columns.fields({place: self._texts(table[name]) for place, name in used.items()})
+
+    def _batches(self, rows: int, columns: list[str] | None = None) -> Iterator[Any]:
+        """Flat tables of up to so many rows. Older pyarrow fails on one that spans two groups of rows."""
+        for group in range(self._table.num_row_groups):
+            for batch in self._table.iter_batches(rows, [group], columns):
+                yield _flattened(pa.table(batch))
 
     def _count(self, rows: int, unpacked: int) -> None:
         self._file.count(rows, unpacked)
