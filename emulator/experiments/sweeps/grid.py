@@ -100,9 +100,7 @@ class Sweep:
         sweep = cls.unchecked(to_json_values(configuration.values, arrays), configuration.folder, {})
         inputs = {one for point in sweep.first_repeats for one in point.inputs()}
         if any(one.typed == str(STANDARD_INPUT) for one in inputs):
-            raise InputError(
-                "a sweep reads its log anew for each run, so save standard input to a file first"
-            )
+            raise InputError("a sweep reads its log for each run, so save standard input to a file first")
         digests = {one.name: one.digest() for one in inputs}
         sweep = replace(sweep, inputs=dict(sorted(digests.items())), arrays=arrays)
         first_repeats = sweep.first_repeats

@@ -1,36 +1,28 @@
 """Who made a request: the first address of a chain of proxies, without its port."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from emulator.workloads.logs.values import CachedParser
 
 # No more of a field is looked at. A chain's first address is within it.
 _LONGEST = 300
-# With ports, hardly a text comes twice, so what was worked out is dropped now and then.
-_MOST_REMEMBERED = 200_000
 _IP_ADDRESS = re.compile(r"\d{1,3}(\.\d{1,3}){3}|[\da-f]{0,4}(:[\da-f]{0,4}){2,7}(%\w+)?", re.IGNORECASE)
 # An address or a host's name with a port. After IPv6 without brackets, only five digits are surely a port.
 _WITH_PORT = re.compile(r"\[([^\]]+)\]:\d+|([\w-]+(?:\.[\w-]+)+):\d{1,5}|([\da-fA-F:]+[\da-fA-F]):\d{5}")
 
 
-class ClientParser:
-    """Parses the clients of a log, block by block."""
-
-    def __init__(self) -> None:
-        self._direct, self._forwarded = CachedParser(parse_client), CachedParser(forwarded_client)
-
-    def parse(self, direct: Sequence[str] | None, forwarded: Sequence[str] | None) -> list[str]:
-        """Each line's client: the address that a proxy `forwarded` for, or else whoever connected."""
-        for parser in (self._direct, self._forwarded):
-            if len(parser) > _MOST_REMEMBERED:
-                parser.clear()
-        clients = list(map(self._direct.__getitem__, direct or forwarded or ()))
-        if forwarded:
-            clients = [
-                self._forwarded[text] or client for text, client in zip(forwarded, clients, strict=True)
-            ]
-        return clients
+def client_texts(fields: Mapping[str, Sequence[str]]) -> Sequence[str]:
+    """The text that names each line's client: what a proxy `forwarded` for if that is an address, or else
+    whoever connected. It is empty if the log has neither.
+    """
+    if "forwarded" not in fields or "client" not in fields:
+        return fields.get("client") or fields.get("forwarded", ())
+    address_in, pairs = (
+        CachedParser(forwarded_client),
+        zip(fields["forwarded"], fields["client"], strict=True),
+    )
+    return [address_in[forwarded] or direct for forwarded, direct in pairs]
 
 
 def parse_client(text: str) -> str:

@@ -12,7 +12,7 @@ from emulator.common.arrays import Flags, Indices
 from emulator.common.errors import InputError
 from emulator.common.terminal import printable
 from emulator.common.units import format_share
-from emulator.workloads.logs.clients import ClientParser
+from emulator.workloads.logs.clients import client_texts, parse_client
 from emulator.workloads.logs.files.limits import check_requests
 from emulator.workloads.logs.formats.format import BLANKS, FieldTexts, SkippedLines
 from emulator.workloads.logs.numbering import Numbering, as_first_seen
@@ -48,6 +48,14 @@ class _Block:
             self._skipped.add(reason, self.cells[field][failed[0]], len(failed))
             self.keep[failed] = False
 
+    def first_kept_line(self) -> dict[str, str]:
+        """What is taken for each field of the first kept line, in a form that is safe to print."""
+        first = int(self.keep.argmax())
+        texts = {field: self.cells[field][first].strip() for field in _FIELD_ORDER if field in self.cells}
+        if "client" in texts:
+            texts["client"] = parse_client(texts["client"])
+        return {field: printable(shortened(text)) for field, text in texts.items()}
+
 
 class RequestCollector:
     """Takes a log's fields block by block, and keeps the lines that a cache could serve as numbers.
@@ -57,8 +65,8 @@ class RequestCollector:
 
     def __init__(self, skipped: SkippedLines, slice_bytes: int | None) -> None:
         self._skipped, self._slice_bytes = skipped, slice_bytes
-        self._numberings = {"object": Numbering("objects"), "client": Numbering("clients")}
-        self._times, self._clients = TimeParser(), ClientParser()
+        self._numberings = {"object": Numbering("objects"), "client": Numbering("clients", parse_client)}
+        self._times = TimeParser()
         self._time_heading: str | None = None
         self._blocks: defaultdict[str, list[NDArray[Any]]] = defaultdict(list)
         self._fields: set[str] = set()
@@ -75,8 +83,8 @@ class RequestCollector:
         if not any(cells.values()):
             return
         block = _Block({**cells, "object": list(map(str.strip, cells["object"]))}, self._skipped)
-        if "client" in cells or "forwarded" in cells:
-            block.cells["client"] = self._clients.parse(cells.get("client"), cells.get("forwarded"))
+        if clients := client_texts(cells):
+            block.cells["client"] = clients
         self._require_same_fields(block.cells.keys() & {"time", "client", "size"})
         numbers = self._select(block)
         if not (kept := int(np.count_nonzero(block.keep))):
@@ -90,9 +98,7 @@ class RequestCollector:
                 self._numberings[field].number(list(compress(texts, flags)) if flags else texts)
             )
         if not self.kept:
-            first = int(block.keep.argmax())
-            texts_of = {field: block.cells[field][first] for field in _FIELD_ORDER if field in block.cells}
-            self._first_line = {field: printable(shortened(text.strip())) for field, text in texts_of.items()}
+            self._first_line = block.first_kept_line()
         self.kept += kept
 
     def _require_same_fields(self, fields: set[str]) -> None:

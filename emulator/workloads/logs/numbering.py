@@ -2,15 +2,18 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import TooLargeError
+from emulator.workloads.logs.values import CachedParser, look_up
 
 MAX_DISTINCT = 10_000_000  # Of objects, and of clients.
+# An address with a port hardly ever comes twice, so spellings are forgotten when there are so many more.
+_MOST_OTHER_SPELLINGS = 200_000
 
 
 def check_distinct(count: int, plural: str) -> None:
@@ -20,18 +23,26 @@ def check_distinct(count: int, plural: str) -> None:
 
 
 class Numbering:
-    """Takes names block by block, and numbers the different ones from 0 as they come."""
+    """Takes names block by block, and numbers the different ones from 0 as they come.
 
-    def __init__(self, plural: str) -> None:
+    If a name can be spelt in several ways, `parse` gives the name that a text stands for.
+    """
+
+    def __init__(self, plural: str, parse: Callable[[str], str] | None = None) -> None:
         self._plural = plural
         self._number_of: dict[str, int] = defaultdict(itertools.count().__next__)
+        self._by_spelling = (
+            CachedParser(lambda text: self._number_of[parse(text)]) if parse else self._number_of
+        )
 
     def __len__(self) -> int:
         return len(self._number_of)
 
-    def number(self, names: Sequence[str]) -> NDArray[np.int32]:
+    def number(self, texts: Sequence[str]) -> NDArray[np.int32]:
         """The number of each of these names."""
-        numbers = np.fromiter(map(self._number_of.__getitem__, names), np.int32, len(names))
+        if len(self._by_spelling) > len(self) + _MOST_OTHER_SPELLINGS:
+            self._by_spelling.clear()
+        numbers = look_up(self._by_spelling, texts, np.int32)
         check_distinct(len(self), self._plural)
         return numbers
 

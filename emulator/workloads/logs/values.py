@@ -1,7 +1,8 @@
 """What a log's cells mean. Logs repeat themselves, so each text is worked out once."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,12 @@ def quoted(text: str) -> str:
     return repr(shortened(text))
 
 
+def look_up(table: Mapping[str, Any], texts: Sequence[str], dtype: type) -> NDArray[Any]:
+    """The table's value for each text. `itemgetter` is quickest, but gives a tuple only for several."""
+    values = itemgetter(*texts)(table) if len(texts) > 1 else [table[text] for text in texts]
+    return np.fromiter(values, dtype, len(texts))
+
+
 class CachedParser(dict[str, Any]):
     """Applies a parsing function to many texts, and calls it only once for each distinct text."""
 
@@ -49,7 +56,7 @@ class CachedParser(dict[str, Any]):
     def apply(self, texts: Sequence[str], dtype: type) -> NDArray[Any]:
         if texts and texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
             return np.full(len(texts), self[texts[0]], dtype)
-        return np.fromiter(map(self.__getitem__, texts), dtype, len(texts))
+        return look_up(self, texts, dtype)
 
 
 def is_read(method: str) -> bool:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.clients import ClientParser, forwarded_client
+from emulator.workloads.logs.clients import client_texts, forwarded_client, parse_client
 from emulator.workloads.logs.formats.column_names import UNUSED, header_score
 from emulator.workloads.logs.formats.format import LogFormat, SkippedLines, TextFormat
 from emulator.workloads.logs.formats.ids import IdListFormat
@@ -76,7 +76,7 @@ def _best_line_format(formats: Iterable[LineFormat], lines: list[str]) -> tuple[
     for log_format in formats:
         fields = log_format.split("\n".join(lines) + "\n", SkippedLines())
         count = len(fields.get("object", ()))
-        clients = set(ClientParser().parse(fields.get("client"), fields.get("forwarded")))
+        clients = set(map(parse_client, set(client_texts(fields))))
         scores[log_format] = count, sum(map(bool, map(forwarded_client, clients))), len(clients)
     best = max(scores, key=scores.__getitem__)
     return best, scores[best][0]

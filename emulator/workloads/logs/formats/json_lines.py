@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from operator import itemgetter
 from typing import Any
 
 from pydantic_core import from_json
@@ -47,7 +48,7 @@ def _records(text: str, skipped: SkippedLines) -> list[_Record]:
     """The object on each line. All lines are parsed in one call, unless one of them is not an object."""
     lines = text.strip().split("\n")
     try:
-        records: list[_Record] = from_json(f"[{','.join(lines)}]")
+        records: list[_Record] = from_json(f"[{','.join(lines)}]", cache_strings="keys")
         if len(records) == len(lines) and set(map(type, records)) == {dict}:
             return records
     except ValueError:
@@ -87,7 +88,10 @@ def _column(records: list[_Record], path: _Path) -> list[str]:
     """The value at `path` in each record, as text. Of a list, such as a header's values, it is the first."""
     values: list[Any] = records
     for key in path:
-        values = [value.get(key) if type(value) is dict else None for value in values]
+        try:
+            values = list(map(itemgetter(key), values))
+        except (KeyError, TypeError):
+            values = [value.get(key) if type(value) is dict else None for value in values]
     kinds = set(map(type, values))
     if kinds <= {str}:
         return values

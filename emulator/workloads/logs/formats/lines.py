@@ -104,15 +104,17 @@ class LineFormat(TextFormat):
             if (final := max(fields)) > last:
                 tail = "".join(pieces[last + 1 : final + 1]) + _end_of_value("", literals[final + 1][:1])
                 body += f"(?:{tail})?"
-        self.pattern = re.compile(f"{_PREFIX}{body}.*()", re.MULTILINE)  # The empty group makes rows tuples.
+        self._pattern = re.compile(rf"{_PREFIX}{body}.*\n", re.MULTILINE | re.ASCII)
 
     def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
-        rows = self.pattern.findall(text)
-        if len(rows) < text.count("\n"):
-            for line in self.pattern.sub("", text).split("\n"):
-                if line.strip() and not line.startswith("#"):
-                    skipped.add(CUT_OFF, line)
-        fields: FieldTexts = dict(zip(self.pattern.groupindex, zip(*rows, strict=True), strict=False))
+        # For each line that fits, this lists the lines before it that did not, and then its groups.
+        parts, step = self._pattern.split(text), self._pattern.groups + 1
+        for line in "".join(parts[::step]).split("\n"):
+            if line.strip() and not line.startswith("#"):
+                skipped.add(CUT_OFF, line)
+        fields: FieldTexts = {field: parts[group::step] for field, group in self._pattern.groupindex.items()}
+        for field in fields.keys() & _DISPENSABLE:
+            fields[field] = [value or "" for value in fields[field]]
         fields.pop("unread", None)
         if "query" in fields:
             fields["object"] = join_texts(fields["object"], "?", fields.pop("query"))
@@ -183,9 +185,9 @@ def _value_pattern(variable: Variable, endings: str) -> str:
         return rf"(?:bytes )?{word}(?:(?<=,) {word})*+"
     if name == "remote_user":  # A name may have spaces, but is told from other words only after a blank one.
         return r"-(?= )|(?<=- )[^\s\[-]\S*+(?: [^\s\[-]\S*+){0,8}?|\S++"
-    if field in ("object", "query"):
-        return word
-    return rf"{word}(?:(?<=,) {word})*+"  # A list, such as a chain of proxies, has a space after each comma.
+    if field in ("client", "forwarded") or name.startswith(("http_", "upstream_")):
+        return rf"{word}(?:(?<=,) {word})*+"  # A list, such as a chain of proxies, has spaces after commas.
+    return word
 
 
 def _literal_pattern(text: str) -> str:
