@@ -32,6 +32,7 @@ def as_clients(write):
         lambda line, place: f"198.51.100.9 {line.client}, 10.1.1.{place}",
         lambda line, place: f"{line.client} {HOSTS[place % 5]}",
         lambda line, place: f"{HOSTS[place % 5]} {line.client}",
+        lambda line, place: f"{line.client} {HOSTS[0]} 443",
         lambda line, place: f"{HOSTS[0]} {line.client}, 198.51.100.9",
         lambda line, place: f"{line.client}, 198.51.100.9 {HOSTS[0]}",
         lambda line, place: f"<190>1 2024-03-15T00:00:00Z web nginx - - - {line.client}",
@@ -52,6 +53,12 @@ def test_clients_may_be_names(read, layout):
         lambda line, place: layout.format(f"host{line.client[-2:].strip('.:')}{len(line.client)}.net")
     )
     assert found(read(common(named))) == expected(LINES)
+
+
+@pytest.mark.parametrize("layout", ["198.51.100.9 {}, 10.1.1.1 - [", "198.51.100.9 - {} ["])
+def test_a_forwarded_chain_in_place_of_a_name(read, layout):
+    lines = (common([line]).replace(f"{line.client} - - [", layout.format(line.client)) for line in LINES)
+    assert found(read("".join(lines))) == expected(LINES)
 
 
 @pytest.mark.parametrize("quote", ['"', ""])

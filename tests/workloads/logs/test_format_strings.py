@@ -65,6 +65,9 @@ FORMATS = {
     "%{[%d/%b/%Y:%T %z]}t %h %r %>s %b": from_each(
         lambda line: f"[{line.at(WEB_TIME)}] {line.client} {request(line)} {line.status} {line.size}"
     ),
+    "$msec $remote_addr $http_user_agent $request $status $bytes_sent": from_each(
+        lambda line: f"{line.time} {line.client} {AGENT} {request(line)} {line.status} {line.size}"
+    ),
     "%{usec}t;%h;%>s;%b;%r": from_each(
         lambda line: f"{line.time}000000;{line.client};{line.status};{line.size};{request(line)}"
     ),
@@ -118,6 +121,13 @@ def test_a_visitor_cannot_forge_a_status_and_a_size(read, forged):
 def test_nor_with_the_separator_of_a_format(read, url):
     log = read(f"GET /b HTTP/1.1|200|5\nGET {url} HTTP/1.1|400|0\n", "$request|$status|$bytes_sent")
     assert (log.names, log.skipped) == (["/b"], {"status not 200": 1})
+
+
+def test_a_long_line_that_nearly_fits_is_given_up(read):
+    log = read(
+        "a GET / HTTP/1.1 200\n" + "a" * 900 + " a" * 300_000 + "\n", "$http_user_agent $request $status"
+    )
+    assert (log.kept, log.lines) == (1, 2)
 
 
 def test_a_url_may_end_in_an_escaped_backslash(read):

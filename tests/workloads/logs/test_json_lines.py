@@ -21,6 +21,13 @@ def test_columns_are_dotted_paths(read):
     assert (log.names, list(log.sizes), log.lines) == (["/x", "/y"], [5, 6], 3)
 
 
+def test_a_request_line_says_more_than_a_path(read):
+    lines = (
+        f'{{"uri": "/a", "request": "{start} HTTP/1.1"}}\n' for start in ("GET /a?1", "PUT /a", "GET /a?2")
+    )
+    assert read("".join(lines)).names == ["/a?1", "/a?2"]
+
+
 def test_lines_that_are_no_request_are_counted(read):
     others = '{"level": "info", "msg": "serving"}\n[1, 2]\n"text"\npanic: oh\n{"request": 5, "size": {}}\n'
     log = read(others + CADDY + '{"ts": 1}, {"ts": 2}\n')

@@ -14,7 +14,7 @@ import pytest
 from emulator.common.errors import InputError, TooLargeError
 from emulator.workloads.logs import collector, numbering, read_log
 from emulator.workloads.logs.files import limits
-from tests.workloads.logs.samples import LINES, common, expected, found, table
+from tests.workloads.logs.samples import LINES, common, expected, found, oracle_general, table
 
 CLEAN = table(LINES)
 LONG = "".join(f"/{number}\n" for number in random.Random(0).sample(range(10**8, 10**9), 60_000)).encode()
@@ -60,6 +60,9 @@ def test_other_kinds_of_file_are_named(read, tmp_path):
     kinds = {
         "a tar archive": archive.getvalue(),
         "a zip archive": b"PK\x03\x04....",
+        "lcs traces": (0x123456789ABCDEF0).to_bytes(8, "little")
+        + bytes(8184)
+        + oracle_general([(1, 2, 3)] * 900),
         "packed twice": gzip.compress(gzip.compress(b"a\n")),
         "not a text file": random.Random(0).randbytes(5000),
     }

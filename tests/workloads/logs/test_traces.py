@@ -47,6 +47,10 @@ def test_reads_are_found_without_a_header_too(read):
     assert (log.names, log.skipped) == (["a"], {"not a GET": 1})
 
 
+def test_reads_may_come_only_after_many_writes(read):
+    assert read("key,type\n" + "a,Write\n" * 400 + "b,Read\n").names == ["b"]
+
+
 def test_other_words_and_numbers_are_not_taken_for_operations(read):
     assert read("key,type,age\na,video,28\nb,delete,28\n").kept == 2
     assert "'IOType'" in read("key,IOType\na,0\nb,1\n").notes[0]

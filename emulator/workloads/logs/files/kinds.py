@@ -11,15 +11,21 @@ _OTHER_FILES = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
     rb"\x1f\x8b|\xfd7zXZ\0|BZh[1-9]1AY&SY|\x28\xb5\x2f\xfd": "packed twice; unpack it once",
+    rb"\xf0\xde\xbc\x9a\x78\x56\x34\x12": "one of libCacheSim's lcs traces; convert it to oracleGeneral",
     rb"(?s).{257}ustar[ \0]": "a tar archive; unpack it, and name its logs with a pattern such as 'logs/*'",
 }
 # A crash can leave a long run of NULs in a log. Binary records have many short ones.
 CONTROL_CHARACTERS = re.compile("\0+|[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
+def other_kind(head: bytes) -> str | None:
+    """What a file is and what to do with it, if it begins like a known kind of file that is not read."""
+    return next((kind for mark, kind in _OTHER_FILES.items() if re.match(mark, head)), None)
+
+
 def text_encoding(head: bytes) -> str | None:
     """The encoding of a file that begins with these bytes, or None if it is not a text file."""
-    if PARQUET.match(head) or any(re.match(mark, head) for mark in _OTHER_FILES):
+    if PARQUET.match(head) or other_kind(head):
         return None
     # A log that was emptied while its server wrote to it begins with NULs, and a crash can leave a run of
     # them anywhere. Neither says anything of its encoding.
@@ -32,9 +38,8 @@ def text_encoding(head: bytes) -> str | None:
 
 def not_a_log(head: bytes) -> InputError:
     """The error for a binary file of no known format, which says what it is if that can be told."""
-    for mark, kind in _OTHER_FILES.items():
-        if re.match(mark, head):
-            return InputError(f"it is {kind}")
+    if kind := other_kind(head):
+        return InputError(f"it is {kind}")
     return InputError(
         f"it is not a text file: it begins with the bytes {head[:8].hex(' ')}. The binary formats are "
         "Parquet and libCacheSim's records of 24 bytes, which demands.format: oracleGeneral reads"

@@ -21,8 +21,8 @@ USUAL_NAMES = {
         "date createdat requestedat accesstime starttime when startlocal edgeendtimestamp",
     ),
     "client": (
-        "client clientid clientip clientaddr clientaddress clienthost cip remoteaddr remotehost",
-        "remoteip remoteaddress",
+        "client clientid clientip clientaddress clienthost cip remoteaddr remotehost",
+        "clientaddr remoteip remoteaddress",
         "ip ipaddress srcip sourceip cliip sourceaddress srcaddr",
         "user userid uid username",
         "host hostname",

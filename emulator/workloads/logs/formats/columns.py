@@ -45,8 +45,7 @@ class ColumnChoice:
                 chosen[field] = place
         if "object" not in chosen:
             raise InputError(f"no column is clearly the object; {self._choices('object')}")
-        objects = self.values(chosen["object"])
-        self._has_request_lines = 2 * sum(map(bool, map(_REQUEST_START.match, objects))) > len(objects)
+        self._has_request_lines = self._holds_request_lines(chosen["object"])
         if "method" not in {*chosen, *named} and not self._has_request_lines:
             self._find_method_by_values()
         if "client" in chosen and "client" not in named:
@@ -81,6 +80,10 @@ class ColumnChoice:
     def is_filled(self, place: int) -> bool:
         return 2 * len(self.values(place)) >= len(self._rows)
 
+    def _holds_request_lines(self, place: int) -> bool:
+        values = self.values(place)
+        return 2 * sum(map(bool, map(_REQUEST_START.match, values))) > len(values)
+
     def _free_places(self) -> list[int]:
         return [place for place in range(len(self._header)) if place not in self._chosen.values()]
 
@@ -107,6 +110,8 @@ class ColumnChoice:
         )
         if not candidates:
             return None
+        if field == "object" and self._lacks_query(candidates[0][2]):
+            candidates.sort(key=lambda candidate: not self._holds_request_lines(candidate[2]))
         (empty, rank, best), *others = candidates
         values = self.values(best)
         if field in ("time", "client", "method") and self._rows and not values:
@@ -127,13 +132,19 @@ class ColumnChoice:
             )
         return best
 
+    def _lacks_query(self, place: int) -> bool:
+        """Whether a column may be a path alone, as nginx's `$uri` is. A request line then says more."""
+        return self._names[place] in ("uri", "path") and self._with_partner(place) == (place,)
+
     def _find_method_by_values(self) -> None:
         """Traces of stores and disks have many names, or none, for the column of reads and writes."""
         for place in self._free_places():
             values, is_named = self.values(place), bool(OPERATION_NAME.match(self._names[place]))
             # The codes of a disk's commands are numbers, so they count only under a fitting name.
             known = [text for text in values if is_operation(text) and (is_named or not text[0].isdigit())]
-            if known and (is_named or (len(known) >= 0.9 * len(self._rows) and any(map(is_read, known)))):
+            # A trace may begin by filling its store. Words such as `add` could also be about anything else.
+            is_telling = any(is_read(text) or text.lower() in ("write", "set", "put") for text in known)
+            if known and (is_named or (is_telling and len(known) >= 0.9 * len(self._rows))):
                 self._chosen["method"] = place
                 return
 
@@ -142,7 +153,7 @@ class ColumnChoice:
         host = self._chosen["client"]
         if self._names[host].endswith(("host", "hostname")) and not self._addresses(host):
             best = max(self._free_places(), key=self._addresses, default=host)
-            if self._addresses(best) > len(set(self.values(host))):
+            if self._addresses(best) >= max(len(set(self.values(host))), 1):
                 self._chosen["client"] = best
 
     def _addresses(self, place: int) -> int:

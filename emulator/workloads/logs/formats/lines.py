@@ -8,13 +8,16 @@ from emulator.common.errors import InputError
 from emulator.workloads.logs.formats.format import CUT_OFF, FieldTexts, SkippedLines, TextFormat, join_texts
 from emulator.workloads.logs.formats.format_strings import Variable, readings
 
-_AFTER_CLIENT = '$ident $remote_user [$time_local] "$request" $status $body_bytes_sent'
-_COMMON = f"$remote_addr {_AFTER_CLIENT}"
+_REQUEST = '[$time_local] "$request" $status $body_bytes_sent'
+_COMMON = f"$remote_addr $ident $remote_user {_REQUEST}"
 # The built-in formats by title. Where one has several strings, the first lines of a log show which it uses.
 _BUILT_IN = {
     "Common or combined log format": (
         _COMMON,
-        f"$remote_addr $host {_AFTER_CLIENT}",
+        f"$remote_addr $host $ident $remote_user {_REQUEST}",
+        f"$remote_addr $host $server_port $ident $remote_user {_REQUEST}",
+        f"$remote_addr $http_x_forwarded_for $remote_user {_REQUEST}",
+        f"$remote_addr $ident $http_x_forwarded_for {_REQUEST}",
         f'{_COMMON} "$http_referer" "$agent" "$http_x_forwarded_for"',
         f'{_COMMON} "$http_referer" "$agent" $http_x_forwarded_for',
     ),
@@ -63,6 +66,7 @@ _FIXED_PATTERNS = {
     "remote_port": r"\d++|-",
     "is_args": r"\??",
 }
+_LONGEST_REQUEST = 8192  # As in Apache and nginx. Without a bound, an odd line could take hours to refuse.
 _SIZE = r"\+?\d++|-"
 _FIRST_CHARACTERS = {"request_uri": "/", "uri": "/", "is_args": "?", "query_with_mark": "?"}
 
@@ -73,7 +77,8 @@ def request_pattern(method: str = "method") -> str:
     An object may hold spaces and quotes, and the oldest clients name no protocol. A quote after a backslash
     never ends it, or any visitor could write a status and a size into the log. The usual case comes first.
     """
-    return rf'(?P<{method}>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|(?:[^\\\n]|\\.?+)*?)(?: HTTP/[\d.]++)?'
+    any_object = rf"(?:[^\\\n]|\\.?+){{0,{_LONGEST_REQUEST}}}?"
+    return rf'(?P<{method}>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|{any_object})(?: HTTP/[\d.]++)?'
 
 
 class LineFormat(TextFormat):
@@ -92,6 +97,8 @@ class LineFormat(TextFormat):
         for place, variable in enumerate(variables):
             if variable.name == "request" and fields.get(place) == "object":
                 value = request_pattern("method" if "method" not in fields.values() else "unread")
+                if not literals[place].endswith('"'):  # Then only the method shows where it begins.
+                    value = f"(?=[A-Za-z]++ (?!HTTP/)[/*\\w]){value}"
             else:
                 value = _value_pattern(variable, _ending_characters(literals, variables, place))
                 value = f"(?P<{fields[place]}>{value})" if place in fields else f"(?:{value})"

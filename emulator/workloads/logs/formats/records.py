@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from emulator.workloads.logs.files.kinds import other_kind
 from emulator.workloads.logs.files.log_file import LogFile
 from emulator.workloads.logs.formats.format import CUT_OFF, FieldTexts, LogFormat, SkippedLines
 
@@ -20,7 +21,7 @@ def are_records(head: bytes) -> bool:
     plausible = np.isin(uses, _NEVER_AGAIN) | ((uses >= 0) & (uses < _LATEST_USE))
     in_order = np.count_nonzero(records["time"][1:] >= records["time"][:-1]) + 1
     counts = (np.count_nonzero(plausible), in_order, 2 * np.count_nonzero(records["size"]))
-    return len(records) > 0 and bool(min(counts) > 0.8 * len(records))
+    return len(records) > 0 and not other_kind(head) and bool(min(counts) > 0.8 * len(records))
 
 
 class RecordFormat(LogFormat):
