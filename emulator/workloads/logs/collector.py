@@ -215,10 +215,10 @@ class RequestCollector:
             )
         if self._unread_range_bytes > _MUCH_PARTIAL * self._all_bytes:
             share = format_share(self._unread_range_bytes / self._all_bytes)
-            remedy = "log the range" if self._slice_bytes else "set demands.slice, as in 1 MB"
+            remedy = "the log must have each one's range, such as nginx's $http_range"
             yield (
                 f"Responses of a byte range (status 206), with {share} of the log's bytes, were left out. To "
-                f"count them, {remedy}: they need both a range, such as nginx's $http_range, and a slice."
+                f"count them, {'' if self._slice_bytes else 'set demands.slice, as in 1 MB, and '}{remedy}."
             )
         lines = self.kept + self._skipped.counts.total()
         for reason, count in self._skipped.counts.items():

@@ -70,7 +70,7 @@ def test_unread_ranges_get_a_note_that_names_what_is_missing(read):
     content = HEADER + "/a,200,1,-\n/b,206,9999,bytes=0-9998\n"
     log = read(content)
     assert log.kept_share == 0.0001 and "99.99%" in log.notes[0] and "set demands.slice" in log.notes[0]
-    assert "log the range" in read(content, slice_bytes=10, range="none").notes[0]
+    assert "them, the log must have each one's range" in read(content, slice_bytes=10, range="none").notes[0]
 
 
 def test_slices_that_cannot_be_made(read):
