@@ -58,7 +58,7 @@ class _Block:
 
 
 class RequestCollector:
-    """Takes a log's fields block by block, and keeps the lines that a cache could serve as numbers.
+    """Takes a log's fields block by block, and keeps each successful read as a few numbers.
 
     With `slice_bytes`, responses of a byte range are kept too, and files are cut into slices of that size.
     """

@@ -36,7 +36,7 @@ def read_log(
     log_format: str | None = None,
     slice_bytes: int | None = None,
 ) -> RequestLog:
-    """Read the requests in the files of one log. The arguments are the settings under `demands`."""
+    """Read one log. The arguments are the settings `demands.trace`, `.columns`, `.format` and `.slice`."""
     files = matching_files([paths] if isinstance(paths, Path) else paths)
     named, given = _checked_columns(columns or {}, bool(slice_bytes)), _checked_format(log_format)
     unused = {field for field, name in named.items() if name == UNUSED}

@@ -55,7 +55,7 @@ def _parse_range(text: str) -> tuple[int, int, int]:
 
 
 class Slices(NamedTuple):
-    """The objects of a sliced log. Object i is slice `numbers[i]` of file `files[i]`, of `slice_bytes`."""
+    """How the requested files are cut up. Object i is slice `numbers[i]` of file `files[i]`."""
 
     files: Indices
     numbers: Indices

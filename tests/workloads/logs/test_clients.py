@@ -85,6 +85,11 @@ def test_the_client_of_a_table(read):
     assert set(read(content, client="remote_addr").clients) == {0}
 
 
+def test_a_chain_without_quotes_may_end_a_row(read):
+    log = read("url,size,client,xff\n/a,5,10.1.1.1,10.0.0.1, 10.2.2.2\n/a,5,10.1.1.1,10.0.0.2\n")
+    assert list(log.clients) == [0, 1]
+
+
 def test_a_host_column_gives_way_to_addresses(read):
     log = read("host,url,peer\ncdn.example,/a,10.0.0.1\ncdn.example,/b,10.0.0.2\n")
     assert (list(log.clients), log.first_line["client"]) == ([0, 1], "10.0.0.1")

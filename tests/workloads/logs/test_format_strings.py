@@ -68,6 +68,12 @@ FORMATS = {
     "$msec $remote_addr $http_user_agent $request $status $bytes_sent": from_each(
         lambda line: f"{line.time} {line.client} {AGENT} {request(line)} {line.status} {line.size}"
     ),
+    "%h %u %{sec}t %m %U %q %>s %b": from_each(
+        lambda line: (
+            f"{line.client}  {line.time} {line.method} {line.object.partition('?')[0]} "
+            f"{''.join(line.object.partition('?')[1:])} {line.status} {line.size}"
+        )
+    ),
     "%{usec}t;%h;%>s;%b;%r": from_each(
         lambda line: f"{line.time}000000;{line.client};{line.status};{line.size};{request(line)}"
     ),
@@ -108,6 +114,7 @@ def test_fields_in_any_order_with_any_separator(read, lines, order, separator):
     [
         r'"GET /a\" 200 99999 \"x HTTP/1.1" 400 0',
         r'"GET /a HTTP/1.1\" 200 99999 \"x HTTP/1.1" 400 0',
+        r'"GET\" 200 99999 \"x" 400 0',
         r'"GET /a\\\" 200 99999 \"x" 400 0',
         r'"GET /a HTTP/1.1" 400 0 "-" "h - - [15/Mar/2024:09:00:00 +0000] \"GET /b HTTP/1.1\" 200 99999"',
     ],

@@ -19,7 +19,7 @@ CONTROL_CHARACTERS = re.compile("\0+|[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def other_kind(head: bytes) -> str | None:
-    """What a file is and what to do with it, if it begins like a known kind of file that is not read."""
+    """For a known kind of file that is not read, such as a zip archive: its name, and advice for users."""
     return next((kind for mark, kind in _OTHER_FILES.items() if re.match(mark, head)), None)
 
 

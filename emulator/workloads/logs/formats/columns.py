@@ -16,7 +16,7 @@ from emulator.workloads.logs.formats.column_names import (
     usual_field,
 )
 from emulator.workloads.logs.formats.format import BLANKS, FieldTexts, join_texts
-from emulator.workloads.logs.formats.lines import request_pattern
+from emulator.workloads.logs.formats.patterns import request_pattern
 from emulator.workloads.logs.values import is_operation, is_read, quoted
 
 _REQUEST_START = re.compile(r"[A-Z]{3,8} (/|\w+://)")

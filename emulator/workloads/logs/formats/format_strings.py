@@ -21,7 +21,7 @@ _ESCAPED = {"t": "\t", "n": "", "\n": ""}
 
 
 class Variable(NamedTuple):
-    """A value that a format writes, by nginx's name for it. A time is so many `words` long."""
+    """A value that a format writes, by nginx's name. Spaces cut a timestamp into so many `words`."""
 
     name: str
     words: int = 2

@@ -1,12 +1,11 @@
-"""The logs of web servers and proxies. Every such format is a format string, which becomes one pattern."""
+"""The logs of web servers and proxies. Every such format is a format string, built in or the user's."""
 
-import re
 from collections.abc import Sequence
 from functools import cache
 
-from emulator.common.errors import InputError
 from emulator.workloads.logs.formats.format import CUT_OFF, FieldTexts, SkippedLines, TextFormat, join_texts
 from emulator.workloads.logs.formats.format_strings import Variable, readings
+from emulator.workloads.logs.formats.patterns import DISPENSABLE, line_pattern
 
 _REQUEST = '[$time_local] "$request" $status $body_bytes_sent'
 _COMMON = f"$remote_addr $ident $remote_user {_REQUEST}"
@@ -40,78 +39,12 @@ _BUILT_IN = {
 TITLES = dict(zip(("combined", "squid", "haproxy", "alb", "s3"), _BUILT_IN, strict=True))
 TITLES |= {"common": TITLES["combined"], "elb": TITLES["alb"]}
 
-# The variables that can give each field, best first. `request` gives both the method and the object.
-_VARIABLES = {
-    "object": "request_uri request uri document_uri",
-    "query": "args query_string query_with_mark",
-    "time": "msec time_iso8601 time_local",
-    "client": "remote_addr proxy_protocol_addr realip_remote_addr",
-    "forwarded": "http_cf_connecting_ip http_true_client_ip http_x_forwarded_for proxy_add_x_forwarded_for "
-    "http_x_real_ip",
-    "size": "body_bytes_sent bytes_sent sent_http_content_length",
-    "method": "request_method",
-    "status": "status",
-    "range": "sent_http_content_range http_range",
-}
-_FIELD_OF = {name: field for field, names in _VARIABLES.items() for name in names.split()}
-# A line that is cut off before these is still a request.
-_DISPENSABLE = ("forwarded", "range")
-# Some words may come first, such as a virtual host or what syslog adds.
-_PREFIX = r"^[ \t]*+(?:\S++ ++){0,12}?"
-_MOMENT = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:[.,]\d++)?(?:[A-Z]++|[+-]\d\d:?\d*+)?|\d++(?:\.\d++)?"
-_FIXED_PATTERNS = {
-    "msec": _MOMENT,
-    "time_iso8601": _MOMENT,
-    "status": r"-?\d{1,3}|-",
-    "remote_port": r"\d++|-",
-    "is_args": r"\??",
-}
-_LONGEST_REQUEST = 8192  # As in Apache and nginx. Without a bound, an odd line could take hours to refuse.
-_SIZE = r"\+?\d++|-"
-_FIRST_CHARACTERS = {"request_uri": "/", "uri": "/", "is_args": "?", "query_with_mark": "?"}
-
-
-def request_pattern(method: str = "method") -> str:
-    """The pattern of a request line, with the groups `object` and `method`.
-
-    An object may hold spaces and quotes, and the oldest clients name no protocol. A quote after a backslash
-    never ends it, or any visitor could write a status and a size into the log. The usual case comes first.
-    """
-    any_object = rf"(?:[^\\\n]|\\.?+){{0,{_LONGEST_REQUEST}}}?"
-    return rf'(?P<{method}>[^ "\n]*+) *+(?P<object>\S++(?= HTTP/)|{any_object})(?: HTTP/[\d.]++)?'
-
 
 class LineFormat(TextFormat):
-    """A server's log format, made from the parts of its format string.
+    """A server's log format, made from the parts of its format string as `line_pattern` says."""
 
-    With `to_the_end` a line must have all of the format and no more. Otherwise it need be whole only as far
-    as the last field that makes it a request.
-    """
-
-    def __init__(self, name: str, parts: Sequence[str | Variable], to_the_end: bool) -> None:
-        self.name = name
-        literals = [part for part in parts if isinstance(part, str)]
-        variables = [part for part in parts if isinstance(part, Variable)]
-        fields = _fields_by_place([variable.name for variable in variables])
-        pieces = []
-        for place, variable in enumerate(variables):
-            if variable.name == "request" and fields.get(place) == "object":
-                value = request_pattern("method" if "method" not in fields.values() else "unread")
-                if not literals[place].endswith('"'):  # Then only the method shows where it begins.
-                    value = f"(?=[A-Za-z]++ (?!HTTP/)[/*\\w]){value}"
-            else:
-                value = _value_pattern(variable, _ending_characters(literals, variables, place))
-                value = f"(?P<{fields[place]}>{value})" if place in fields else f"(?:{value})"
-            pieces.append(_literal_pattern(literals[place]) + value)
-        if to_the_end:
-            body = "".join(pieces) + _literal_pattern(literals[-1].rstrip()) + r"[ \t]*$"
-        else:
-            last = max(place for place, field in fields.items() if field not in _DISPENSABLE)
-            body = "".join(pieces[: last + 1]) + _end_of_value(fields[last], literals[last + 1][:1])
-            if (final := max(fields)) > last:
-                tail = "".join(pieces[last + 1 : final + 1]) + _end_of_value("", literals[final + 1][:1])
-                body += f"(?:{tail})?"
-        self._pattern = re.compile(rf"{_PREFIX}{body}.*\n", re.MULTILINE | re.ASCII)
+    def __init__(self, name: str, parts: Sequence[str | Variable], exact: bool) -> None:
+        self.name, self._pattern = name, line_pattern(parts, exact)
 
     def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         # For each line that fits, this lists the lines before it that did not, and then its groups.
@@ -120,7 +53,7 @@ class LineFormat(TextFormat):
             if line.strip() and not line.startswith("#"):
                 skipped.add(CUT_OFF, line)
         fields: FieldTexts = {field: parts[group::step] for field, group in self._pattern.groupindex.items()}
-        for field in fields.keys() & _DISPENSABLE:
+        for field in fields.keys() & DISPENSABLE:
             fields[field] = [value or "" for value in fields[field]]
         fields.pop("unread", None)
         if "query" in fields:
@@ -131,78 +64,10 @@ class LineFormat(TextFormat):
 @cache
 def built_in_formats(title: str) -> list[LineFormat]:
     """The formats that a title of `TITLES` stands for."""
-    return [LineFormat(title, readings(string)[0], to_the_end=False) for string in _BUILT_IN[title]]
+    return [LineFormat(title, readings(string)[0], exact=False) for string in _BUILT_IN[title]]
 
 
 def formats_of_string(string: str) -> list[LineFormat]:
     """The formats that a user's format string may stand for, strictest first."""
     name = "the given format"
-    return [LineFormat(name, parts, to_the_end) for parts in readings(string) for to_the_end in (True, False)]
-
-
-def _fields_by_place(names: list[str]) -> dict[int, str]:
-    """Which field is read from each variable that is read, by the variable's place in the format."""
-    places = {}
-    for field, choices in _VARIABLES.items():
-        if found := [names.index(name) for name in choices.split() if name in names]:
-            places[field] = found[0]
-    if "object" not in places:
-        raise InputError(
-            "demands.format must have the request: nginx's $request or $request_uri, or Apache's %r or %U"
-        )
-    if names[places["object"]].startswith("request"):  # The query is in it already.
-        places.pop("query", None)
-    if "request" in names and "method" not in places:
-        places["object"] = names.index("request")
-    return {place: field for field, place in places.items()}
-
-
-def _ending_characters(literals: list[str], variables: list[Variable], place: int) -> str:
-    """The characters that end a variable's value: the first of what the format writes next."""
-    endings = ""
-    for literal, variable in zip(literals[place + 1 :], [*variables[place + 1 :], Variable("")], strict=True):
-        if literal:
-            return endings + literal[0]
-        endings += _FIRST_CHARACTERS.get(variable.name, "")
-    return endings + " "
-
-
-def _value_pattern(variable: Variable, endings: str) -> str:
-    """The pattern of a variable's value. It hardly ever backtracks, so that odd lines cannot take long."""
-    name, field = variable.name, _FIELD_OF.get(variable.name)
-    ending = re.escape(endings.replace(" ", " \t"))
-    word = rf"[^{ending}\n]*+"
-    if name in _FIXED_PATTERNS:
-        return _FIXED_PATTERNS[name]
-    if field == "size":
-        return _SIZE
-    if endings == '"':
-        return r'[^"\\\n]*+(?:\\.[^"\\\n]*+)*+'
-    if name == "request":
-        return re.sub(r"\?P<\w+>", "?:", request_pattern())
-    if endings == ":" and field in ("client", "time"):  # Both hold colons themselves.
-        return r"[^\s\"]{1,60}" if field == "client" else r"[^\n]{8,40}?"
-    if name == "http_user_agent":  # Even without quotes, it holds spaces and any separator.
-        return r".{0,1000}"
-    if " " not in endings:
-        return word
-    if field == "time":
-        return rf"\S++(?: ++\S++){{{variable.words - 1}}}"
-    if field == "range":
-        return rf"(?:bytes )?{word}(?:(?<=,) {word})*+"
-    if name == "remote_user":  # A name may have spaces, but is told from other words only after a blank one.
-        return r"-(?= )|(?<=- )[^\s\[-]\S*+(?: [^\s\[-]\S*+){0,8}?|\S++"
-    if field in ("client", "forwarded") or name.startswith(("http_", "upstream_")):
-        return rf"{word}(?:(?<=,) {word})*+"  # A list, such as a chain of proxies, has spaces after commas.
-    return word
-
-
-def _literal_pattern(text: str) -> str:
-    return r"[ \t]++".join(map(re.escape, re.split("[ \t]+", text) if " " in text else [text]))
-
-
-def _end_of_value(field: str, next_character: str) -> str:
-    """What shows that the last value read from a line is whole. A number may also end the line."""
-    if field in ("size", "status") or not next_character:
-        return rf'(?![^\s"{re.escape(next_character)}])'
-    return r"(?=[ \t])" if next_character == " " else f"(?={re.escape(next_character)})"
+    return [LineFormat(name, parts, exact) for parts in readings(string) for exact in (True, False)]

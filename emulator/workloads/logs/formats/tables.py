@@ -101,7 +101,9 @@ class TableFormat(TextFormat):
         checked = [
             columns.places[field][0] for field in ("time", "size", "status") if field in columns.places
         ]
-        self._open_ended = last + 1 < len(header) and max(checked, default=-1) > self._object
+        # A forwarded chain has commas too, and only its first address is read.
+        has_spare_end = last + 1 < len(header) or columns.places.get("forwarded") == (last,)
+        self._open_ended = has_spare_end and max(checked, default=-1) > self._object
 
     def split(self, text: str, skipped: SkippedLines) -> FieldTexts:
         width, heading = len(self._header), self._header[self._object]
