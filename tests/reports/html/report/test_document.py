@@ -105,6 +105,8 @@ def test_a_counted_log_says_so_and_names_its_objects_as_text(visit, counted, tmp
     assert "users decoded" not in page.inner_text("body")
     assert page.locator("#time").count() == 0
     assert "of which 6,302 were kept. Skipped: 1 " in page.inner_text("#workload")
+    assert f"client '0', method 'GET', object '{names[0]}'" in page.inner_text("#workload")
+    assert "6,302 requests by 4 clients for 302 files" in page.inner_text("#workload")
     first, second, *others = cells(page, "#files")
     assert (first, second[1], len(others)) == (["0", names[0], "whole"], "/a\\u202egnp.exe", 198)
 
