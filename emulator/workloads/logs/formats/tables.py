@@ -41,7 +41,8 @@ def split_uniform_block(text: str, separator: str, width: int) -> list[str] | No
     """Quickly split lines of `width` unquoted cells into one list, with a newline after each row; or None."""
     if '"' in text or separator == " ":
         return None
-    cells, lines = text.replace("\n", f"{separator}\n{separator}").split(separator), text.count("\n")
+    marked = text.replace("\n", f"{separator}\n{separator}")
+    cells, lines = marked.split(separator), (len(marked) - len(text)) // (2 * len(separator))
     cells.pop()
     is_uniform = len(cells) == lines * (width + 1) and cells[width :: width + 1].count("\n") == lines
     return cells if is_uniform else None
