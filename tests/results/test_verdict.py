@@ -43,8 +43,8 @@ def test_advice_chooses_by_what_the_link_carries():
     advice = emulator.advise(
         SHORT_FILES, users=15, cache="47%", demands="uniform", delivery={"schedule": "array"}
     )
-    assert advice["result"]["scheme"]["F"] == 60
-    assert advice["result"]["bytes"]["wire"] == pytest.approx(1.96e6, rel=0.005)
+    assert advice["result"]["scheme"]["F"] == 37
+    assert advice["result"]["bytes"]["wire"] == pytest.approx(1.80e6, rel=0.005)
 
 
 def test_a_shared_cache_that_follows_the_fashion_beats_coding(tmp_path):

@@ -24,7 +24,7 @@ _MOST_CELLS_BUILT, _MOST_BUILT, _MOST_ROWS_DELETED = 300_000, 12, 3
 class ExtraPools(Combiner):
     """Candidates from the atlas's basic arrays and transposed families, alone and combined with `base`."""
 
-    outer_factors, inner_factors = 64, 24
+    outer_factors, inner_factors = 96, 32
 
     def __init__(self, base: FamilyPools) -> None:
         super().__init__(base.users, base.limit)
