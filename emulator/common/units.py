@@ -122,8 +122,13 @@ def format_duration(seconds: float) -> str:
 
 
 def format_share(share: float) -> str:
-    """A share as a percentage, with digits enough that a little is not 0% and nearly all is not 100%."""
+    """A share as a percentage, with digits enough that a little is not 0% and nearly all is not 100%.
+
+    >>> [format_share(share) for share in (0.32, 0.000056, 0.9999, 1.0)]
+    ['32%', '0.006%', '99.99%', '100%']
+    """
     gap = min(share, 1 - share)
+    # 101 and not 100, so that rounding error in a gap such as 1 - 0.9999 adds no digit.
     decimals = min(math.ceil(-math.log10(101 * gap)), 12) if 0 < gap < 0.009 else 0
     return f"{share:.{decimals}%}"
 

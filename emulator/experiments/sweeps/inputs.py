@@ -33,6 +33,9 @@ class SweepInput(NamedTuple):
     def _path(self) -> Path:
         return self.folder / Path(self.typed).expanduser()
 
+    def _files(self) -> list[Path]:
+        return [file for file in matching_files([self._path]) if file.is_file()]
+
     def digest(self) -> str | None:
         """A SHA-256 of the content or the listing. None if unreadable: the runs that need it record why."""
         try:
@@ -40,21 +43,25 @@ class SweepInput(NamedTuple):
             if path.is_dir():  # A library can be many gigabytes, and only its sizes reach the counts.
                 listing = sorted(list_folder(path, self.subfolders, self.hidden)[0])
                 return hashlib.sha256(ascii(listing).encode()).hexdigest()
-            digests = []
-            for file in filter(Path.is_file, matching_files([path])):
-                with file.open("rb") as stream:
-                    digests.append(hashlib.file_digest(stream, "sha256").hexdigest())
-            return hashlib.sha256("".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
-        except (OSError, RuntimeError, ValueError, IndexError, EmulatorError):
+            digests = [_file_digest(file) for file in self._files()]
+        except (OSError, RuntimeError, ValueError, EmulatorError):
             return None
+        if len(digests) > 1:
+            return hashlib.sha256("".join(digests).encode()).hexdigest()
+        return digests[0] if digests else None
 
     def stamp(self) -> list[tuple[int, ...]] | None:
         """Each file's inode and times, which differ after any write, even one that was undone."""
         try:
-            statuses = [file.stat() for file in matching_files([self._path]) if file.is_file()]
+            statuses = [file.stat() for file in self._files()]
             return [(status.st_ino, status.st_mtime_ns, status.st_ctime_ns) for status in statuses]
         except (OSError, RuntimeError, ValueError):
             return None
+
+
+def _file_digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def inputs_of(configuration: Configuration) -> list[SweepInput]:

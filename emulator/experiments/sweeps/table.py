@@ -19,7 +19,7 @@ Row = dict[str, Any]
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
 _NOT_COLUMNS = (
     *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds", "process_died"),
-    *("load.value", "library.names", "library.whole", "library.coded", "trace.first_line"),
+    *("load.value", "library.names", "library.whole", "library.coded"),
 )
 _OPTIONAL_SECTIONS = ("trace", "datagrams")
 # The counts of a run that stopped depend on when it did, and would pass for measurements in a plot.
@@ -98,7 +98,8 @@ def result_columns(saved: Mapping[str, Any], result: Result) -> Row:
     sections = {key: value for key, value in saved.items() if key not in _NOT_COLUMNS}
     sections |= {"baseline_wire": result["baseline_wire"], "gain": result["gain"]}
     if trace := sections.get("trace"):
-        sections["trace"] = {**trace, "skipped": sum(trace["skipped"].values()), "first_line": None}
+        sections["trace"] = {**trace, "skipped": sum(trace["skipped"].values())}
+        sections["trace"].pop("first_line", None)
     if (drops := sections.get("dropped")) is not None:
         sections["dropped"] = sum(len(drop["users"]) for drop in drops)
     for key, value in flatten(sections):

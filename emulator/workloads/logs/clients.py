@@ -18,10 +18,8 @@ def client_texts(fields: Mapping[str, Sequence[str]]) -> Sequence[str]:
     """
     if "forwarded" not in fields or "client" not in fields:
         return fields.get("client") or fields.get("forwarded", ())
-    address_in, pairs = (
-        CachedParser(forwarded_client),
-        zip(fields["forwarded"], fields["client"], strict=True),
-    )
+    address_in = CachedParser(forwarded_client)
+    pairs = zip(fields["forwarded"], fields["client"], strict=True)
     return [address_in[forwarded] or direct for forwarded, direct in pairs]
 
 

@@ -47,11 +47,12 @@ def read_log(
     for path in files:
         with errors_about(_name(path)), open_log_file(path, size) as file, ExitStack() as cleanup:
             if found := _read_fields(file, named, given, skipped, cleanup):
-                formats.append(found[0])
-                collector.begin_file(found[0].headings.get("time", ""))
-                for cells in found[1]:
+                file_format, blocks = found
+                formats.append(file_format)
+                collector.begin_file(file_format.headings.get("time", ""))
+                for cells in blocks:
                     collector.add({field: cells[field] for field in cells.keys() - unused})
-            size = size.plus(file.size.lines, file.size.unpacked)
+            size = size.plus(*file.size)
         packings += file.unpacker.packings
         notes += [f"{path.name}: {note}" if len(files) > 1 else note for note in file.notes]
     with errors_about(_name(files[0]) + (f" and {len(files) - 1:,} more" if files[1:] else "")):

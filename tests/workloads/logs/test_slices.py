@@ -66,6 +66,15 @@ def test_where_servers_log_the_range(read, content, log_format):
     assert (log.names, list(log.sizes)) == (["/a (slice 1)", "/a (slice 2)"], [10, 5])
 
 
+def test_a_named_range_may_first_appear_below_the_first_lines(read):
+    whole, partial = (
+        '{"url": "/a", "size": 5}\n',
+        '{"url": "/b", "size": 5, "headers": {"Range": "bytes=10-"}}\n',
+    )
+    log = read(whole * 400 + partial, slice_bytes=10, range="headers.Range")
+    assert log.names == ["/a (slice 0)", "/b (slice 1)"]
+
+
 def test_unread_ranges_get_a_note_that_names_what_is_missing(read):
     content = HEADER + "/a,200,1,-\n/b,206,9999,bytes=0-9998\n"
     log = read(content)

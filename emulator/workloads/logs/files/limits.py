@@ -1,6 +1,6 @@
 """The limits on a log's size, which docs/reference/logs.md states. They hold for all its files together."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from emulator.common.errors import TooLargeError
 from emulator.common.units import format_size
@@ -10,22 +10,22 @@ MAX_LINES, MAX_LINE_CHARACTERS, MAX_UNPACKED_BYTES = 100_000_000, 1_000_000, 20 
 MAX_COMPRESSION, ANY_COMPRESSION_BYTES = 200, 500 * 10**6
 
 
-@dataclass
-class LogSize:
+class LogSize(NamedTuple):
     """How many lines and unpacked bytes have been read. Each row of a binary format counts as a line."""
 
     lines: int = 0
     unpacked: int = 0
 
     def plus(self, lines: int, unpacked: int) -> "LogSize":
-        """The size with so much more. Raises `TooLargeError` if that is past a limit."""
-        size = LogSize(self.lines + lines, self.unpacked + unpacked)
-        if size.unpacked > MAX_UNPACKED_BYTES:
+        return LogSize(self.lines + lines, self.unpacked + unpacked)
+
+    def check(self) -> None:
+        """Raise `TooLargeError` if a log of this size is past a limit."""
+        if self.unpacked > MAX_UNPACKED_BYTES:
             limit = format_size(MAX_UNPACKED_BYTES)
             raise TooLargeError(f"the log holds more than the limit of {limit}; take a part")
-        if size.lines > MAX_LINES:
+        if self.lines > MAX_LINES:
             raise TooLargeError(f"the log has more than the limit of {MAX_LINES:,} lines; take a part")
-        return size
 
     @property
     def share_of_limits(self) -> float:
@@ -34,13 +34,17 @@ class LogSize:
 
 
 def packs_too_well(unpacked: int, packed: int) -> bool:
-    """Whether these sizes are past the limit on compression. Raises once they are large enough to matter."""
-    if unpacked > max(MAX_COMPRESSION * packed, ANY_COMPRESSION_BYTES):
+    """Whether so many packed bytes gave more than the limit on compression allows a large file."""
+    return unpacked > MAX_COMPRESSION * packed
+
+
+def check_compression(unpacked: int, packed: int) -> None:
+    """Raise `TooLargeError` if a file packs too well, and has unpacked to enough for that to matter."""
+    if unpacked > ANY_COMPRESSION_BYTES and packs_too_well(unpacked, packed):
         raise TooLargeError(
             f"it unpacks to more than {format_size(ANY_COMPRESSION_BYTES)} and to more than the limit of "
             f"{MAX_COMPRESSION} times its size; if it is a real log, unpack it first"
         )
-    return unpacked > MAX_COMPRESSION * packed
 
 
 def check_line_length(characters: int, line: int | None = None) -> None:

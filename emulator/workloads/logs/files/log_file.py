@@ -11,7 +11,7 @@ from typing import BinaryIO, TypeVar
 
 from emulator.common.errors import InputError
 from emulator.common.files import STANDARD_INPUT
-from emulator.workloads.logs.files.limits import LogSize, packs_too_well
+from emulator.workloads.logs.files.limits import LogSize, check_compression, packs_too_well
 from emulator.workloads.logs.files.unpacking import Unpacker
 
 # Small enough for a block's cells to stay in the processor's cache.
@@ -23,7 +23,7 @@ _Block = TypeVar("_Block")
 def open_log_file(path: Path, before: LogSize) -> Iterator["LogFile"]:
     """Open a file, or standard input. `before` is the size of the log's earlier files."""
     try:
-        if path == STANDARD_INPUT and (sys.stdin is None or not hasattr(sys.stdin, "buffer")):
+        if path == STANDARD_INPUT and not hasattr(sys.stdin, "buffer"):
             raise InputError("there is none to read; name a file")
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as stream:
             yield LogFile(path, stream, before)
@@ -42,7 +42,7 @@ class LogFile:
         self.path, self._before, self.size = path, before, LogSize()
         status = None if path == STANDARD_INPUT else os.fstat(stream.fileno())
         self.stored_bytes = status.st_size if status and stat.S_ISREG(status.st_mode) else 0
-        before.plus(0, self.stored_bytes)
+        before.plus(0, self.stored_bytes).check()
         self.unpacker = Unpacker(stream)
         self.notes: list[str] = []
         blocks = self._blocks()
@@ -52,13 +52,13 @@ class LogFile:
     def count(self, lines: int = 0, unpacked: int = 0) -> None:
         """Add to what was read of this file, and raise `TooLargeError` if the log is then past a limit."""
         self.size = self.size.plus(lines, unpacked)
-        self._before.plus(self.size.lines, self.size.unpacked)
+        self._before.plus(*self.size).check()
 
     def _blocks(self) -> Iterator[bytes]:
         rest = b""
         for piece in self.unpacker:
             self.count(unpacked=len(piece))
-            packs_too_well(self.size.unpacked, self.unpacker.taken)
+            check_compression(self.size.unpacked, self.unpacker.taken)
             data = rest + piece
             whole = len(data) - len(data) % BLOCK_BYTES
             yield from (data[start : start + BLOCK_BYTES] for start in range(0, whole, BLOCK_BYTES))
@@ -68,8 +68,9 @@ class LogFile:
         yield rest
 
     def read_looking_ahead(self, read: Callable[["LogFile"], Iterable[_Block]]) -> Iterator[_Block]:
-        """What `read` makes of this file. If its start suggests that it will pass a limit, that is settled
-        at once, by reading it to its end without parsing it.
+        """Yield the blocks that `read` cuts this file into, and refuse a file that is too large early.
+
+        If its start suggests that it will pass a limit, it is first read to its end without being parsed.
         """
         settled = not self.stored_bytes
         for block in read(self):

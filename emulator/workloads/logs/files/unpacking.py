@@ -1,4 +1,8 @@
-"""A file's bytes, unpacked. As `cat access.log*` leaves it, it may join plain parts and packed members."""
+"""A file's bytes, unpacked.
+
+`cat access.log*` joins plain text and packed *members*: whole gzip, xz, bzip2 or zstd files, each of which
+begins with the *mark* of its kind.
+"""
 
 import bz2
 import lzma
@@ -67,8 +71,11 @@ class Unpacker:
         previous = None
         while self._fill():
             packing = next((each for each in _PACKINGS if each.mark.match(self._pending)), None)
-            if previous and not packing and not self._text_follows_member():
-                continue
+            if previous and not packing:
+                if self._pending[0] == 0:  # Padding after a member.
+                    self._pending = self._pending.lstrip(b"\0")
+                    continue
+                self._require_text_after_member()
             name = packing.name if packing else ""
             # Members of one kind may split a line between them. Other parts were separate files.
             if previous not in (None, name) and text_encoding(self._head) == "utf-8":
@@ -87,21 +94,18 @@ class Unpacker:
             self._at_end = not more
         return bool(self._pending)
 
-    def _text_follows_member(self) -> bool:
-        """Whether text comes next. Padding is dropped, and anything else is damage."""
+    def _require_text_after_member(self) -> None:
+        """Raise unless text is pending. Other bytes are probably a member whose mark is damaged."""
+        if _CUT_MARK.fullmatch(self._pending):
+            return
         next_member = self._first_member(self._pending[: 2 * _TRIAL_BYTES], _TRIAL_BYTES)
         start = self._pending[: next_member or _TRIAL_BYTES].decode("utf-8", "replace")
-        if start[0] == "\0":
-            self._pending = self._pending.lstrip(b"\0")
-        elif not _CUT_MARK.fullmatch(self._pending) and (
+        if (
             CONTROL_CHARACTERS.search(start.replace("\0", ""))
             or 10 * start.count("\ufffd") > len(start)
             or text_encoding(self._head) is None
         ):
             raise self._damaged(f"what follows byte {self.taken:,} is neither packed nor text")
-        else:
-            return True
-        return False
 
     def _member(self, packing: _Packing) -> Iterator[bytes]:
         if packing.name not in self.packings:
@@ -129,8 +133,9 @@ class Unpacker:
                 data, self.ends_early = data[: cut.start()], True
             stop = len(data) if self._at_end else len(data) - _TRIAL_BYTES
             member = None if data.isascii() else self._first_member(data, stop)
-            self._pending = data[stop if member is None else member :]
-            yield data[: stop if member is None else member]
+            end = stop if member is None else member
+            self._pending = data[end:]
+            yield data[:end]
             if member is not None:
                 return
 

@@ -36,6 +36,7 @@ class ColumnChoice:
     ) -> None:
         self._header, self._rows = header, rows
         self._names = [bare_name(name) for name in header]
+        self._usual_fields = [usual_field(name) for name in header]
         self.notes: list[str] = []
         self._chosen = chosen = {
             field: self._find(field, name) for field, name in named.items() if name != UNUSED
@@ -104,9 +105,8 @@ class ColumnChoice:
         """The free column whose name is the most usual for a field, if its first values suit the field."""
         candidates = sorted(
             (not self.is_filled(place), rank, place)
-            for place in self._free_places()
-            for usual, rank in [usual_field(self._header[place])]
-            if usual == field
+            for place, (usual, rank) in enumerate(self._usual_fields)
+            if usual == field and place not in self._chosen.values()
         )
         if not candidates:
             return None

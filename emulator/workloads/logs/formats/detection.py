@@ -72,10 +72,10 @@ def _best_line_format(formats: Iterable[LineFormat], lines: list[str]) -> tuple[
 
     A virtual host or a proxy can stand where a client would, but is less often an address and varies less.
     """
-    scores = {}
+    scores, text = {}, "\n".join(lines) + "\n"
     for log_format in formats:
-        fields = log_format.split("\n".join(lines) + "\n", SkippedLines())
-        count = len(fields.get("object", ()))
+        fields = log_format.split(text, SkippedLines())
+        count = len(fields["object"])
         clients = set(map(parse_client, set(client_texts(fields))))
         scores[log_format] = count, sum(map(bool, map(forwarded_client, clients))), len(clients)
     best = max(scores, key=scores.__getitem__)
@@ -92,6 +92,7 @@ def _table_or_ids(
     kind, width = _commonest_separator(lines)
     separator, numbered = SEPARATORS[kind], columns.get("object", "").isdecimal()
     rows = [row for line in lines if len(row := split_line(line, separator)) == width]
+    # Only the later rows are looked at, since the first may be titles.
     numeric = [all(map(_NUMBER.fullmatch, column)) for column in zip(*rows[-len(rows) // 2 :], strict=True)]
     # Names may have spaces, but unlike the lines of an unknown log they come again, and are not numbers.
     has_numbers = 2 * len(rows) > len(lines) and (numeric[0] or sum(numeric) > 1)

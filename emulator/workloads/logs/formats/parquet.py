@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from emulator.common.errors import InputError
-from emulator.workloads.logs.files.limits import check_line_length, packs_too_well
+from emulator.workloads.logs.files.limits import check_compression, check_line_length
 from emulator.workloads.logs.files.log_file import LogFile
 from emulator.workloads.logs.formats.columns import ColumnChoice
 from emulator.workloads.logs.formats.format import FieldTexts, LogFormat
@@ -58,7 +58,7 @@ class ParquetFormat(LogFormat):
 
     def _count(self, rows: int, unpacked: int) -> None:
         self._file.count(rows, unpacked)
-        packs_too_well(self._file.size.unpacked, self._file.stored_bytes or self._file.unpacker.taken)
+        check_compression(self._file.size.unpacked, self._file.stored_bytes or self._file.unpacker.taken)
 
     def _texts(self, column: Any) -> list[str]:
         """A column's values as text. Of a list, such as a header's values, it is the first."""

@@ -9,7 +9,7 @@ from emulator.workloads.logs.files.log_file import LogFile
 from emulator.workloads.logs.formats.format import CUT_OFF, FieldTexts, LogFormat, SkippedLines
 
 _RECORD = np.dtype([("time", "<u4"), ("object", "<u8"), ("size", "<u4"), ("next_use", "<i8")])
-_NEVER_AGAIN = (-1, 2**63 - 1)
+_NEVER_AGAIN = 2**63 - 1  # Some traces write -1 for this.
 # No trace has so many requests, and no text has eight bytes that read as a smaller number.
 _LATEST_USE = 1 << 36
 
@@ -18,7 +18,7 @@ def are_records(head: bytes) -> bool:
     """Whether a file's first bytes are such records. They have no mark, so their values must tell."""
     records = np.frombuffer(head, _RECORD, len(head) // _RECORD.itemsize)
     uses = records["next_use"]
-    plausible = np.isin(uses, _NEVER_AGAIN) | ((uses >= 0) & (uses < _LATEST_USE))
+    plausible = ((uses >= -1) & (uses < _LATEST_USE)) | (uses == _NEVER_AGAIN)
     in_order = np.count_nonzero(records["time"][1:] >= records["time"][:-1]) + 1
     counts = (np.count_nonzero(plausible), in_order, 2 * np.count_nonzero(records["size"]))
     return len(records) > 0 and not other_kind(head) and bool(min(counts) > 0.8 * len(records))
