@@ -33,7 +33,7 @@ def select_lists(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
 
 
 def stable_order(keys: Indices) -> NDArray[np.int64]:
-    """The positions of `keys` in rising order of key, with equal keys in their own order.
+    """The indices that sort `keys`. Equal keys stay in the order in which they came.
 
     It equals `keys.argsort(kind="stable")` for keys from 0 to 2^32, and takes a fraction of the time.
     """

@@ -150,7 +150,7 @@ def _quadric_columns(p: int) -> int:
 
 
 def ternary_sizes(largest_n: int) -> list[TernarySizes]:
-    """The sizes of the perfect hash families on 3^n symbols, for each n from 1 to `largest_n`."""
+    """How many columns three perfect hash families have on 3^n symbols, for n from 1 to `largest_n`."""
     sizes = []
     for n in range(1, largest_n + 1):
         quadric = None if n % 2 else _quadric_columns(3 ** (n // 2))

@@ -237,7 +237,7 @@ def verdict_text(verdict: fields.Verdict) -> str:
 
 
 def gain_survives(verdict: fields.Verdict) -> bool:
-    """Whether coding beat the ordinary cache, with at least the share `SURVIVES` of its gain in theory."""
+    """Whether coding beat the ordinary cache, by a gain of at least 90% (`SURVIVES`) of the theory's."""
     return verdict["outcome"] == "better" and (verdict["kept"] or 0) >= SURVIVES
 
 

@@ -11,7 +11,7 @@ from emulator.schemes.counting import bounded_parameters, power
 
 
 class AST(RegularScheme):
-    """k copies of the r-cube: K = F = 2^r·k, and every transmission serves 2^r users.
+    """A PDA built on k copies of the r-cube: K = F = 2^r·k, and every transmission serves 2^r users.
 
     Row (a, x) and column (b, y) lie in Z_k x {0,1}^r. They hold a symbol if x = y, or if a ≠ b and x and y
     differ in one bit.

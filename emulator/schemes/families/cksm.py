@@ -27,7 +27,7 @@ class _CKSM(RegularScheme):
 
 
 class CKSM1(_CKSM):
-    """Independent sets of projective points: users are t-sets, packets m-sets and symbols (m + t)-sets.
+    """A PDA on independent sets of projective points: t make a user, m a packet and m + t a symbol.
 
     A cell is a star unless its row and column are independent together, and then its symbol is their union.
     """
@@ -86,7 +86,7 @@ def _positions(sets: NDArray[np.int32], points: int) -> NDArray[np.int32]:
 
 
 class CKSM2(_CKSM):
-    """Nested subspaces of GF(q)^k: users have dimension t, packets m + t and symbols m.
+    """A PDA on nested subspaces of GF(q)^k: users have dimension t, packets m + t and symbols m.
 
     A cell is a star unless the user lies in the packet. Its symbol is a complement of the user within the
     packet, a different one for each user.

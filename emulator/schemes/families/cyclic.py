@@ -105,7 +105,7 @@ class MR(CyclicScheme):
 
 
 class XXGL(RegularScheme):
-    """K = F with M/N = (K - 2)/K and load (K - 1)/K.
+    """A cyclic PDA in which each user lacks two packets: K = F, M/N = (K - 2)/K and load (K - 1)/K.
 
     This is MR with t = K - 2, weakened by splitting its symbols until there are K - 1. It meets the listed
     parameters, and is not known to be the array of the scheme's authors.

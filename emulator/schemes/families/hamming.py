@@ -14,7 +14,7 @@ from emulator.schemes.counting import binomial, bounded_parameters, power
 
 
 class WCCLS(RegularScheme):
-    """Words over Z_q at Hamming distance w: K = F = q^m.
+    """A PDA on words over Z_q, with symbols where two words are at Hamming distance w: K = F = q^m.
 
     Cell (x, y) is a star unless x and y differ in exactly w positions. Its symbol is those positions, with
     the entries of x and y there.
@@ -48,7 +48,7 @@ class WCCLS(RegularScheme):
 
 
 class ZCW(RegularScheme):
-    """Binary words at Hamming distance w, coded by a colouring: K = F = 2^m.
+    """A PDA on binary words at Hamming distance w, whose symbols come from a colouring: K = F = 2^m.
 
     Cell (x, y) is a star unless x and y differ in exactly w positions. Its symbol is those positions, with
     the colour of the other bits. The number of colours is inferred from the loads in the paper's numerical

@@ -32,7 +32,7 @@ def _from_lines(lines: NDArray[np.integer[Any]]) -> PDA:
 
 
 class ASK1(_ASK):
-    """The projective plane over GF(q): K = F = q² + q + 1 at load 1."""
+    """A PDA from the projective plane over GF(q): K = F = q² + q + 1 at load 1."""
 
     name = "ask1"
 
@@ -47,7 +47,7 @@ class ASK1(_ASK):
 
 
 class ASK2(_ASK):
-    """The affine plane over GF(q): K = q² users at F = q² + q and load q/(q + 1)."""
+    """A PDA from the affine plane over GF(q): K = q² users at F = q² + q and load q/(q + 1)."""
 
     name = "ask2"
 

@@ -72,7 +72,7 @@ class WCLC(RegularScheme):
 
 
 class CWZW(RegularScheme):
-    """An orthogonal array: K = C(m + 1, t)·q^t users at F = q^m.
+    """A PDA whose rows are those of an orthogonal array: K = C(m + 1, t)·q^t users at F = q^m.
 
     It is WCLC on vectors of length m + 1, in which a user looks at t positions and caches one value of each.
     """

@@ -13,7 +13,7 @@ from emulator.schemes.counting import binomial, bounded_parameters
 
 
 class YTCC(RegularScheme):
-    """Subsets of H points that meet in r points: K = C(H, a) users at F = C(H, z).
+    """A PDA whose rows and columns are subsets of H points: K = C(H, a) users at F = C(H, z).
 
     Rows are z-subsets B, columns are a-subsets A, and the cell is a star unless |A ∩ B| = r. The symbol is
     the symmetric difference together with either A ∩ B or A - B, whichever gives fewer symbols.

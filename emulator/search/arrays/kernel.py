@@ -29,7 +29,10 @@ _STEPS_BANNED = 3000
 
 
 class ArrayState(NamedTuple):
-    """A partial array under tabu search, with the tables that count its conflicts. A star is -1."""
+    """The partly filled array of a tabu search, with tables that count where a new symbol would break C3.
+
+    A star is -1.
+    """
 
     words: tuple[int, ...]  # Only its length matters: it makes the size of a bitset a compiled constant.
     # The `images` and `stabilisers` of the three group actions.
