@@ -20,7 +20,9 @@ from pydantic import (
 )
 
 from emulator.common.errors import InputError
-from emulator.common.units import parse_ratio, parse_size
+from emulator.common.units import parse_duration, parse_rate, parse_ratio, parse_size
+
+YEAR = 365 * 86_400
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
@@ -73,6 +75,11 @@ NonNegative = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
 Size = Annotated[int, BeforeValidator(parse_size)]
 PositiveSize = Annotated[int, Field(ge=1), BeforeValidator(parse_size)]
 Ratio = Annotated[Fraction, PlainValidator(parse_ratio), PlainSerializer(lambda ratio: str(ratio))]
+Rate = Annotated[
+    float, Field(ge=1), BeforeValidator(parse_rate), PlainSerializer(lambda rate: f"{rate:.15g} bit/s")
+]
+InSeconds = PlainSerializer(lambda seconds: f"{seconds:.15g} s")
+Duration = Annotated[float, Field(le=YEAR), BeforeValidator(parse_duration), InSeconds]
 LocalPath = Annotated[Path, BeforeValidator(local_path)]
 
 

@@ -113,6 +113,14 @@ def format_size(size: int) -> str:
     return f"{size} B"
 
 
+def format_rate(bits_a_second: float) -> str:
+    """A data rate as text, such as `2.97 Mbit/s`."""
+    for prefix, scale in (("G", 10**9), ("M", 10**6), ("k", 10**3)):
+        if bits_a_second >= scale * 0.9995:
+            return f"{bits_a_second / scale:.3g} {prefix}bit/s"
+    return f"{bits_a_second:.3g} bit/s"
+
+
 def format_duration(seconds: float) -> str:
     """A time as text in a fitting unit, such as `250 ms`, `42 s` or `1.5 min`."""
     for unit, scale in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -12,32 +12,45 @@ from emulator.caching.baselines import policy_bytes
 from emulator.caching.baselines.uncoded import uncoded_bytes
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.caching.demands import RoundDemands
-from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.notes import add_notes
-from emulator.protocol.link.meter import LinkCount
+from emulator.experiments.round_bytes import RoundCount
 from emulator.protocol.setup import Setup
 from emulator.results import fields
 from emulator.results.result import FORMAT, Result
 from emulator.results.verdict import Evidence, add_verdict
 from emulator.workloads.requests import Requests
 from emulator.workloads.trace import TraceWorkload
+from emulator.workloads.workload import Workload
+
+if TYPE_CHECKING:
+    from emulator.workloads.logs import RequestLog
 
 
-class RoundCount(NamedTuple):
-    """One round's bytes: those that the `link` carried, those `scheduled`, and the `padding` among them."""
+# A counted log or playback can be far too long to repeat its demands in a result.
+_MOST_PLAYBACK_DEMANDS_LISTED = 100_000
 
-    link: LinkCount
-    scheduled: int
-    padding: int
+
+class PlaybackOutcome(NamedTuple):
+    """A result's `playback`, and for each baseline the payload and the bytes on the link that it sent."""
+
+    section: fields.PlaybackSection
+    baseline_bytes: dict[str, tuple[int, int]]
+
+
+class Delivered(NamedTuple):
+    """The rounds that an engine delivered: their requests, their bytes, and for video how playback went."""
+
+    requests: Requests
+    counts: Sequence[RoundCount]
+    playback: PlaybackOutcome | None = None
 
 
 def compile_result(
     experiment: Experiment,
     scheduler: Scheduler,
     setup: Setup,
-    requests: Requests,
-    counts: Sequence[RoundCount],
+    delivered: Delivered,
     users: list[fields.UserResult],
     placement: int,
     error: str | None = None,
@@ -48,12 +61,20 @@ def compile_result(
     `placement` is in bytes. `loss` is the share of frames that the link lost, if repairs were sent.
     """
     parameters, settings, workload = experiment.parameters, experiment.settings, experiment.workload
+    requests, counts, playback = delivered
     demands, largest = RoundDemands.of(requests, parameters.K), int(workload.files.sizes.max())
     unit = experiment.unit
-    payloads = policy_bytes(workload, requests, experiment.capacity_bytes)
-    payloads["uncoded"] = uncoded_bytes(demands, scheduler.placement)
+    if playback:  # The baselines keep their own pace, and have no rounds in common with coding.
+        payloads, wires = (
+            {name: np.array([sent[part]]) for name, sent in playback.baseline_bytes.items()}
+            for part in (0, 1)
+        )
+    else:
+        payloads = policy_bytes(workload, requests, experiment.capacity_bytes)
+        payloads["uncoded"] = uncoded_bytes(demands, scheduler.placement)
+        wires = {name: setup.wire_in_full_frames(each) for name, each in payloads.items()}
     baselines = {name: int(by_round.sum()) for name, by_round in payloads.items()}
-    rounds = _rounds(experiment, requests, demands, counts, payloads["none"])
+    rounds = _rounds(experiment, requests, demands, counts)
 
     def total(field: str) -> int:
         return sum(getattr(count.link, field) for count in counts)
@@ -88,7 +109,8 @@ def compile_result(
             whole_files=int(experiment.layout.whole.sum()),
             coded_files=int(np.count_nonzero(experiment.layout.packet_sizes)),
         ),
-        trace=_trace(workload) if isinstance(workload, TraceWorkload) else None,
+        trace=_trace(workload, workload.log) if workload.log else None,
+        playback=playback.section if playback else None,
         bytes=fields.ByteCounts(
             file=largest,
             packet=unit // parameters.F,
@@ -135,10 +157,9 @@ def compile_result(
         users=users,
     )
     sendings = 1 / (1 - loss) if loss and loss < 1 else 1  # Of each frame, until its user has heard it.
-    baseline_wire = {name: setup.wire_in_full_frames(each) * sendings for name, each in payloads.items()}
     evidence = Evidence(
         wire=np.array([count.link.wire for count in counts], np.int64),
-        baseline_wire={name: np.rint(each).astype(np.int64) for name, each in baseline_wire.items()},
+        baseline_wire={name: np.rint(each * sendings).astype(np.int64) for name, each in wires.items()},
         requests=len(requests.files),
         demands_are_random=workload.is_random,
         repairs_left_out=setup.link.lossy and loss is None,
@@ -165,12 +186,16 @@ def _rounds(
     requests: Requests,
     demands: RoundDemands,
     counts: Sequence[RoundCount],
-    uncached: Indices,
 ) -> list[fields.RoundResult]:
-    workload, unit, direct = experiment.workload, experiment.unit, uncached.tolist()
+    workload, unit, settings = experiment.workload, experiment.unit, experiment.settings
+    direct = demands.by_round(workload.files.sizes[demands.files]).tolist()
     distinct = np.bincount(demands.rounds, minlength=requests.rounds).tolist()
-    # A counted log can be far too long to repeat here, and its requests are in the log.
-    listed = not (isinstance(workload, TraceWorkload) and experiment.settings.engine == "count")
+    is_long = (
+        workload.users * requests.rounds > _MOST_PLAYBACK_DEMANDS_LISTED
+        if settings.playback
+        else workload.log
+    )
+    listed = not (is_long and settings.engine == "count")
     return [
         {
             "distinct_files": distinct[number],
@@ -202,8 +227,10 @@ def _library(experiment: Experiment) -> fields.LibrarySection:
     )
 
 
-def _trace(trace: TraceWorkload) -> fields.TraceSection:
-    log, waits = trace.log, trace.waits()
+def _trace(workload: Workload, log: "RequestLog") -> fields.TraceSection:
+    window, waits = (
+        (str(workload.window), workload.waits()) if isinstance(workload, TraceWorkload) else (None, None)
+    )
     return fields.TraceSection(
         format=log.format,
         lines=log.lines,
@@ -214,8 +241,8 @@ def _trace(trace: TraceWorkload) -> fields.TraceSection:
         requests=len(log.objects),
         clients=None if log.clients is None else int(log.clients.max()) + 1,
         seconds=None if log.times is None else int(log.times[-1]) / 1e6,
-        history=len(trace.past.files),
-        window=str(trace.window),
+        history=workload.logged_history,
+        window=window,
         mean_wait=None if waits is None else float(waits.mean()),
         longest_wait=None if waits is None else float(waits.max()),
     )

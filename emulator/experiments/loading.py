@@ -19,6 +19,10 @@ DEFAULT_WINDOW = RoundWindow(60_000_000, timed=True)
 def load_workload(settings: Settings, parameters: Parameters) -> tuple[Workload, Settings]:
     """The files and demands that the settings describe, and the settings with their defaults written out."""
     demands, library, users = settings.demands, settings.library, parameters.K
+    if settings.playback:
+        from emulator.experiments.loading_video import load_video
+
+        return load_video(settings, settings.playback, users), settings
     if isinstance(demands, TraceDemands):
         return _load_trace(settings, demands, users)
     files: Files

@@ -35,7 +35,7 @@ def _on_delivery(experiment: Experiment, result: Result, unsearched: int) -> Ite
         yield "history", "The log has no history, so nothing is known to be popular; raise demands.history."
     fixed = isinstance(settings.demands, tuple) or settings.demands == "distinct"
     popular_wins = result["baselines"]["popular"] < result["bytes"]["payload"]
-    if fixed and popular_wins and result["files"] > workload.users:
+    if fixed and popular_wins and result["files"] > workload.users and not settings.playback:
         text = "These demands are fixed, so the popular cache holds just the files that will be asked for."
         yield "fixed", text
     if unsearched:

@@ -112,7 +112,7 @@ class ServerLoop:
                 elif isinstance(action, Keep):
                     keep(action)
                 else:
-                    await self._poll(self._watchdog.interval)
+                    await self._poll(action.seconds)
                 if time.monotonic() - self._polled_at > _POLL_INTERVAL_SECONDS:
                     await self._poll(0)
 

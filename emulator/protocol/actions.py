@@ -1,5 +1,6 @@
 """What the server asks of whatever owns its sockets, and what a run tells whoever started it."""
 
+import math
 from os import PathLike
 from typing import NamedTuple
 
@@ -35,7 +36,9 @@ class Publish(NamedTuple):
 
 
 class Wait(NamedTuple):
-    """The action of waiting, since the server can do nothing more until a message arrives."""
+    """The action of waiting, as the server can do nothing until a message arrives or `seconds` pass."""
+
+    seconds: float = math.inf
 
 
 class Progress(NamedTuple):
@@ -50,10 +53,11 @@ class Progress(NamedTuple):
 
 
 class Keep(NamedTuple):
-    """The action of saving the next bytes of a file that a user rebuilt. An empty piece ends the file."""
+    """The action of saving bytes that a user rebuilt, at an offset of its copy. An empty piece ends them."""
 
     user: int
     name: str
+    offset: int
     piece: memoryview
 
 

@@ -1,6 +1,7 @@
 """The files that `ccemu advise` and `emulator.advise` write: a configuration and a figure."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from emulator.common.files import write_atomically
 from emulator.common.units import counted, format_size
@@ -8,18 +9,26 @@ from emulator.common.yaml_text import dump_yaml
 from emulator.experiments.advice import Advice
 from emulator.reports.destinations import figure_format
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 def write_advice(advice: Advice, figure: Path | None, config: Path | None, force: bool) -> None:
-    """Write the advised settings to `config`, and bytes against cache size to `figure`, where given."""
+    """Write the advised settings to `config`, and the advice's picture to `figure`, where given."""
     if config:
         write_atomically(config, dump_yaml(advice["settings"]), overwrite=force)
     if figure:
-        write_atomically(figure, _draw_curve(advice, figure_format(figure)), overwrite=force)
+        from emulator.reports.figures.playback import playback_figure
+        from emulator.reports.figures.style import render_figure
+
+        playback = advice["result"]["playback"]
+        drawn = playback_figure(playback) if playback else _cache_size_figure(advice)
+        write_atomically(figure, render_figure(drawn, figure_format(figure)), overwrite=force)
 
 
-def _draw_curve(advice: Advice, file_format: str) -> bytes:
+def _cache_size_figure(advice: Advice) -> "Figure":
     """Bytes against cache size, for the ordinary caches and the advised scheme at each size."""
-    from emulator.reports.figures.style import figure_style, new_figure, render_figure, series_style
+    from emulator.reports.figures.style import figure_style, new_figure, series_style
 
     result, curve = advice["result"], advice["curve"]
     total = result["library"]["bytes"]
@@ -40,4 +49,4 @@ def _draw_curve(advice: Advice, file_format: str) -> bytes:
         axes.set(title=f"{counted(result['scheme']['K'], 'user')}, counted", xlim=(0, None), ylim=(0, None))
         axes.yaxis.set_major_formatter(lambda value, _: format_size(int(value)))
         figure.legend(loc="outside lower center", ncols=3)
-    return render_figure(figure, file_format)
+    return figure

@@ -65,9 +65,71 @@ class TraceSection(TypedDict):
     clients: Count | None
     seconds: Amount | None
     history: Count
-    window: str
+    window: str | None
     mean_wait: float | None
     longest_wait: float | None
+
+
+class Viewing(TypedDict):
+    """One user's viewing of the film `file`: when it started, in seconds, and how many segments it played."""
+
+    user: Count
+    file: Count
+    start: Amount
+    segments: Count
+
+
+class Stalls(TypedDict):
+    """How many segments came late at `link.rate`, and the seconds that viewers waited. Null without one."""
+
+    stalls: Count | None
+    stalled_seconds: Amount | None
+
+
+class Lateness(TypedDict):
+    """The stalls by the real clock of a run. `latest` is the most that a segment was behind the timetable."""
+
+    stalls: Count
+    stalled_seconds: Amount
+    latest: float | None
+
+
+class LinkUse(TypedDict):
+    """The mean bit/s of coding and of the best ordinary cache, in each `step` of time from `start`."""
+
+    start: Amount
+    step: Amount
+    coded: list[Amount]
+    ordinary: list[Amount]
+
+
+class StallPoint(TypedDict):
+    """The seconds that all viewers together would stall on a link of one rate."""
+
+    rate: Amount
+    stalled_seconds: Amount
+
+
+class StallCurves(TypedDict):
+    """Stalled time at several rates up to the least, for coding and for the best ordinary cache."""
+
+    coded: list[StallPoint]
+    ordinary: list[StallPoint]
+
+
+class PlaybackSection(Stalls):
+    """The viewings of a run, the least `rate` that each kind of cache needs for them, and their stalls."""
+
+    films: PositiveCount
+    titles: list[str] | None
+    viewings: list[Viewing]
+    rate: Annotated[dict[str, Amount], Field(min_length=2)]
+    link_rate: Amount | None
+    ordinary: Stalls
+    measured: Lateness | None
+    round_starts: list[Amount]
+    link_use: LinkUse
+    stall_curves: StallCurves
 
 
 class ByteCounts(TypedDict):
@@ -109,6 +171,7 @@ class Gains(TypedDict):
     ordinary: Amount | None
     link: Amount | None
     interval: Annotated[list[Amount], Field(min_length=2, max_length=2)] | None
+    rate: Amount | None
     wire: Amount | None
     ideal: Annotated[Amount, Field(gt=0)]
 

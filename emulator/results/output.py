@@ -113,11 +113,12 @@ class Output:
                 self.folder.rmdir()
 
     def keep(self, action: Keep) -> None:
-        """Add a piece to a user's rebuilt file. An empty piece ends the file."""
+        """Write a piece into a user's copy. A copy that no empty piece has ended is not saved."""
         path = self._staging.new / DECODED / str(action.user) / action.name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("ab" if path in self._unfinished else "wb") as stream:
+            with path.open("r+b" if path.exists() else "wb") as stream:
+                stream.seek(action.offset)
                 stream.write(action.piece)
         except OSError as error:
             raise RunError(

@@ -16,7 +16,7 @@ from emulator.settings.network import LinkSettings
 
 MAX_SAVED_BYTES = 1_000_000_000
 _NEW_IN_FORMAT_2 = {"engine", "cache", "trace", "baselines", "library", "datagrams", "dropped"}
-_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds", "process_died"}
+_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds", "process_died", "playback"}
 
 
 class _CheckedResult(StrictModel, extra="ignore"):
@@ -82,7 +82,7 @@ def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Resul
         unsaid = dict.fromkeys(("kept_share", "clients", "seconds", "mean_wait", "longest_wait"))
         trace = {**trace, **unsaid, "first_line": {}, "requests": trace["kept"]}
     kinds = ["unknown"] * len(saved["notes"])
-    unknown = {"chosen_scheme": None, "process_died": None}
+    unknown = {"chosen_scheme": None, "process_died": None, "playback": None}
     result = cast(Result, {**saved, **unknown, "trace": trace, "note_kinds": kinds})
     add_verdict_from_totals(result, link)
     return result

@@ -27,6 +27,7 @@ class Result(TypedDict):
     files: fields.PositiveCount
     cache: fields.CacheSection
     trace: fields.TraceSection | None
+    playback: fields.PlaybackSection | None
     bytes: fields.ByteCounts
     baselines: dict[str, fields.Count]
     baseline_wire: Annotated[dict[str, fields.Count], Field(min_length=1)]

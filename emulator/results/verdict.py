@@ -1,15 +1,16 @@
 """Every gain, and the verdict on whether coding beat an ordinary cache. All front ends show only these.
 
-| Gain       | Bytes without coding                         | Divided by                          |
+| Gain       | Without coding                               | Divided by                          |
 |------------|----------------------------------------------|-------------------------------------|
 | `link`     | The least baseline, with headers and repairs | All that the link carried           |
+| `rate`     | The least rate that any baseline plays at    | The least rate that coding plays at |
 | `ordinary` | The least baseline's payload                 | The payload, demands and schedule   |
 | `wire`     | The payload of the same caches uncoded       | All that the link carried           |
 | `measured` | `load.uncoded`                               | The measured load                   |
 | `theory`   | K(1 - Z/F)                                   | S/F                                 |
 | `ideal`    | `theory`, or what the schedule promised where that is more                         |
 
-The verdict goes by `link`.
+The verdict goes by `link`, and with playback by `rate`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,7 +21,7 @@ import numpy as np
 
 from emulator.caching.baselines import POLICIES
 from emulator.common.arrays import Indices
-from emulator.common.units import counted, format_duration, format_share, format_size
+from emulator.common.units import counted, format_duration, format_rate, format_share, format_size
 from emulator.pda.parameters import Parameters
 from emulator.results import fields
 from emulator.results.result import Result, is_papers_model
@@ -59,7 +60,7 @@ def add_verdict(result: Result, evidence: Evidence) -> None:
     result["baseline_wire"] = {name: int(wire.sum()) for name, wire in evidence.baseline_wire.items()}
     result["gain"] = gain = _gains(result)
     rounds, warning = len(evidence.wire), ""
-    if evidence.demands_are_random and gain["link"] is not None:
+    if evidence.demands_are_random and gain["link"] is not None and not result["playback"]:
         if rounds >= FEWEST_ROUNDS:
             gain["interval"] = _interval(gain["link"], evidence, result["seed"])
         if rounds < FEWEST_ROUNDS or evidence.requests < FEWEST_REQUESTS:
@@ -98,6 +99,7 @@ def _gains(result: Result) -> fields.Gains:
         ordinary=None,
         link=None,
         interval=None,
+        rate=None,
         wire=None,
         ideal=float(max(theory, uncoded_load / expected_load if expected_load else 0)),
     )
@@ -109,7 +111,19 @@ def _gains(result: Result) -> fields.Gains:
         if result["baselines"]:
             coded_bytes = sent["payload"] + sent["demands"] + sent["schedule"]
             gain["ordinary"] = min(result["baselines"].values()) / coded_bytes
+    if result["ok"] and (playback := result["playback"]) and (rates := playback["rate"])["coded"]:
+        gain["rate"] = rates[least_baseline(rates)] / rates["coded"]
     return gain
+
+
+def deciding_gain(result: Result) -> float | None:
+    """The gain that the verdict goes by: `gain.rate` with playback, and otherwise `gain.link`."""
+    return result["gain"]["rate"] if result["playback"] else result["gain"]["link"]
+
+
+def least_baseline(amounts: Mapping[str, float]) -> str:
+    """The name of the baseline that needs least, given each one's bytes or rate. Of equals, the first."""
+    return min((name for name in BASELINE_TITLES if name in amounts), key=amounts.__getitem__)
 
 
 def _uncoded_payload(result: Result) -> float:
@@ -164,27 +178,26 @@ def _interval(gain: float, evidence: Evidence, seed: int) -> list[float]:
     return [min(float(gains[tail]), gain), max(float(gains[-1 - tail]), gain)]
 
 
-def _outcome(gain: fields.Gains) -> fields.Outcome:
-    link, interval = gain["link"], gain["interval"]
-    if link is None or abs(link - 1) <= TIE or (interval and interval[0] <= 1 <= interval[1]):
+def _outcome(gain: float | None, interval: list[float] | None) -> fields.Outcome:
+    if gain is None or abs(gain - 1) <= TIE or (interval and interval[0] <= 1 <= interval[1]):
         return "same"
-    return "better" if link > 1 else "worse"
+    return "better" if gain > 1 else "worse"
 
 
 def _verdict(result: Result, warning: str, caveats: list[str]) -> fields.Verdict | None:
     if not result["ok"]:
         return None
-    gain, sent, baselines = result["gain"], result["bytes"], result["baseline_wire"]
-    outcome = _outcome(gain)
-    against = min((name for name in BASELINE_TITLES if name in baselines), key=baselines.__getitem__)
+    gain, sent, baselines = deciding_gain(result), result["bytes"], result["baseline_wire"]
+    outcome, playback = _outcome(gain, result["gain"]["interval"]), result["playback"]
+    against = least_baseline(playback["rate"] if playback else baselines)
     cost = f"Filling the caches takes {format_size(sent['placement'])}, once"
-    if outcome == "better":
+    if outcome == "better" and not playback:
         rounds = -(-sent["placement"] * len(result["rounds"]) // (baselines[against] - sent["wire"]))
         cost += f": as much as coding saves in {counted(rounds, 'round')}"
     return fields.Verdict(
         outcome=outcome,
         against=against,
-        kept=None if gain["link"] is None else gain["link"] / gain["ideal"],
+        kept=None if gain is None else gain / result["gain"]["ideal"],
         sentence=warning + _sentence(result, outcome, against),
         caveats=caveats,
         cost=f"{cost}.",
@@ -192,11 +205,18 @@ def _verdict(result: Result, warning: str, caveats: list[str]) -> fields.Verdict
 
 
 def _sentence(result: Result, outcome: fields.Outcome, against: str) -> str:
-    gain, interval = result["gain"]["link"], result["gain"]["interval"]
+    gain, interval = deciding_gain(result), result["gain"]["interval"]
     if gain is None:
         return "No file had to be sent, as with an ordinary cache."
-    sent, least = format_size(result["bytes"]["wire"]), format_size(result["baseline_wire"][against])
-    sends = f"sends {sent}, against {least} for {BASELINE_TITLES[against]}"
+    if playback := result["playback"]:
+        coded, least = (format_rate(playback["rate"][name]) for name in ("coded", against))
+        sends = f"needs {coded} so that nobody stalls"
+    else:
+        sends, least = (
+            f"sends {format_size(result['bytes']['wire'])}",
+            format_size(result["baseline_wire"][against]),
+        )
+    sends += f", against {least} for {BASELINE_TITLES[against]}"
     if outcome == "better":
         sentence = f"Coding beats an ordinary cache by a factor of {gain:.3g}: it {sends}."
     else:
@@ -218,7 +238,13 @@ def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
         yield (
             "The ordinary cache is charged a plain repeat for each lost frame, though it could XOR them too."
         )
-    if trace := result["trace"]:
+    if playback := result["playback"]:
+        if evidence.demands_are_random:
+            yield (
+                f"The busiest moment of these {counted(len(playback['viewings']), 'viewing')} sets each "
+                "rate, and other viewings would give other rates."
+            )
+    elif trace := result["trace"]:
         longest, mean = trace["longest_wait"], trace["mean_wait"]
         if longest is None or mean is None:
             yield (

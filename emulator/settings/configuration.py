@@ -53,7 +53,9 @@ class Configuration:
         parsed = (parse_assignments([text]).popitem() for text in assignments or ())  # A key may be repeated.
         changes, loaded = [*changes, *parsed], self
         for key, replaced in _REPLACED_BY.items():
-            if dict(changes).get(key):
+            # A log of viewings says which films are watched, and the library still has them.
+            is_video = "playback" in self.values or any(each.startswith("playback") for each, _ in changes)
+            if dict(changes).get(key) and not (is_video and key == "demands.trace"):
                 changes = [*((each, None) for each in replaced), *changes]
         for key, value in changes:
             loaded = loaded.changed(key, from_working_folder(key, value))

@@ -4,20 +4,47 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
 from emulator.coding.store import MAX_BYTES
 from emulator.common.errors import InputError
 from emulator.common.files import STANDARD_INPUT
-from emulator.common.models import Positive, PositiveSize, StrictModel, local_path, refuse_unknown_keys
+from emulator.common.models import (
+    Duration,
+    Positive,
+    PositiveSize,
+    Ratio,
+    StrictModel,
+    local_path,
+    refuse_unknown_keys,
+)
 from emulator.common.units import parse_duration, parse_ratio
 from emulator.workloads.trace import RoundWindow
 
 _FORMS = "distinct, uniform, {zipf: 0.8}, {trace: FILE}, or for each of the K users a file or a list of files"
 # As the log reader knows them.
-_LOG_FIELDS = ("object", "time", "client", "forwarded", "size", "method", "status", "count", "range")
+_LOG_FIELDS = (
+    "object",
+    "time",
+    "client",
+    "forwarded",
+    "size",
+    "method",
+    "status",
+    "count",
+    "range",
+    "watched",
+)
 _LONGEST_FORMAT = 10_000
 _LONGEST_WINDOW = 2**62
 _ColumnName = Annotated[str, BeforeValidator(str)]
@@ -66,10 +93,25 @@ def _log_columns(columns: dict[str, str]) -> dict[str, str]:
 
 
 class ZipfDemands(StrictModel):
-    """Settings for random demands: each user draws `requests` files a round, with Zipf exponent `zipf`."""
+    """Settings for random demands: each user draws `requests` files a round, with Zipf exponent `zipf`.
+
+    With playback, users start films throughout `duration`, and watch for the share `busy` of the time.
+    """
 
     zipf: Annotated[float, PlainValidator(_exponent)]
     requests: Positive = 1
+    busy: Ratio | None = None
+    duration: Duration | None = None
+
+    @model_validator(mode="after")
+    def _viewings_need_time(self) -> Self:
+        if self.busy == 0 or self.duration == 0:
+            raise InputError("busy and duration must be above 0, or nobody watches anything")
+        if self.busy and not self.duration:
+            raise InputError("busy needs a duration too, such as 4 h")
+        if self.duration and self.requests > 1:
+            raise InputError("with a duration each user watches one film at a time, so remove requests")
+        return self
 
 
 class TraceDemands(StrictModel):

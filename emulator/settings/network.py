@@ -6,11 +6,19 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from emulator.common.errors import InputError
-from emulator.common.models import AnyCase, NonNegative, Positive, Size, StrictModel
-from emulator.common.units import counted, parse_duration, parse_rate, parse_ratio
+from emulator.common.models import (
+    YEAR,
+    AnyCase,
+    Duration,
+    InSeconds,
+    NonNegative,
+    Positive,
+    Rate,
+    Size,
+    StrictModel,
+)
+from emulator.common.units import counted, parse_duration, parse_ratio
 from emulator.protocol.messages.admission import MAX_USERS_A_PROCESS
-
-_YEAR = 365 * 86_400
 
 
 def _timeout(value: Any) -> float:
@@ -25,18 +33,12 @@ def _dump_losses(value: Fraction | tuple[Fraction, ...]) -> str | list[str]:
     return list(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
-_InSeconds = PlainSerializer(lambda seconds: f"{seconds:.15g} s")
-Rate = Annotated[
-    float, Field(ge=1), BeforeValidator(parse_rate), PlainSerializer(lambda rate: f"{rate:.15g} bit/s")
-]
-
-
 class NetworkSettings(StrictModel):
     """The `network` settings: the kind of socket, users a process, and what to do when a user fails."""
 
     transport: Annotated[Literal["ipc", "tcp", "udp"], AnyCase] = "ipc"
     users_per_process: Annotated[Positive, Field(le=MAX_USERS_A_PROCESS)] = 1
-    timeout: Annotated[float, Field(gt=0, le=_YEAR), BeforeValidator(_timeout), _InSeconds] = 30.0
+    timeout: Annotated[float, Field(gt=0, le=YEAR), BeforeValidator(_timeout), InSeconds] = 30.0
     on_failure: Annotated[Literal["stop", "continue"], AnyCase] = "stop"
 
 
@@ -44,7 +46,7 @@ class LinkSettings(StrictModel):
     """The `link` settings: the rate, delay, frames, loss and repair of the emulated shared link."""
 
     rate: Rate | None = None
-    delay: Annotated[float, Field(le=_YEAR), BeforeValidator(parse_duration), _InSeconds] = 0.0
+    delay: Duration = 0.0
     frame_size: Annotated[Size, Field(le=1 << 20)] = 1500
     header_size: Size = 28
     packed: bool = True

@@ -9,14 +9,24 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 
 from emulator.coding.store import MAX_FILES
 from emulator.common.errors import InputError
-from emulator.common.models import AnyCase, LocalPath, NonNegative, Positive, PositiveSize, StrictModel
-from emulator.common.units import parse_ratio, parse_size
+from emulator.common.models import (
+    AnyCase,
+    Duration,
+    LocalPath,
+    NonNegative,
+    Positive,
+    PositiveSize,
+    Rate,
+    StrictModel,
+)
+from emulator.common.units import format_duration, parse_ratio, parse_size
 from emulator.schemes.registry import AnyScheme
-from emulator.settings.demands import Demands, TraceDemands, dump_demands, parse_demands
+from emulator.settings.demands import Demands, TraceDemands, ZipfDemands, dump_demands, parse_demands
 from emulator.settings.network import LinkSettings, NetworkSettings
 
 MAX_ROUNDS = 10_000
 MAX_EFFORT = 10**12
+_SHORTEST_SECONDS = 0.001
 
 
 def _text(value: Any) -> Any:
@@ -85,6 +95,26 @@ class CacheSettings(StrictModel):
         return math.floor(self.size * library_bytes) if isinstance(self.size, Fraction) else self.size
 
 
+class PlaybackSettings(StrictModel):
+    """The `playback` settings, which make the files films: their bitrate, and the player's times."""
+
+    bitrate: Rate | None = None
+    segment: Duration = 4.0
+    startup: Duration = 8.0
+    buffer: Duration = 32.0
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        if min(self.segment, self.startup) < _SHORTEST_SECONDS:
+            raise InputError("segment and startup must be at least 1 ms: no link brings a segment in no time")
+        if self.buffer < self.segment:
+            buffer, segment = format_duration(self.buffer), format_duration(self.segment)
+            raise InputError(
+                f"a buffer of {buffer} is shorter than a segment of {segment}, and must hold one"
+            )
+        return self
+
+
 class Settings(StrictModel):
     """All the checked settings of one run. `parse` makes them from a mapping, and `as_mapping` undoes it."""
 
@@ -99,14 +129,31 @@ class Settings(StrictModel):
     network: NetworkSettings = Field(default_factory=NetworkSettings)
     cache: CacheSettings = Field(default_factory=CacheSettings)
     link: LinkSettings | None = None
+    playback: PlaybackSettings | None = None
 
     @model_validator(mode="after")
     def _log_replaces_library_and_rounds(self) -> Self:
-        if isinstance(self.demands, TraceDemands):
+        if isinstance(self.demands, TraceDemands) and not self.playback:
             if self.library.path or self.library.files:
                 raise InputError("a log's objects are the library, so remove library.path and library.files")
             if self.rounds > 1:
                 raise InputError("a log is cut into rounds by demands.window, so remove rounds")
+        return self
+
+    @model_validator(mode="after")
+    def _viewings_go_with_playback(self) -> Self:
+        demands, playback = self.demands, self.playback
+        if not playback:
+            if isinstance(demands, ZipfDemands) and demands.duration:
+                raise InputError("demands.busy and demands.duration describe viewings, so they need playback")
+            return self
+        if self.rounds > 1 or (isinstance(demands, TraceDemands) and (demands.window or demands.slice)):
+            key = "rounds" if self.rounds > 1 else "demands.window and demands.slice"
+            raise InputError(f"playback makes its own segments and rounds, so remove {key}")
+        if not (playback.bitrate or self.library.path):
+            raise InputError("playback.bitrate is required, unless library.path holds HLS playlists")
+        if self.link and self.link.delay >= min(playback.startup, playback.buffer):
+            raise InputError("link.delay must be less than playback.startup and .buffer, or everyone stalls")
         return self
 
     def changed(self, section: str, **values: object) -> Self:

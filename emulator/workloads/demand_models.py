@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.common.arrays import Indices
 from emulator.common.errors import InputError, TooLargeError
@@ -12,8 +13,18 @@ from emulator.workloads.requests import Requests
 from emulator.workloads.workload import SAMPLE_REQUESTS, RoundPeaks, Workload, round_peaks
 
 MAX_DRAWS = 50_000_000
-_COUNTED, _SAMPLED = 1, 2  # Streams of the seed; 0 makes the files.
+COUNTED, SAMPLED = 1, 2  # Streams of the seed; 0 makes the files.
 _MOST_SAMPLE_ROUNDS = 400
+
+
+def random_stream(seed: int, stream: int, number: int) -> np.random.Generator:
+    """The random numbers for one draw of demands, which is `COUNTED` or only `SAMPLED` to try choices on."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream, number)))
+
+
+def zipf_weights(files: int, exponent: float) -> NDArray[np.float64]:
+    """Each file's weight under a Zipf law: (n + 1)^-exponent for file n."""
+    return np.arange(1.0, files + 1) ** -exponent
 
 
 class _DemandModel(Workload):
@@ -56,17 +67,17 @@ class ZipfWorkload(_DemandModel):
                 f"K, demands.requests and rounds make {draws:,} draws; the limit is {MAX_DRAWS:,}"
             )
         super().__init__(files, users, rounds, each)
-        self.popularity = np.arange(1.0, len(files.sizes) + 1) ** -exponent
+        self.popularity = zipf_weights(len(files.sizes), exponent)
         self._seed, self._weights = seed, self.popularity.cumsum()
 
-    def round(self, number: int, stream: int = _COUNTED) -> Requests:
-        random = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(stream, number)))
+    def round(self, number: int, stream: int = COUNTED) -> Requests:
+        random = random_stream(self._seed, stream, number)
         draws = random.random(self.users * self._each) * self._weights[-1]
         users = np.tile(np.arange(self.users), self._each)
         return Requests.in_one_round(users, self._weights[:-1].searchsorted(draws, "right"))
 
     def sample(self) -> Requests:
-        return Requests.joined([self.round(number, _SAMPLED) for number in range(self._sample_rounds)])
+        return Requests.joined([self.round(number, SAMPLED) for number in range(self._sample_rounds)])
 
 
 class ListedWorkload(Workload):

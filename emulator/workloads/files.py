@@ -30,6 +30,14 @@ class Files(ABC):
     def copy_name(self, file: int) -> str:
         """The relative path that a rebuilt copy is saved under."""
 
+    def copy_offset(self, file: int) -> int:
+        """Where the file's bytes begin in that copy. Several may share one, as a film's segments do."""
+        return 0
+
+    def index_files(self, files: Sequence[int]) -> Iterator[tuple[str, bytes]]:
+        """The name and content of what must lie beside copies of these files, such as a film's playlist."""
+        return iter(())
+
     @abstractmethod
     def read(self, file: int) -> Iterator[NDArray[np.uint8]]:
         """The file's bytes, in order."""
@@ -65,8 +73,9 @@ class RandomFiles(Files):
             yield words.random_raw(-(-size // 8)).astype("<u8", copy=False).view(np.uint8)[:size]
 
 
-def _is_hidden(name: str) -> bool:
-    return name.startswith(".") or name.lower() in _SYSTEM_FILES
+def is_hidden(path: str) -> bool:
+    """Whether a relative path leads to or through something that file managers do not show."""
+    return any(name.startswith(".") or name.lower() in _SYSTEM_FILES for name in path.split("/"))
 
 
 def list_folder(path: Path, subfolders: bool, hidden: bool) -> tuple[list[tuple[str, int]], list[str]]:
@@ -81,7 +90,7 @@ def list_folder(path: Path, subfolders: bool, hidden: bool) -> tuple[list[tuple[
         while pending:
             with os.scandir(path / (prefix := pending.pop())) as entries:
                 for entry in entries:
-                    if not hidden and _is_hidden(entry.name):
+                    if not hidden and is_hidden(entry.name):
                         continue
                     if entry.is_file():
                         found.append((prefix + entry.name, entry.stat().st_size))
@@ -116,7 +125,7 @@ class FolderFiles(Files):
             if not os.access(path / name, os.R_OK):
                 raise InputError(f"library.path: no permission to read {path / name}")
         self.notes = [f"Subfolders were skipped ({list_names(skipped, 3)}); {remedy}."] if skipped else []
-        if taken := [name for name in self.names if any(map(_is_hidden, name.split("/")))]:
+        if taken := [name for name in self.names if is_hidden(name)]:
             advice = "library.hidden: false leaves them out"
             self.notes.append(f"Hidden files are in the library ({list_names(taken, 3)}); {advice}.")
 
@@ -124,13 +133,18 @@ class FolderFiles(Files):
         return self.names[file]
 
     def read(self, file: int) -> Iterator[NDArray[np.uint8]]:
-        path, left = self._path / self.names[file], int(self.sizes[file])
-        try:
-            with path.open("rb") as stream:
-                while left and (data := stream.read(min(left, _CHUNK_BYTES))):
-                    left -= len(data)
-                    yield np.frombuffer(data, np.uint8)
-                if left or stream.read(1):
-                    raise RunError(f"{path} changed size while it was being read")
-        except OSError as error:
-            raise RunError(f"cannot read {path}: {error.strerror}") from None
+        return read_range(self._path / self.names[file], 0, int(self.sizes[file]), to_the_end=True)
+
+
+def read_range(path: Path, offset: int, size: int, to_the_end: bool = False) -> Iterator[NDArray[np.uint8]]:
+    """A file's `size` bytes from `offset`, in chunks. With `to_the_end`, no byte may follow them."""
+    try:
+        with path.open("rb") as stream:
+            stream.seek(offset)
+            while size and (data := stream.read(min(size, _CHUNK_BYTES))):
+                size -= len(data)
+                yield np.frombuffer(data, np.uint8)
+            if size or (to_the_end and stream.read(1)):
+                raise RunError(f"{path} changed size while it was being read")
+    except OSError as error:
+        raise RunError(f"cannot read {path}: {error.strerror}") from None

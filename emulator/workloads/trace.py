@@ -37,7 +37,7 @@ class RoundWindow(NamedTuple):
         return f"{self.length // scale} {unit}"
 
 
-def _discount(counts: Indices) -> float:
+def discount(counts: Indices) -> float:
     """What to subtract from each file's past count, since many files seen once will never be seen again.
 
     This is absolute discounting, n1 / (n1 + 2 n2) for n1 files seen once and n2 seen twice, kept below 1.
@@ -50,6 +50,7 @@ class TraceWorkload(Workload):
     """A workload that replays a request log. Its first share, `history`, serves only to learn popularity."""
 
     is_random = True
+    log: "RequestLog"
 
     def __init__(
         self, log: "RequestLog", files: Files, users: int, window: RoundWindow, history: Fraction
@@ -63,7 +64,7 @@ class TraceWorkload(Workload):
             )
         rounds = (log.times if window.timed and log.times is not None else positions) // window.length
         requesters = (positions if log.clients is None else log.clients) % users
-        split = math.floor(history * len(positions))
+        self.logged_history = split = math.floor(history * len(positions))
 
         def part(span: slice) -> Requests:
             starts = np.append(np.flatnonzero(np.diff(rounds[span], prepend=-1)), len(rounds[span]))
@@ -80,7 +81,7 @@ class TraceWorkload(Workload):
         self._counts = np.bincount(self.past.files)
         self.ranking = np.argsort(-self._counts, kind="stable")
         self.popularity = np.zeros(len(files.sizes))
-        self.popularity[: len(self._counts)] = self._counts - _discount(self._counts)
+        self.popularity[: len(self._counts)] = self._counts - discount(self._counts)
 
     def round(self, number: int) -> Requests:
         return self._counted.in_rounds([number])

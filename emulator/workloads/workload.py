@@ -1,7 +1,8 @@
 """What every source of demands provides."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 from emulator.common.arrays import Indices
 from emulator.workloads.files import Files
 from emulator.workloads.requests import Requests
+
+if TYPE_CHECKING:
+    from emulator.workloads.logs import RequestLog
 
 # Enough to choose tiers by, and few enough to try many.
 SAMPLE_REQUESTS = 20_000
@@ -40,6 +44,11 @@ class Workload(ABC):
     one_request_each = False
     # Whether the demands are drawn or logged, so that no cache can know them in advance.
     is_random = False
+    # The log that the demands come from, and how many of its requests are history.
+    log: "RequestLog | None" = None
+    logged_history = 0
+    # The share of the sample's rounds, the heaviest ones, that choices are judged by.
+    deciding_share = 1.0
 
     @abstractmethod
     def round(self, number: int) -> Requests:
@@ -51,6 +60,20 @@ class Workload(ABC):
     @abstractmethod
     def sample(self) -> Requests:
         """Typical rounds on which to try out choices. They reveal nothing about the counted rounds."""
+
+    @property
+    def distinct_rounds(self) -> int:
+        """About how many of the rounds need a schedule of their own."""
+        return self.rounds
+
+    def deciding_rounds(self, bytes_by_round: NDArray[Any]) -> Indices:
+        """The rounds of the sample that a choice is judged by, in order, given what it sends in each."""
+        count = math.ceil(self.deciding_share * len(bytes_by_round))
+        return np.sort(np.argsort(-bytes_by_round, kind="stable")[:count])
+
+    def deciding_bytes(self, bytes_by_round: NDArray[Any]) -> float:
+        """The bytes that a choice sends in the `deciding_rounds`. The best choice sends the fewest."""
+        return float(bytes_by_round[self.deciding_rounds(bytes_by_round)].sum())
 
     def known_in_advance(self) -> "Workload":
         """The workload as it looks before the first counted request. Choices are made on this alone."""

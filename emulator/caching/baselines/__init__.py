@@ -30,18 +30,23 @@ POLICIES = {
 }
 
 
+def policy_misses(workload: Workload, requests: Requests, capacity_bytes: int) -> dict[str, Flags]:
+    """Which of `requests` each policy misses, once the history has warmed it."""
+    both = Requests.joined([workload.past, requests])
+    stream = RequestStream(both.users, both.files, workload.files.sizes, workload.ranking, capacity_bytes)
+    return {name: policy.misses(stream)[len(workload.past.files) :] for name, policy in POLICIES.items()}
+
+
 def policy_bytes(workload: Workload, requests: Requests, capacity_bytes: int) -> dict[str, Indices]:
-    """The payload that each policy needs in each round of `requests`, once the history has warmed it.
+    """The payload that each policy needs in each round of `requests`.
 
     The link is shared, so a file that several requests of one round miss is sent once.
     """
-    past, sizes = workload.past, workload.files.sizes
-    both = Requests.joined([past, requests])
-    stream = RequestStream(both.users, both.files, sizes, workload.ranking, capacity_bytes)
+    sizes = workload.files.sizes
     round_and_file = requests.round_numbers * len(sizes) + requests.files
     payloads: dict[str, Indices] = {}
-    for name, policy in POLICIES.items():
-        missed = np.sort(round_and_file[policy.misses(stream)[len(past.files) :]])
+    for name, misses in policy_misses(workload, requests, capacity_bytes).items():
+        missed = np.sort(round_and_file[misses])
         rounds, files = np.divmod(missed[np.diff(missed, prepend=-1) > 0], len(sizes))
         payloads[name] = np.bincount(rounds, sizes[files], requests.rounds).astype(np.int64)
     return payloads

@@ -69,6 +69,22 @@ class Scheduler:
         schedule = Schedule(Stream(layout, demands, joined, xors), terms)
         return (yield from self.search.shorten(schedule)) if self.search else schedule
 
+    def served_after(self, schedule: Schedule, requests: Requests) -> Indices:
+        """For each uncached request of a round, how far into the stream its user must listen, in bytes."""
+        stream, terms = schedule.stream, schedule.terms
+        whole = stream.demands.whole
+        xors_needed = np.full(self.pda.parameters.K, stream.xor_count)
+        if stream.coded_bytes and not self.drop_redundant:  # Then a piece may be the sum of any of them.
+            xors_needed[:] = 0
+            np.maximum.at(xors_needed, terms.users, terms.by_xor.spread(np.arange(1, stream.xor_count + 1)))
+        needed = np.where(
+            np.isin(requests.files, whole),
+            stream.xor_count + whole.searchsorted(requests.files) + 1,
+            xors_needed[requests.users],
+        )
+        served: Indices = stream.transmissions.start(needed)
+        return served
+
     def split(self, requests: Requests) -> CodedAndWhole:
         """Decide for any number of rounds, each by itself, which uncached demands are coded."""
         demands, layout = RoundDemands.of(requests, self.pda.parameters.K), self.placement.layout

@@ -26,7 +26,7 @@ _SORTED_AT_LEAST = 2000
 class Tiers(NamedTuple):
     """A split of the library: files cached `whole`, files `coded` by the PDA, and the rest, not cached.
 
-    `estimate` is the bytes that they should put on the link over the workload's sample.
+    `estimate` is the bytes that they should put on the link in the deciding rounds of the workload's sample.
     """
 
     whole: Flags
@@ -51,7 +51,7 @@ class TierChooser:
         self._ranking = ranking[(workload.popularity[ranking] > 0) & (self._sizes[ranking] > 0)]
         self._popularity = workload.popularity[self._ranking]
         self._distinct_sizes, self._size_index = np.unique(self._sizes[self._ranking], return_inverse=True)
-        self.sample = workload.sample()
+        self.sample, self._deciding_bytes = workload.sample(), workload.deciding_bytes
         self._demands = RoundDemands.of(self.sample, workload.users)
         wanted = self._sizes[self._demands.files].astype(float)
         self._typical_size = max(float(wanted @ wanted / max(wanted.sum(), 1)), 1.0)
@@ -83,12 +83,12 @@ class TierChooser:
         return tiers if tiers.estimate < _WORTH_CODING * self.popular_only.estimate else self.popular_only
 
     def transmissions(self, tiers: Tiers, parameters: Parameters) -> float:
-        """About how many XORs the array sends over the sample, with these tiers."""
+        """About how many XORs the array sends in the sample's deciding rounds, with these tiers."""
         demands, weights = self._demands.only(tiers.coded[self._demands.files]), rank_weights(parameters)
         sizes = self._sizes[demands.files]
         sent_whole = cheaper_whole(demands, sizes, -(-sizes // parameters.F), weights)[0]
         users_served = np.count_nonzero(demands.by_user(sizes * ~sent_whole), axis=1)
-        return float(np.append(0, weights.cumsum())[users_served].sum())
+        return self._deciding_bytes(np.append(0, weights.cumsum())[users_served])
 
     def _tiers_at_price(self, parameters: Parameters, price: float, large: float) -> tuple[Flags, Flags]:
         """The whole and the coded files, if a missing byte of a coded one adds `price` bytes to the link.
@@ -113,12 +113,11 @@ class TierChooser:
 
     def _estimated(self, whole: Flags, coded: Flags, parameters: Parameters | None) -> Tiers:
         demands, sizes = self._demands, self._sizes[self._demands.files]
-        estimate = float(sizes[~(whole | coded)[demands.files]].sum())
+        estimates = demands.by_round(sizes * ~(whole | coded)[demands.files]).astype(float)
         if parameters and (in_xors := coded[demands.files]).any():
             sizes, weights = sizes[in_xors], rank_weights(parameters)
-            _, by_round = cheaper_whole(demands.only(in_xors), sizes, -(-sizes // parameters.F), weights)
-            estimate += by_round.sum()
-        return Tiers(whole, coded, estimate)
+            estimates += cheaper_whole(demands.only(in_xors), sizes, -(-sizes // parameters.F), weights)[1]
+        return Tiers(whole, coded, self._deciding_bytes(estimates))
 
 
 def fill(candidates: Indices, sizes: Indices, capacity_bytes: int) -> Flags:

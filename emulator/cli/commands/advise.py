@@ -23,7 +23,7 @@ def command(
     ),
     overrides: Overrides = None,
     config: Path | None = optional("Write the advised configuration for `ccemu run`.", "FILE"),
-    figure: Path | None = optional("Draw bytes against cache size: .png, .pdf or .svg.", "FILE"),
+    figure: Path | None = optional("Draw bytes against cache size, or playback: .png, .pdf or .svg.", "FILE"),
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:

@@ -15,7 +15,7 @@ from emulator.planning.planner.budget import Budget, default_subpacketization
 from emulator.planning.planner.combining import no_cache
 from emulator.results.fields import CacheSection, Outcome
 from emulator.results.result import Result
-from emulator.results.verdict import verdict_text
+from emulator.results.verdict import deciding_gain, verdict_text
 from emulator.schemes.registry import parse_scheme
 from emulator.settings.configuration import Configuration
 from emulator.settings.demands import TraceDemands, ZipfDemands
@@ -32,7 +32,10 @@ _CURVE_SHARES = tuple(Fraction(percent, 100) for percent in (1, 2, 5, 10, 20, 30
 
 
 class _Counted(TypedDict):
-    """An array with its cache, the bytes that it puts on the link, and its gain over an ordinary cache."""
+    """An array with its cache, the bytes that it puts on the link, and its gain over an ordinary cache.
+
+    With playback it has a least `rate`, and the gain goes by that.
+    """
 
     K: int
     F: int
@@ -40,6 +43,7 @@ class _Counted(TypedDict):
     S: int
     cache: CacheSection
     bytes: int
+    rate: float | None
     gain: float | None
 
 
@@ -97,18 +101,24 @@ def advise(
     library_bytes = int(workload.files.sizes.sum())
     capacity_bytes = uncoded.cache.size_in_bytes(library_bytes) or 0
 
-    def count_bytes(settings: Settings) -> Result:
-        return count(Experiment(settings.model_copy(update={"engine": "count"}), workload))
+    without_coding, ordinary = Experiment(uncoded, workload), None
+    if uncoded.playback:
+        from emulator.experiments.playback import OrdinaryCaches
+
+        ordinary = OrdinaryCaches(without_coding, without_coding.setup)
+
+    def count_bytes(settings: Settings, in_full: bool = True) -> Result:
+        return count(Experiment(settings.model_copy(update={"engine": "count"}), workload), ordinary, in_full)
 
     # The chooser never gets the requests that its choice will be judged on.
-    overhead = Experiment(uncoded, workload).setup.transmission_overhead
+    overhead = without_coding.setup.transmission_overhead
     chooser = Chooser(workload.known_in_advance(), overhead, most_rows, uncoded.delivery)
     ranked, untried = chooser.rank(uncoded, capacity_bytes)
-    results = [count_bytes(settings) for settings in ranked]
+    results = [count_bytes(settings, in_full=settings is ranked[0]) for settings in ranked]
     verdict = results[0]["verdict"]
     assert verdict, "a count cannot fail"
     by_size = {}
-    if curve:
+    if curve and not uncoded.playback:  # Its figure is drawn from the result.
         by_size[capacity_bytes] = results[0]
         for size in {math.floor(share * library_bytes) for share in _CURVE_SHARES} - {capacity_bytes}:
             best_first, _ = chooser.rank(uncoded.changed("cache", size=size), size)
@@ -119,7 +129,7 @@ def advise(
         "verdict": verdict_text(verdict),
         "settings": _without_defaults(ranked[0]),
         "result": results[0],
-        "options": sorted(options, key=lambda option: option["bytes"]),
+        "options": sorted(options, key=lambda option: option["rate"] or option["bytes"]),
         "curve": [
             {**_counted(each), "baselines": each["baselines"], "baseline_wire": each["baseline_wire"]}
             for _, each in sorted(by_size.items())
@@ -145,6 +155,8 @@ def _for_tiers(configuration: Configuration) -> Settings:
     settings = configuration.changed("cache.policy", None).settings()
     if settings.cache.size is None:
         raise InputError("advice needs the size of each cache, such as 10% or 2 GB: give ", Option("cache"))
+    if settings.playback:
+        return settings.changed("cache", policy="tiered")
     demands, library = settings.demands, settings.library
     if not (library.path or library.file_size or isinstance(demands, TraceDemands)):
         settings = settings.changed("library", file_size=DEFAULT_FILE_BYTES)
@@ -169,6 +181,7 @@ def _without_defaults(settings: Settings) -> dict[str, Any]:
 
 
 def _counted(result: Result) -> _Counted:
-    array, sent, gain = result["scheme"], result["bytes"]["wire"], result["gain"]["link"]
+    array, sent, gain = result["scheme"], result["bytes"]["wire"], deciding_gain(result)
+    rate = result["playback"]["rate"]["coded"] if result["playback"] else None
     K, F, Z, S = array["K"], array["F"], array["Z"], array["S"]
-    return _Counted(K=K, F=F, Z=Z, S=S, cache=result["cache"], bytes=sent, gain=gain)
+    return _Counted(K=K, F=F, Z=Z, S=S, cache=result["cache"], bytes=sent, rate=rate, gain=gain)

@@ -11,15 +11,17 @@ import numpy as np
 from emulator.caching.delivery import redundancy
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.caching.placement.tiers import TierChooser, Tiers
+from emulator.common.arrays import Indices
 from emulator.common.errors import TooLargeError
 from emulator.common.units import counted
-from emulator.experiments.counting import count_rounds
 from emulator.experiments.experiment import Experiment, require_within_limits
+from emulator.experiments.round_bytes import count_rounds
 from emulator.planning.planner.extra_candidates import from_atlas
 from emulator.planning.planner.plan import Planner
 from emulator.planning.recipe import Recipe
 from emulator.protocol.setup import Setup
 from emulator.schemes.registry import parse_scheme
+from emulator.search.covers import DEFAULT_EFFORT
 from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.requests import Requests
 from emulator.workloads.workload import Workload
@@ -91,13 +93,15 @@ class Chooser:
         ]
         if not finalists or not self._is_worth_coding(finalists[0], uncoded, tier_chooser.popular_only):
             return [uncoded], notes
+        # A round of playback must be scheduled while viewers wait, so its search is a short one.
+        most_rounds = MOST_ADAPTIVE_ROUNDS * (DEFAULT_EFFORT // _TRIAL_EFFORT if uncoded.playback else 1)
         if self._delivery.schedule == "adaptive":
             finalists = self._made_adaptive(finalists, share_to_beat=math.inf)
-        elif self._schedule_is_free and self._workload.rounds <= MOST_ADAPTIVE_ROUNDS:
+        elif self._schedule_is_free and self._workload.distinct_rounds <= most_rounds:
             finalists += self._made_adaptive(finalists, _WORTH_SEARCHING)[:1]
         elif self._schedule_is_free:
             notes.append(
-                f"Adaptive schedules were not tried, since over {MOST_ADAPTIVE_ROUNDS} rounds take long to "
+                f"Adaptive schedules were not tried, since over {most_rounds:,} rounds take long to "
                 "search; delivery.schedule: adaptive uses them."
             )
         return [each.settings for each in sorted(finalists, key=lambda each: each.score)], notes
@@ -108,22 +112,29 @@ class Chooser:
         for settings, tiers in ((best.settings, best.tiers), (uncoded, popular)):
             experiment = Experiment(settings.changed("delivery", schedule="array"), self._workload, tiers)
             wire.append(_wire(experiment.scheduler(), experiment.setup, self._sample))
-        return wire[0] < wire[1]
+        return self._workload.deciding_bytes(wire[0]) < self._workload.deciding_bytes(wire[1])
 
     def _made_adaptive(self, finalists: list[_Finalist], share_to_beat: float) -> list[_Finalist]:
         """The finalists made adaptive, best first, if a trial sends under this share of the array's bytes."""
-        rounds = self._sample.rounds
-        trial = self._sample.in_rounds(np.unique(np.arange(_TRIAL_ROUNDS) * rounds // _TRIAL_ROUNDS))
+        rounds = self._workload.deciding_rounds(np.diff(self._sample.starts))
+        trial = self._sample.in_rounds(
+            np.unique(rounds[np.arange(_TRIAL_ROUNDS) * len(rounds) // _TRIAL_ROUNDS])
+        )
         effort = _TRIAL_EFFORT if self._delivery.effort is None else min(self._delivery.effort, _TRIAL_EFFORT)
         found = []
         for score, settings, tiers in finalists:
             adaptive = settings.changed("delivery", schedule="adaptive")
-            experiment = Experiment(adaptive.changed("delivery", effort=effort), self._workload, tiers)
+            brief = adaptive.changed("delivery", effort=effort)
+            experiment = Experiment(brief, self._workload, tiers)
             searching = experiment.scheduler()
             by_array = dataclasses.replace(searching, search=None)
-            share = _wire(searching, experiment.setup, trial) / _wire(by_array, experiment.setup, trial)
+            share = (
+                _wire(searching, experiment.setup, trial).sum()
+                / _wire(by_array, experiment.setup, trial).sum()
+            )
             if share < share_to_beat:
-                found.append(_Finalist(score * share, adaptive, tiers))
+                is_brief = settings.playback and self._delivery.effort is None
+                found.append(_Finalist(score * share, brief if is_brief else adaptive, tiers))
         return sorted(found, key=lambda each: each.score)
 
     def _coding_arrays(self) -> list[Recipe]:
@@ -191,9 +202,9 @@ class Chooser:
         return None
 
 
-def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> int:
-    """All the bytes that the link carries for these requests."""
-    return sum(each.link.wire for each in count_rounds(scheduler, setup, requests))
+def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> Indices:
+    """All the bytes that the link carries in each round of these requests."""
+    return np.array([each.link.wire for each in count_rounds(scheduler, setup, requests)], np.int64)
 
 
 def _preference_for_small(rows: int) -> float:

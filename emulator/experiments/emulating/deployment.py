@@ -2,11 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from emulator.caching.extents import Extents
 from emulator.coding.library import Library
 from emulator.coding.store import MAX_FILES, MAX_REQUESTS_A_USER
 from emulator.common.errors import TooLargeError
-from emulator.common.units import format_count
+from emulator.common.units import format_count, format_duration, format_rate
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.resources import capacity
 from emulator.experiments.resources.footprint import Footprint, Traffic
@@ -15,12 +17,16 @@ from emulator.network.processes import machine
 from emulator.protocol.link.repair import MAX_FRAMES
 from emulator.protocol.server.delivery import RepairPolicy
 from emulator.protocol.server.server import Job
+from emulator.protocol.server.timing import RoundTimes
 from emulator.search.covers import compile_search
 
 if TYPE_CHECKING:
+    from emulator.experiments.playback import Playback
     from emulator.network.udp.networks import UdpNetwork
 
 _OR_COUNT = "engine: count has no such limit"
+# Playback at a link's rate runs in real time. A link that is several times too slow is not worth a wait.
+MAX_PLAYBACK_SECONDS, MAX_HOPELESS_SECONDS, _FAR_TOO_SLOW = 86_400, 30, 4
 
 
 class Deployment:
@@ -34,6 +40,7 @@ class Deployment:
         self, experiment: Experiment, local_users: int | None = None, udp: "UdpNetwork | None" = None
     ) -> None:
         self.experiment = experiment
+        self.playback: Playback | None = None
         self.setup = experiment.setup.in_datagrams(udp.capacity_bytes) if udp else experiment.setup
         parameters, settings = experiment.parameters, experiment.settings
         network = settings.network
@@ -80,6 +87,8 @@ class Deployment:
         """The most that every user's rebuilt files can take."""
         workload = self.experiment.workload
         sizes = workload.files.sizes
+        if self.experiment.settings.playback:
+            return int(sizes[workload.all_rounds().files].sum())
         return min(workload.rounds * workload.peaks(sizes).round_bytes, workload.users * int(sizes.sum()))
 
     def job(self, keep_files: bool) -> Job:
@@ -87,7 +96,7 @@ class Deployment:
         experiment, link = self.experiment, self.experiment.settings.link
         if experiment.may_search:
             compile_search()  # Now, while no user waits and no phase is timed.
-        return Job(
+        job = Job(
             scheduler=experiment.scheduler(),
             library=Library(experiment.workload.files, experiment.layout, self.storage.server),
             setup=self.setup,
@@ -100,6 +109,29 @@ class Deployment:
             scratch=self.storage.server,
             continues=experiment.settings.network.on_failure == "continue",
         )
+        return self._in_playback_rounds(job) if experiment.settings.playback else job
+
+    def _in_playback_rounds(self, job: Job) -> Job:
+        """The job with the rounds that playback forms, each at its time if the link has a rate."""
+        from emulator.experiments.playback import Playback
+
+        self.playback = playback = Playback(self.experiment, job.scheduler, self.setup)
+        requests = playback.requests
+        job = job._replace(choose_demands=lambda number: requests.in_rounds([number]), rounds=requests.rounds)
+        if not playback.link_rate:
+            return job
+        times = RoundTimes(playback.starts.tolist(), longest_wait=playback.timetable.times.segment)
+        sending = 8 * sum(count.link.wire for count in playback.counts) / playback.link_rate
+        seconds = max(sending, float(np.minimum(np.diff(playback.starts), times.longest_wait).sum()))
+        is_far_too_slow = playback.link_rate * _FAR_TOO_SLOW < playback.rate
+        if seconds > (limit := MAX_HOPELESS_SECONDS if is_far_too_slow else MAX_PLAYBACK_SECONDS):
+            given, needed = format_rate(playback.link_rate), format_rate(playback.rate)
+            raise TooLargeError(
+                f"link.rate is {given} and the viewers need {needed}, so playing would take "
+                f"{format_duration(seconds)}. The limit is {format_duration(limit)}"
+                f"{' on so slow a link' * is_far_too_slow}; {_OR_COUNT}"
+            )
+        return job._replace(round_times=times)
 
     def pacer(self) -> Pacer:
         """What holds the broadcast to the link's rate and delay."""

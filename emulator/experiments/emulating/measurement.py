@@ -4,11 +4,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.common.units import name_users
-from emulator.experiments.accounting import RoundCount, as_demand, compile_result
+from emulator.experiments.accounting import Delivered, as_demand, compile_result
 from emulator.experiments.emulating.deployment import Deployment
 from emulator.experiments.experiment import Experiment
+from emulator.experiments.round_bytes import RoundCount
 from emulator.protocol.link.meter import Meter
 from emulator.protocol.messages.unicast import joint_digest
 from emulator.protocol.server.delivery import DeliveryRound
@@ -44,7 +46,11 @@ def measure(
     datagrams = _datagrams(multicaster) if multicaster else None
     loss = _loss(experiment, requests, datagrams)
     scheduler, setup, placed = server.job.scheduler, server.job.setup, meter.placement
-    result = compile_result(experiment, scheduler, setup, requests, counts, users, placed, error, loss)
+    delivered = Delivered(requests, counts)
+    if playback := deployment.playback:
+        is_timed = server.job.round_times and not error
+        delivered = delivered._replace(playback=playback.outcome(_served_at(rounds) if is_timed else None))
+    result = compile_result(experiment, scheduler, setup, delivered, users, placed, error, loss)
     # Each process's latest running total.
     heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
     result["bytes"].update({"plans": meter.plans, "transport": sum(heard.values()), "uplink": meter.uplink})
@@ -63,6 +69,11 @@ def measure(
             copies = "so each user process was sent its own copy of the datagrams on loopback"
             add_note(result, "loopback", f"No network namespace could be made ({reason}), {copies}.")
     return result
+
+
+def _served_at(rounds: list[DeliveryRound]) -> NDArray[np.float64]:
+    """For each request, when the server heard that its user had decoded and hashed it."""
+    return np.array([each.decoded_at[user] for each in rounds for user in each.requests.users.tolist()])
 
 
 def _loss(experiment: Experiment, requests: Requests, datagrams: Datagrams | None) -> float:

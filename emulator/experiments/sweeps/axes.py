@@ -23,12 +23,13 @@ def _requests(value: object) -> int:
 
 
 _BYTES, _SECONDS, _RATIO = {"bytes": parse_size}, {"s": parse_duration}, {"ratio": parse_ratio}
+_RATE = {"bit/s": parse_rate}
 # By the key, or its last part: how it is read in each of its units, the usual one first.
 _QUANTITIES: dict[str, Mapping[str, Callable[[object], Any]]] = {
     **dict.fromkeys(["file_size", "frame_size", "header_size"], _BYTES),
-    **dict.fromkeys(["delay", "timeout"], _SECONDS),
-    **dict.fromkeys(["loss", "memory", "demands.history"], _RATIO),
-    "rate": {"bit/s": parse_rate},
+    **dict.fromkeys(["delay", "timeout", "duration", "segment", "startup", "buffer"], _SECONDS),
+    **dict.fromkeys(["loss", "memory", "busy", "demands.history"], _RATIO),
+    **dict.fromkeys(["rate", "bitrate"], _RATE),
     "cache.size": _BYTES,
     "demands.window": _SECONDS | {"requests": _requests},
 }
@@ -74,6 +75,8 @@ def unit_of(key: str) -> str | None:
     """The usual unit of a setting, or of a number in a result."""
     if key.endswith(".bytes"):
         return "bytes"
+    if key.startswith("playback.rate."):
+        return "bit/s"
     if key.endswith(".ratio"):
         return "ratio"
     return _SECTION_UNITS.get(key.partition(".")[0]) or next(iter(_parsers(key)), None)

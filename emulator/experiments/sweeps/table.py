@@ -20,8 +20,9 @@ _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
 _NOT_COLUMNS = (
     *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds", "process_died"),
     *("load.value", "library.names", "library.whole", "library.coded"),
+    *("playback.titles", "playback.round_starts", "playback.link_use", "playback.stall_curves"),
 )
-_OPTIONAL_SECTIONS = ("trace", "datagrams")
+_OPTIONAL_SECTIONS = ("trace", "datagrams", "playback", "playback.measured")
 # The counts of a run that stopped depend on when it did, and would pass for measurements in a plot.
 _EVEN_IF_FAILED = (
     *("name", "engine", "scheme.", "files", "library.", "cache.", "trace."),
@@ -100,6 +101,9 @@ def result_columns(saved: Mapping[str, Any], result: Result) -> Row:
     if trace := sections.get("trace"):
         sections["trace"] = {**trace, "skipped": sum(trace["skipped"].values())}
         sections["trace"].pop("first_line", None)
+    if playback := sections.get("playback"):
+        scalars = {key: value for key, value in playback.items() if f"playback.{key}" not in _NOT_COLUMNS}
+        sections["playback"] = scalars | {"viewings": len(playback["viewings"])}
     if (drops := sections.get("dropped")) is not None:
         sections["dropped"] = sum(len(drop["users"]) for drop in drops)
     for key, value in flatten(sections):

@@ -1,6 +1,6 @@
 """One round of delivery on the server: demands in, XORs out, and repairs until everyone has decoded."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -45,8 +45,10 @@ class DeliveryRound:
     setup: Setup
     roster: Roster
     scratch: str | None
+    clock: Callable[[], float]
     demands: dict[int, list[int]] = field(default_factory=dict)
     digests: dict[int, bytes] = field(default_factory=dict)
+    decoded_at: dict[int, float] = field(default_factory=dict)
     frames_lost: dict[int, int] = field(default_factory=dict)
     bytes_heard: dict[Peer, int] = field(default_factory=dict)
     passes: int = 0
@@ -154,6 +156,7 @@ class DeliveryRound:
                 reports[message.subject] = bytes(message.body)
             elif message.kind is Kind.DECODED and len(message.body) == 32:
                 self.digests[message.subject] = bytes(message.body)
+                self.decoded_at[message.subject] = self.clock()
                 self.frames_lost[message.subject] = message.position
                 yield Progress("decoding", len(self.digests), self.setup.system.users)
             else:
@@ -172,6 +175,7 @@ class DeliveryRound:
     def _fetch(self, peer: Peer, user: int, file: int) -> Iterator[Action]:
         source = self.library.source
         left, more = int(source.sizes[file]), True
+        end = source.copy_offset(file) + left
         while more and not peer.dropped:
             yield Send(peer.identity, encode(Kind.FETCH, user, file))
             if not (heard := (yield from self.roster.expect((peer,), Kind.FILE))):
@@ -180,4 +184,4 @@ class DeliveryRound:
             left, more = left - len(message.body), len(message.body) > 0
             if message.subject != user or left < 0 or (left and not more):
                 raise ProtocolError(f"from {peer}: the rebuilt file has the wrong length")
-            yield Keep(user, source.copy_name(file), message.body)
+            yield Keep(user, source.copy_name(file), end - left - len(message.body), message.body)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.coding.library import Library
-from emulator.protocol.actions import Action, Progress, Wait
+from emulator.protocol.actions import Action, Keep, Progress, Wait
 from emulator.protocol.messages.admission import JoinTerms
 from emulator.protocol.server.delivery import DeliveryRound, RepairPolicy
 from emulator.protocol.server.placement import PlacementPhase
 from emulator.protocol.server.roster import Roster
+from emulator.protocol.server.timing import RoundClock, RoundTimes
 from emulator.protocol.setup import Setup
 from emulator.workloads.requests import Requests
 
@@ -18,7 +19,8 @@ from emulator.workloads.requests import Requests
 class Job(NamedTuple):
     """Everything that the server needs for one run: the scheduler, the files, the link and the demands.
 
-    `choose_demands` is given a round's number, and is not called until placement is over.
+    `choose_demands` is given a round's number, and is not called until placement is over. Without
+    `round_times`, each round follows the last at once.
     """
 
     scheduler: Scheduler
@@ -32,6 +34,7 @@ class Job(NamedTuple):
     keep_files: bool = False
     scratch: str | None = None
     continues: bool = False
+    round_times: RoundTimes | None = None
 
 
 class Server:
@@ -54,15 +57,30 @@ class Server:
             yield from self._start()
         with self._timing("placement"):
             yield from self.placement.actions(roster)
+        clock = RoundClock(self._clock, job.round_times)
         for number in range(job.rounds):
             roster.round = number
-            requests = job.choose_demands(number)
-            delivery = DeliveryRound(number, requests, job.library, job.setup, roster, job.scratch)
-            self.rounds.append(delivery)
             with self._timing("delivery"):
+                yield from clock.wait_for(number, roster)
+                requests = job.choose_demands(number)
+                delivery = DeliveryRound(
+                    number, requests, job.library, job.setup, roster, job.scratch, clock.now
+                )
+                self.rounds.append(delivery)
                 yield from delivery.actions(job.scheduler, job.losses, job.repair)
             if job.keep_files:
-                yield from delivery.fetch_files()
+                with clock.stopped():
+                    yield from delivery.fetch_files()
+        if job.keep_files:
+            yield from self._keep_index_files()
+
+    def _keep_index_files(self) -> Iterator[Action]:
+        """Put beside each user's copies whatever a program needs to open them, such as a playlist."""
+        for user in (user for peer in self.roster.processes for user in peer.users):
+            files = [file for delivery in self.rounds for file in delivery.demands[user]]
+            for name, content in self.job.library.source.index_files(files):
+                yield Keep(user, name, 0, memoryview(content))
+                yield Keep(user, name, len(content), memoryview(b""))
 
     def _start(self) -> Iterator[Action]:
         roster, library = self.roster, self.job.library

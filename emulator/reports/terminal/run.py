@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import cast
 
 from emulator.common.terminal import text_table
-from emulator.common.units import counted, format_duration, format_share, format_size, name_users
-from emulator.results.fields import TraceSection
+from emulator.common.units import counted, format_duration, format_rate, format_share, format_size, name_users
+from emulator.results.fields import Lateness, PlaybackSection, Stalls, TraceSection
 from emulator.results.result import Result, has_equal_files
 
 LabelledText = tuple[str, str]
@@ -14,7 +14,8 @@ LabelledText = tuple[str, str]
 
 def summarise(result: Result) -> str:
     """A run's verdict, system, loads and bytes, as plain text that reads the same in any terminal or log."""
-    rows = [*verdict_rows(result), *_system_rows(result), *_load_rows(result), *_link_rows(result)]
+    figures = playback_rows(result) if result["playback"] else _load_rows(result)
+    rows = [*verdict_rows(result), *_system_rows(result), *figures, *_link_rows(result)]
     return labelled_lines([*rows, *(("Note", note) for note in result["notes"])])
 
 
@@ -42,10 +43,12 @@ def trace_rows(result: Result) -> Iterator[LabelledText]:
         yield "", f"{trace['kept']:,} of {counted(trace['lines'], 'line')} kept{share}"
         if skipped := ", ".join(f"{count:,} {reason}" for reason, count in trace["skipped"].items()):
             yield "", f"skipped: {skipped}"
-        yield "", requests_text(trace, result["files"])
+        yield "", requests_text(result)
         past, rest = trace["history"], counted(trace["requests"] - trace["history"], "request")
-        rounds = f"{counted(len(result['rounds']), 'round')} of {trace['window']}"
-        yield "", f"{past:,} as history, and {rest} counted in {rounds}"
+        rounds = (
+            f" in {counted(len(result['rounds']), 'round')} of {trace['window']}" if trace["window"] else ""
+        )
+        yield "", f"{past:,} as history, and {rest} counted{rounds}"
 
 
 def first_line_text(trace: TraceSection) -> str:
@@ -53,11 +56,52 @@ def first_line_text(trace: TraceSection) -> str:
     return ", ".join(f"{field} '{text}'" for field, text in trace["first_line"].items())
 
 
-def requests_text(trace: TraceSection, files: int) -> str:
-    """How many requests, clients and files a log has, and how long it lasts."""
+def requests_text(result: Result) -> str:
+    """How many requests, clients and files a run's log has, and how long it lasts."""
+    trace, playback = cast(TraceSection, result["trace"]), result["playback"]
+    files = counted(playback["films"], "film") if playback else counted(result["files"], "file")
     clients = "" if trace["clients"] is None else f" by {counted(trace['clients'], 'client')}"
     span = "" if trace["seconds"] is None else f", over {format_duration(trace['seconds'])}"
-    return f"{counted(trace['requests'], 'request')}{clients} for {counted(files, 'file')}{span}"
+    return f"{counted(trace['requests'], 'request')}{clients} for {files}{span}"
+
+
+def library_text(result: Result) -> str:
+    """How many files or films there are, and their bytes."""
+    files, playback = counted(result["files"], file_word(result)), result["playback"]
+    films = f"{counted(playback['films'], 'film')} in " if playback else ""
+    return f"{films}{files} of {format_size(result['library']['bytes'])} in all"
+
+
+def file_word(result: Result) -> str:
+    """What to call the things that the caches hold."""
+    return "segment" if result["playback"] else "file"
+
+
+def playback_rows(result: Result) -> Iterator[LabelledText]:
+    """The summary's rows on the least rates and the stalls, if the run played video."""
+    if playback := result["playback"]:
+        rates = sorted(playback["rate"].items(), key=lambda item: item[1])
+        yield "Least rate", ", ".join(f"{name} {format_rate(rate)}" for name, rate in rates)
+        yield from stall_rows(playback)
+
+
+def stall_rows(playback: PlaybackSection) -> Iterator[LabelledText]:
+    """The rows on who stalls at `link.rate`, as counted and by the real clock."""
+    if rate := playback["link_rate"]:
+        coded, ordinary = _stalls_text(playback), _stalls_text(playback["ordinary"])
+        yield (
+            "Stalls",
+            f"at {format_rate(rate)}: {coded} with coding, {ordinary} with the best ordinary cache",
+        )
+    if (real := playback["measured"]) and (latest := real["latest"]) is not None:
+        worst = f"{format_duration(abs(latest))} {'behind' if latest > 0 else 'ahead of'} its deadline"
+        yield "Real clock", f"{_stalls_text(real)}; the latest segment was decoded {worst}"
+
+
+def _stalls_text(stalls: Stalls | Lateness) -> str:
+    if not stalls["stalls"]:
+        return "no stall"
+    return f"{counted(stalls['stalls'], 'stall')} ({format_duration(stalls['stalled_seconds'] or 0)} in all)"
 
 
 def _system_rows(result: Result) -> Iterator[LabelledText]:
@@ -67,13 +111,16 @@ def _system_rows(result: Result) -> Iterator[LabelledText]:
     share = "Z/F" if cache["policy"] == "tiered" else "M/N"
     yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), {share} = {_ratio(scheme['memory_ratio'])}"
     yield from trace_rows(result)
-    if cache["policy"] == "padded":
+    if playback := result["playback"]:
+        yield "Library", f"{library_text(result)}; {counted(len(playback['viewings']), 'viewing')}"
+    elif cache["policy"] == "padded":
         file, packet = format_size(counts["file"]), format_size(counts["packet"])
         yield "Library", f"N = {result['files']}, file {file}, packet {packet}"
     else:
         total, largest = format_size(result["library"]["bytes"]), format_size(counts["file"])
         yield "Library", f"N = {result['files']}, {total} in all, largest file {largest}"
-        held = f"{counted(cache['whole_files'], 'file')} whole and {cache['coded_files']:,} coded"
+    if cache["policy"] != "padded":
+        held = f"{counted(cache['whole_files'], file_word(result))} whole and {cache['coded_files']:,} coded"
         yield "Caches", f"{cache['policy']}, {format_size(cache['size'])} each: {held}"
     if result["engine"] == "count":
         yield "Users", f"{scheme['K']}, counted: no processes ran, and nothing was sent or decoded"
@@ -108,8 +155,12 @@ def _link_rows(result: Result) -> Iterator[LabelledText]:
     if counts["payload"]:
         parts = ["headers", "padding", "demands", *(part for part in ("schedule", "repairs") if counts[part])]
         shares = ", ".join(f"{part} {counts[part] / counts['payload']:.2%}" for part in parts)
-        load = result["load"]["wire"]
-        yield "Shared link", f"{size['wire']} (load {load:.5g}), of which payload {size['payload']}"
+        load = (
+            f"in {counted(len(result['rounds']), 'round')}"
+            if result["playback"]
+            else f"(load {result['load']['wire']:.5g})"
+        )
+        yield "Shared link", f"{size['wire']} {load}, of which payload {size['payload']}"
         yield "Overhead", f"{shares} of the payload"
     if result["engine"] != "count":
         datagrams = result["datagrams"]

@@ -7,10 +7,11 @@ from typing import cast
 from rich.progress import MofNCompleteColumn, Progress
 
 from emulator.common.terminal import console, printable
-from emulator.common.units import counted, format_size
+from emulator.common.units import counted, format_rate, format_size
 from emulator.experiments.sweeps import RunRecord, SweepFolder
 from emulator.reports.labels import point_label, shorten
 from emulator.results.result import Result
+from emulator.results.verdict import deciding_gain
 
 _LONGEST_LOAD = 9
 
@@ -52,10 +53,12 @@ def _outcome(record: RunRecord) -> str:
     if record.status != "ok" or not record.result:
         return f"{record.status}: {record.error}"
     result = cast(Result, record.result)
-    load, gain = result["load"]["measured"], result["gain"]["link"]
+    load, gain = result["load"]["measured"], deciding_gain(result)
     parts = [f"{format_size(result['bytes']['wire'])} {'counted' if result['engine'] == 'count' else 'sent'}"]
     # Over many rounds or unequal files, an exact load is too long to take in.
-    if len(load) <= _LONGEST_LOAD and result["cache"]["policy"] == "padded":
+    if playback := result["playback"]:
+        parts = [f"needs {format_rate(playback['rate']['coded'])}"]
+    elif len(load) <= _LONGEST_LOAD and result["cache"]["policy"] == "padded":
         parts.insert(0, f"load {load}")
     if gain is not None:
         parts.append(f"gain {gain:.3g} over an ordinary cache")

@@ -25,12 +25,13 @@ from emulator.workloads.logs.values import (
     parse_counts,
     parse_sizes,
     parse_success,
+    parse_watched,
     quoted,
     shortened,
 )
 
 NOT_GET, NOT_200, NO_SIZE = "not a GET", "status not 200", "no size above 0"
-_FIELD_ORDER = ("time", "client", "method", "object", "status", "size", "count", "range")
+_FIELD_ORDER = ("time", "client", "method", "object", "status", "size", "count", "range", "watched")
 _TIMES_SAMPLED = 200
 # Above these shares, damaged lines may be a format misread, and range requests matter. Each gets a note.
 _MUCH_DAMAGE = _MUCH_PARTIAL = 0.05
@@ -85,7 +86,7 @@ class RequestCollector:
         block = _Block({**cells, "object": list(map(str.strip, cells["object"]))}, self._skipped)
         if clients := client_texts(cells):
             block.cells["client"] = clients
-        self._require_same_fields(block.cells.keys() & {"time", "client", "size"})
+        self._require_same_fields(block.cells.keys() & {"time", "client", "size", "watched"})
         numbers = self._select(block)
         if not (kept := int(np.count_nonzero(block.keep))):
             return
@@ -128,6 +129,9 @@ class RequestCollector:
         if "time" in cells:
             numbers["time"] = self._parse_times(cells["time"])
             block.require(numbers["time"] != UNREADABLE, "time", "unreadable time")
+        if "watched" in cells:
+            numbers["watched"] = CachedParser(parse_watched).apply(cells["watched"], np.float64)
+            block.require(numbers["watched"] >= 0, "watched", "unreadable time watched")
         counts = np.ones(len(block.keep), np.int32)
         if "count" in cells:
             counts = parse_counts(cells["count"])
@@ -177,6 +181,7 @@ class RequestCollector:
             clients=as_first_seen(columns["client"])[0] if "client" in columns else None,
             times=columns.get("time"),
             logged_sizes=columns.get("size"),
+            watched=columns.get("watched"),
             names=names,
             slices=slices,
             format=format_name,

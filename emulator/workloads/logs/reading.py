@@ -35,10 +35,17 @@ def read_log(
     columns: Mapping[str, str] | None = None,
     log_format: str | None = None,
     slice_bytes: int | None = None,
+    of_viewings: bool = False,
 ) -> RequestLog:
-    """Read one log. The arguments are the settings `demands.trace`, `.columns`, `.format` and `.slice`."""
+    """Read one log. The arguments are the settings `demands.trace`, `.columns`, `.format` and `.slice`.
+
+    In a log `of_viewings`, a column may say for how long each was watched.
+    """
     files = matching_files([paths] if isinstance(paths, Path) else paths)
-    named, given = _checked_columns(columns or {}, bool(slice_bytes)), _checked_format(log_format)
+    named, given = (
+        _checked_columns(columns or {}, bool(slice_bytes), of_viewings),
+        _checked_format(log_format),
+    )
     unused = {field for field, name in named.items() if name == UNUSED}
     skipped, size = SkippedLines(), LogSize()
     collector = RequestCollector(skipped, slice_bytes)
@@ -66,7 +73,7 @@ def _name(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
-def _checked_columns(columns: Mapping[str, str], in_slices: bool) -> dict[str, str]:
+def _checked_columns(columns: Mapping[str, str], in_slices: bool, of_viewings: bool) -> dict[str, str]:
     """The column that is named for some fields, or `UNUSED` for a field that is not to be read."""
     named = {
         field: UNUSED if str(name).lower() in (UNUSED, *BLANKS) else str(name)
@@ -76,6 +83,8 @@ def _checked_columns(columns: Mapping[str, str], in_slices: bool) -> dict[str, s
         raise InputError("demands.columns.object must name a column")
     if not in_slices and named.setdefault("range", UNUSED) != UNUSED:
         raise InputError("demands.columns.range needs the size of a slice too, as in demands.slice: 1 MB")
+    if not of_viewings and named.setdefault("watched", UNUSED) != UNUSED:
+        raise InputError("demands.columns.watched is for viewings, so it needs the playback settings too")
     if "client" in named:  # What the user chose is not overruled by a proxy's header.
         named.setdefault("forwarded", UNUSED)
     return named

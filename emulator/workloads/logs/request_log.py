@@ -13,8 +13,9 @@ from emulator.workloads.logs.slices import Slices
 class RequestLog(NamedTuple):
     """The usable requests of a log, in time order, with objects and clients numbered as first seen.
 
-    `objects`, `clients`, `times` (microseconds since the first) and `logged_sizes` are by request, and
-    `names` by object. With `slices`, an object is a slice, and a logged size is that of its whole file.
+    `objects`, `clients`, `times` (microseconds since the first), `logged_sizes` and the seconds `watched`
+    are by request, and `names` by object. With `slices`, an object is a slice, and a logged size is that of
+    its whole file.
 
     A line makes several requests if it has a count or touches several slices. `kept_share` is the `kept`
     lines' share of the bytes in all readable lines, and `first_line` has each field of the first kept one.
@@ -24,6 +25,7 @@ class RequestLog(NamedTuple):
     clients: Indices | None
     times: NDArray[np.int64] | None
     logged_sizes: NDArray[np.int64] | None
+    watched: NDArray[np.float64] | None
     names: Sequence[str]
     slices: Slices | None
     format: str

@@ -1,5 +1,6 @@
 """What a log's cells mean. Logs repeat themselves, so each text is worked out once."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from operator import itemgetter
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.errors import InputError
-from emulator.common.units import parse_size
+from emulator.common.units import parse_duration, parse_size
 
 NOT_A_SIZE = -1
 # No time, size or status is longer, and patterns could take long over text that is.
@@ -111,3 +112,19 @@ def _count(text: str) -> int:
         return 1
     number = re.fullmatch(r"(\d{1,30})(\.0*)?", re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
     return min(int(number[1]), 2**31 - 1) if number else 0
+
+
+def parse_watched(text: str) -> float:
+    """Parse the seconds watched, as `90`, `1.5 min` or `0:01:30`. A blank is infinite, and other text -1."""
+    if (text := text.strip()).lower() in _NOTHING:
+        return math.inf
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"\D", "", text)
+    if clock := re.fullmatch(
+        r"(?:(\d{1,6}):)?(\d{1,6}):(\d\d(?:\.\d{1,9})?)", text := text.replace(",", ".")
+    ):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
+    try:
+        return parse_duration(text if text[-1].isalpha() else f"{text} s")
+    except InputError:
+        return -1.0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from emulator.experiments.sweeps.axes import unit_of
+from emulator.reports.figures import playback
 from emulator.reports.figures.style import figure_style, render_figure
 from emulator.reports.html.report import curves, run_figures
 from emulator.reports.html.report.curves import curve_figure, dot_figure
@@ -67,6 +68,9 @@ def _figures(saved: SavedRuns, layout: CurveLayout | None, y: str | None) -> Ite
 
 def _of_run(group: RepeatGroup) -> Iterator[_Drawn]:
     (run,) = group.runs
+    if run.result["playback"]:  # Its rates decide, and not its bytes.
+        yield "playback", playback.playback_figure(run.result["playback"]), playback.CAPTION
+        return
     yield "baselines", run_figures.baselines_figure(run.result, group.label), curves.BASELINES.caption
     if run.wire_gain is not None:
         caption = "Each bar adds one more cost. Headers include the list of demands and any schedule."
@@ -83,7 +87,12 @@ def _of_sweep(layout: CurveLayout | None, y: str | None) -> dict[str, curves.Plo
         quantities["chosen"] = curves.PlottedQuantity(curves.axis_label(y), y, caption, unit=unit_of(y))
     if layout and len(layout.series_names) > _MOST_SERIES_WITH_ALL_BASELINES:
         baselines = baselines._replace(references=baselines.references[:1])
-    quantities |= {"ordinary": curves.ORDINARY, "baselines": baselines, "gain": curves.GAIN}
+    quantities |= {
+        "ordinary": curves.ORDINARY,
+        "rate": curves.RATE,
+        "baselines": baselines,
+        "gain": curves.GAIN,
+    }
     return quantities | {"load": curves.LOAD, "delivery": curves.DELIVERY}
 
 

@@ -31,6 +31,7 @@ _AXIS_LABELS = {
     "cache.size": "Cache size",
     "demands.window": "Window",
     "demands.zipf": "Zipf exponent",
+    "demands.busy": "Share of the time spent watching",
 }
 
 
@@ -56,9 +57,19 @@ class PlottedQuantity(NamedTuple):
 
 ORDINARY = PlottedQuantity(
     "Gain over the best ordinary cache",
-    "gain.link",
-    "The least baseline on the same link, divided by all that the link carried. Below 1, coding lost.",
+    "deciding_gain",
+    "What the least baseline needs of the same link, divided by all that coding needs. Below 1, coding lost.",
     break_even="the best ordinary cache",
+)
+RATE = PlottedQuantity(
+    "Least link rate",
+    "playback.rate.coded",
+    "The least rate at which no viewer stalls.",
+    [
+        Reference("least_baseline_rate", "the best ordinary cache"),
+        Reference("playback.rate.none", "no cache", (0, (8, 3)), "1"),
+    ],
+    unit="bit/s",
 )
 BASELINES = PlottedQuantity(
     "Bytes on the link",

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TypedDict
 
-from emulator.common.units import counted, format_share, format_size, name_users
+from emulator.common.units import counted, format_rate, format_share, format_size, name_users
 from emulator.common.yaml_text import dump_yaml
 from emulator.reports.destinations import write_files
 from emulator.reports.html.report.captioned_figures import CaptionedFigure, draw_figures
@@ -15,10 +15,10 @@ from emulator.reports.html.report.opening import Opening, opening_of
 from emulator.reports.html.report.run_tables import file_rows, trace_run
 from emulator.reports.html.report.saved import SavedRuns, read_saved
 from emulator.reports.html.templating import page_environment
-from emulator.reports.terminal.run import first_line_text, requests_text
+from emulator.reports.terminal.run import file_word, first_line_text, library_text, requests_text, stall_rows
 from emulator.results.fields import share_lost
 from emulator.results.result import has_equal_files
-from emulator.results.verdict import SURVIVES
+from emulator.results.verdict import BASELINE_TITLES, SURVIVES
 
 PAGE, FIGURES = "report.html", "figures"
 _SIGNATURE = b'<meta name="generator" content="ccemu report">'
@@ -62,6 +62,10 @@ def _render(saved: SavedRuns, opening: Opening, figures: dict[str, CaptionedFigu
     environment.filters |= {
         "base64": lambda data: base64.b64encode(data).decode(),
         "counted": counted,
+        "file_word": file_word,
+        "library": library_text,
+        "rate": format_rate,
+        "stall_rows": stall_rows,
         "first_line": first_line_text,
         "has_equal_files": has_equal_files,
         "number": format_number,
@@ -77,6 +81,7 @@ def _render(saved: SavedRuns, opening: Opening, figures: dict[str, CaptionedFigu
         saved=saved,
         opening=opening,
         survives=SURVIVES,
+        baseline_titles=BASELINE_TITLES,
         figures=figures,
         files=file_rows(saved.run) if saved.run else [],
         trace=trace_run(saved.run, saved.configuration) if saved.run else None,

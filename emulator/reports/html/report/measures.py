@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from emulator.results.fields import Verdict, share_lost
 from emulator.results.result import Result, has_equal_files, is_papers_model
-from emulator.results.verdict import gain_with_plain_repair
+from emulator.results.verdict import deciding_gain, gain_with_plain_repair, least_baseline
 from emulator.settings.network import LinkSettings
 
 _CONFIDENCE = 0.95
@@ -70,10 +70,21 @@ class RunMeasures(NamedTuple):
         return cast(Verdict, self.result["verdict"])
 
     @property
+    def deciding_gain(self) -> float | None:
+        """The gain over the best ordinary cache that the verdict goes by."""
+        return deciding_gain(self.result)
+
+    @property
+    def least_baseline_rate(self) -> float | None:
+        """With playback, the link rate that the best ordinary cache needs."""
+        playback = self.result["playback"]
+        return playback["rate"][least_baseline(playback["rate"])] if playback else None
+
+    @property
     def wire_load(self) -> float | None:
         """All that the link carried in a round, in files, where files have one size or are padded to it."""
         has_load = is_papers_model(self.result) or has_equal_files(self.result)
-        return self.result["load"]["wire"] if has_load else None
+        return self.result["load"]["wire"] if has_load and not self.result["playback"] else None
 
     @property
     def theory_load(self) -> float | None:
@@ -111,7 +122,7 @@ class RunMeasures(NamedTuple):
         return self._seconds_on_link(self.result["bytes"]["wire"])
 
     def _seconds_on_link(self, sent_bytes: float) -> float | None:
-        if self.counted or not self.link or not self.link.rate:
+        if self.counted or not self.link or not self.link.rate or self.result["playback"]:
             return None
         return 8 * sent_bytes / self.link.rate + self.link.delay * self.row["rounds"]
 

@@ -35,7 +35,7 @@ def opening_of(saved: SavedRuns) -> Opening:
     if not saved.groups:
         return Opening("none", "Nothing was measured.", ["No run of this sweep has succeeded."])
     points = sorted(saved.groups, key=lambda group: _gain(_median_run(group)))
-    sending = [group for group in points if _median_run(group).result["gain"]["link"] is not None]
+    sending = [group for group in points if _median_run(group).deciding_gain is not None]
     coded = [group for group in sending if _uses_coding(_median_run(group))]
     reasons = list(_best_and_worst(coded or sending or points, named=bool(saved.axes)))
     if not coded:
@@ -62,8 +62,7 @@ def _uses_coding(run: RunMeasures) -> bool:
 
 def _gain(run: RunMeasures) -> float:
     """The gain over the best ordinary cache. A run that had to send nothing counts as a tie."""
-    gain = run.result["gain"]["link"]
-    return 1 if gain is None else gain
+    return 1 if run.deciding_gain is None else run.deciding_gain
 
 
 def _median_run(group: RepeatGroup) -> RunMeasures:

@@ -36,7 +36,7 @@ class FileRow(NamedTuple):
 def file_rows(result: Result) -> list[FileRow]:
     """The rows of the page's table of files. Of too many files, those wanted or held come first."""
     library = result["library"]
-    if library["names"] is None and library["whole"] is None:
+    if result["playback"] or (library["names"] is None and library["whole"] is None):
         return []
     users_of = defaultdict(list)
     for user, own in enumerate(_first_demands(result)):

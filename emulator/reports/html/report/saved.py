@@ -84,6 +84,8 @@ def _read_sweep(folder: SweepFolder) -> SavedRuns:
         # A sweep's page shows none of these lists, and those of all its runs might not fit in memory.
         result["rounds"], result["users"] = [], []
         result["library"].update({"names": None, "whole": None, "coded": None})
+        if playback := result["playback"]:
+            playback.update({"viewings": [], "round_starts": []})
         run = RunMeasures(result, link, _numbers_in(row_of(record, folder)))
         repeats[record.run - record.repeat].append(run)
     saved.groups = groups_of([(sweep.points[first], runs) for first, runs in repeats.items()], axes)

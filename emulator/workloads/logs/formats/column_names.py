@@ -13,6 +13,7 @@ USUAL_NAMES = {
         "request requestline",
         "key item itemid content contentid video videoid asset assetid page",
         "id",
+        "film filmid movie movieid",
     ),
     "time": (
         "timestamp datetime ts timelocal timeiso8601 edgestarttimestamp unixtime epoch eventtime timeutc",
@@ -51,6 +52,8 @@ USUAL_NAMES = {
         "range httprange requestrange byterange csrange rangeheader",
         "scrangestart rangestart",
     ),
+    # For playback: how much of the film was watched.
+    "watched": ("watched watchedseconds watcheds secondswatched watchtime watchseconds",),
 }
 _RANKS = {
     name: (field, rank)
