@@ -244,6 +244,11 @@ def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
                 f"The busiest moment of these {counted(len(playback['viewings']), 'viewing')} sets each "
                 "rate, and other viewings would give other rates."
             )
+        if playback["stalls"] and (playback["link_rate"] or 0) >= playback["rate"]["coded"]:
+            yield (
+                "Viewers stall at link.rate, though it is above the least rate: a transmission is never "
+                "interrupted, and here one was in the way. Allow a margin, or a longer playback.startup."
+            )
     elif trace := result["trace"]:
         longest, mean = trace["longest_wait"], trace["mean_wait"]
         if longest is None or mean is None:

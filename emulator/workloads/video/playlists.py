@@ -2,7 +2,6 @@
 
 import os
 import posixpath
-import stat
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -73,9 +72,20 @@ class HlsFilm:
         if not text.lstrip().startswith("#EXTM3U"):
             raise InputError(f"{self._library / path} is not an HLS playlist: it does not begin with #EXTM3U")
         try:
-            return m3u8.M3U8(text)  # Unlike `m3u8.load`, this only parses.
+            playlist = m3u8.M3U8(text)  # Unlike `m3u8.load`, this only parses.
         except (ValueError, TypeError, LookupError, ArithmeticError) as error:
             raise InputError(f"{self._library / path} is not a valid HLS playlist: {error}") from None
+        # The parser passes over a segment that lacks its #EXTINF line.
+        entries = sum(line.strip()[:1] not in ("", "#") for line in text.splitlines())
+        has_durations = all(
+            each.duration is not None and 0 <= each.duration < _LONGEST_SEGMENT_SECONDS
+            for each in playlist.segments
+        )
+        if entries > len(playlist.segments) + len(playlist.playlists) or not has_durations:
+            raise InputError(
+                f"{self._library / path} has a segment with no valid duration in an #EXTINF line"
+            )
+        return playlist
 
     def _resolve(self, uri: str | None, playlist: str) -> str:
         """The file that a playlist's URI names. It must be a regular file inside the film's own folder."""
@@ -101,8 +111,6 @@ class HlsFilm:
         """A media playlist's segments, each after any header or key that it is the first to need."""
         time, next_byte, fetched = 0.0, 0, set()
         for segment in playlist.segments:
-            if not 0 <= (segment.duration if segment.duration is not None else -1) < _LONGEST_SEGMENT_SECONDS:
-                raise InputError(f"the segment {segment.uri!r} has no valid duration in an #EXTINF line")
             for extra in (segment.key, segment.init_section):
                 if (
                     extra
@@ -120,7 +128,7 @@ class HlsFilm:
     ) -> tuple[str, int, int]:
         """A piece's file, offset and size. A range is `SIZE@OFFSET`, or `SIZE` from the `usual` offset."""
         path = self._resolve(uri, playlist)
-        file_bytes = os.stat(self._library / path)[stat.ST_SIZE]
+        file_bytes = os.path.getsize(self._library / path)
         size, _, offset = (byte_range or f"{file_bytes}@0").strip().partition("@")
         offset = offset or str(usual)
         is_range = all(each.isdecimal() and len(each) < 20 for each in (size, offset))
@@ -170,5 +178,5 @@ def _require_finished(playlist: Any) -> None:
         raise InputError("it is a master playlist, where another master playlist names a variant")
     if not (playlist.is_endlist or str(playlist.playlist_type).lower() == "vod"):
         raise InputError("it is a live playlist, with no #EXT-X-ENDLIST; only finished films can be cached")
-    if not sum(segment.duration or 0 for segment in playlist.segments) > 0:
+    if not sum(segment.duration for segment in playlist.segments):
         raise InputError("it lists no segment with a duration")
