@@ -16,7 +16,7 @@ FFMPEG = ["ffmpeg", "-nostdin", "-v", "error"]
 
 
 def make_film(folder, number):
-    """A test picture with noise, so that segments are unequal. Films take turns at three kinds of playlist."""
+    """A noisy test picture. Films differ in their segments' lengths, and have three kinds of playlist."""
     folder.mkdir(parents=True)
     picture = (
         f"testsrc2=size=320x180:rate=25:duration={SECONDS},hue=h={40 * number},noise=alls={8 + number}:allf=t"

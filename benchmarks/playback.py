@@ -106,9 +106,8 @@ def speed():
             began = time.monotonic()
             process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
-            print(
-                f"{duration}: status {status}, {time.monotonic() - began:.1f} s, {usage.ru_maxrss / 1e3:.0f} MB"
-            )
+            seconds = time.monotonic() - began
+            print(f"{duration}: status {status}, {seconds:.1f} s, {usage.ru_maxrss / 1e3:.0f} MB")
 
 
 if __name__ == "__main__":

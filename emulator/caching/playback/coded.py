@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.caching.placement.layout import CacheLayout
-from emulator.caching.playback.players import Players, Playout, add_audience, catch_up, next_deadline
+from emulator.caching.playback.players import NOT_YET, Players, Playout, add_audience, catch_up, next_deadline
 from emulator.common.arrays import Flags, Indices, stable_order, starts_of
 from emulator.search.compiled import compiled_inner, compiled_without_allocation
 from emulator.workloads.requests import Requests
@@ -79,9 +79,7 @@ class CodedLink(Generic[Cost]):
         """The same as `play`, with the rounds that were formed."""
         timetable, seconds_a_byte = self._timetable, 8 / rate
         players = Players.at_start(timetable, self._layout.whole[timetable.segments])
-        room = _Round(
-            np.empty(len(timetable.due), np.int64), np.empty(len(timetable.begins)), np.zeros(2, int)
-        )
+        room = _Round(np.empty(len(timetable.due), np.int64), np.empty(len(timetable.due)), np.zeros(2, int))
         segments, now = (self._is_coded, self._sizes), 0.0
         rounds: list[Indices] = []
         costs: list[Cost] = []
@@ -202,7 +200,7 @@ def _next_round(
         # A round is not urgent while it leaves every viewer as much time as a new one has.
         waits = partners_at > now and coded_due - partners_at >= startup - INSTANT
         if count and not waits and coded_due <= uncached_due:
-            return now, count, count > 1
+            return now, _even_out(timetable, players, is_coded, sizes, now, count, room), count > 1
         if uncached_due < np.inf:
             due_by = max(uncached_due, min(now, coded_due))
             return (
@@ -215,6 +213,38 @@ def _next_round(
             return now, 1, False
         now = next_event
     return now, 0, False
+
+
+@compiled_inner
+def _even_out(
+    timetable: Timetable,
+    players: Players,
+    is_coded: Flags,
+    sizes: Indices,
+    now: float,
+    count: int,
+    room: _Round,
+) -> int:
+    """Give the viewers with short segments in a round their next ones too. Returns the new count.
+
+    An XOR is as long as its longest term, so bytes up to that length cost nothing.
+    """
+    longest, total = 0, count
+    for place in range(count):
+        longest = max(longest, sizes[timetable.segments[room.requests[place]]])
+    for place in range(count):
+        first = room.requests[place]
+        viewing, joined_bytes = timetable.viewings[first], sizes[timetable.segments[first]]
+        for request in range(first + 1, timetable.firsts[viewing + 1]):
+            segment, deadline = timetable.segments[request], timetable.due[request] + players.stalled[viewing]
+            is_sendable = (
+                deadline - timetable.times.buffer <= now + INSTANT and players.arrives[request] == NOT_YET
+            )
+            if not (is_sendable and is_coded[segment]) or joined_bytes + sizes[segment] // 2 > longest:
+                break
+            room.requests[total], room.deadlines[total] = request, deadline
+            total, joined_bytes = total + 1, joined_bytes + sizes[segment]
+    return total
 
 
 @compiled_inner

@@ -21,6 +21,7 @@ class _Costs(NamedTuple):
     wire: Indices
     split: Flags
     lacks: Flags
+    rows_lacked: Indices
     seconds_a_byte: float
     delay: float
 
@@ -44,7 +45,8 @@ class OrdinaryLink:
         lacks: Flags,
     ) -> None:
         self._timetable, self._sizes = timetable, sizes
-        self._costs = _Costs(wire(sizes).astype(np.int64), split, np.ascontiguousarray(lacks), 0.0, delay)
+        by_user = np.ascontiguousarray(lacks), lacks.sum(axis=1)
+        self._costs = _Costs(wire(sizes).astype(np.int64), split, *by_user, 0.0, delay)
         # A cache that learns has a hit only once the miss that brought the segment in has been sent.
         self._brought_by = np.full(len(timetable.due), _IN_CACHE)
         by_segment = stable_order(timetable.segments[asked])
@@ -109,9 +111,7 @@ def _play(
                 add_audience(timetable, players, request, now, audience, 0),
                 timetable.segments[request],
             )
-            share = (
-                _share_lacked(costs.lacks, timetable.users, audience, served) if costs.split[segment] else 1.0
-            )
+            share = _share_lacked(costs, timetable.users, audience, served) if costs.split[segment] else 1.0
             starts[sent], segments[sent], shares[sent] = now, segment, share
             sent += 1
             now += costs.wire[segment] * share * costs.seconds_a_byte
@@ -121,9 +121,11 @@ def _play(
 
 
 @compiled_inner
-def _share_lacked(lacks: Flags, users: Indices, audience: Indices, served: int) -> float:
+def _share_lacked(costs: _Costs, users: Indices, audience: Indices, served: int) -> float:
     """The share of the rows that at least one user lacks, among the first `served` requests of `audience`."""
-    rows = 0
+    lacks, rows = costs.lacks, 0
+    if served == 1:
+        return float(costs.rows_lacked[users[audience[0]]] / lacks.shape[1])
     for row in range(lacks.shape[1]):
         for place in range(served):
             if lacks[users[audience[place]], row]:

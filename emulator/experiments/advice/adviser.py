@@ -85,7 +85,8 @@ def advise(
 ) -> Advice:
     """Choose the scheme for these files, demands, users and cache size, and count it beside ordinary caches.
 
-    `users` and `cache` may be left to the configuration. With `curve`, other cache sizes are counted too.
+    `users` and `cache` may be left to the configuration. With `curve`, other cache sizes are counted too,
+    or for playback the stalls at other rates.
     """
     changes = [("demands.trace", [os.fspath(path) for path in trace])] if trace else []
     configuration = configuration.with_changes(changes, assignments)
@@ -114,7 +115,7 @@ def advise(
     overhead = without_coding.setup.transmission_overhead
     chooser = Chooser(workload.known_in_advance(), overhead, most_rows, uncoded.delivery)
     ranked, untried = chooser.rank(uncoded, capacity_bytes)
-    results = [count_bytes(settings, in_full=settings is ranked[0]) for settings in ranked]
+    results = [count_bytes(settings, in_full=curve and settings is ranked[0]) for settings in ranked]
     verdict = results[0]["verdict"]
     assert verdict, "a count cannot fail"
     by_size = {}

@@ -38,6 +38,7 @@ _NOTABLE_OVERHEAD = 0.005
 _COST_OF_TEN_TIMES_F = 0.01
 _TRIAL_ROUNDS, _TRIAL_EFFORT = 8, 1_500_000
 _WORTH_SEARCHING = 0.995
+_MOST_CELLS_SEARCHED_LIVE = 50_000
 
 
 class _Prospect(NamedTuple):
@@ -98,7 +99,13 @@ class Chooser:
         if self._delivery.schedule == "adaptive":
             finalists = self._made_adaptive(finalists, share_to_beat=math.inf)
         elif self._schedule_is_free and self._workload.distinct_rounds <= most_rounds:
-            finalists += self._made_adaptive(finalists, _WORTH_SEARCHING)[:1]
+            searched = [each for each in finalists if _is_quick_to_search(each.settings)]
+            finalists += self._made_adaptive(searched, _WORTH_SEARCHING)[:1]
+            if not _is_quick_to_search(finalists[0].settings):
+                notes.append(
+                    f"An adaptive schedule was not tried for arrays of over {_MOST_CELLS_SEARCHED_LIVE:,} cells, "
+                    "since viewers would wait for the search; delivery.schedule: adaptive uses one."
+                )
         elif self._schedule_is_free:
             notes.append(
                 f"Adaptive schedules were not tried, since over {most_rounds:,} rounds take long to "
@@ -200,6 +207,12 @@ class Chooser:
         except TooLargeError as error:
             return str(error)
         return None
+
+
+def _is_quick_to_search(settings: Settings) -> bool:
+    """Whether a round's search is short enough. Only playback has deadlines for it to miss."""
+    array = settings.scheme.parameters()
+    return not settings.playback or array.K * array.F <= _MOST_CELLS_SEARCHED_LIVE
 
 
 def _wire(scheduler: Scheduler, setup: Setup, requests: Requests) -> Indices:
