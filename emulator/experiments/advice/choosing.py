@@ -103,8 +103,8 @@ class Chooser:
             finalists += self._made_adaptive(searched, _WORTH_SEARCHING)[:1]
             if not _is_quick_to_search(finalists[0].settings):
                 notes.append(
-                    f"An adaptive schedule was not tried for arrays of over {_MOST_CELLS_SEARCHED_LIVE:,} cells, "
-                    "since viewers would wait for the search; delivery.schedule: adaptive uses one."
+                    f"An adaptive schedule was not tried for arrays of over {_MOST_CELLS_SEARCHED_LIVE:,} "
+                    "cells, since viewers would wait for the search; delivery.schedule: adaptive uses one."
                 )
         elif self._schedule_is_free:
             notes.append(

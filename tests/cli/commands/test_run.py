@@ -12,7 +12,7 @@ import pytest
 from tests.processes import ROOT, Command
 
 CONFIGS = ROOT / "configs"
-LOGGED = CONFIGS / "access-log.yaml"
+LOGGED, CABIN = CONFIGS / "access-log.yaml", CONFIGS / "cabin.yaml"
 EXPECTED = {
     "paper-4x4": (4, "1", "2"),
     "paper-15": (15, "2", "8"),
@@ -32,7 +32,9 @@ def counts(result):
     return result["bytes"], result["frames"], result["rounds"], users
 
 
-@pytest.mark.parametrize("config", sorted({*CONFIGS.glob("*.yaml")} - {LOGGED}), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "config", sorted({*CONFIGS.glob("*.yaml")} - {LOGGED, CABIN}), ids=lambda path: path.stem
+)
 def test_every_example_runs_with_one_process_a_user(ccemu, config):
     outcome = ccemu("run", config, "--json", "--plugin", CONFIGS / "groups.py")
     result = outcome.json
@@ -50,6 +52,13 @@ def test_the_example_log_is_delivered_for_the_bytes_that_were_counted(ccemu):
     assert [user["decoded"] for user in sent["users"]] == [True] * 9
     assert sent["bytes"]["wire"] == counted["bytes"]["wire"] < sent["baselines"]["popular"]
     assert sent["trace"]["kept"] + sum(sent["trace"]["skipped"].values()) == sent["trace"]["lines"] == 4000
+
+
+def test_the_cabin_needs_about_half_the_rate_with_coding(ccemu):
+    result = ccemu("run", CABIN, "--json").json
+    # The array's load is 8, at 4 Mbit/s a stream.
+    assert result["playback"]["rate"]["coded"] == pytest.approx(32e6, rel=0.01)
+    assert 1.8 < result["gain"]["rate"] < 2.8
 
 
 def test_the_script_prints_the_papers_example(tmp_path):
