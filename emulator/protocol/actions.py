@@ -57,8 +57,8 @@ class Keep(NamedTuple):
 
     user: int
     name: str
-    offset: int
     piece: memoryview
+    offset: int = 0
 
 
 Action = Send | Publish | Wait | Progress | Keep

@@ -184,4 +184,4 @@ class DeliveryRound:
             left, more = left - len(message.body), len(message.body) > 0
             if message.subject != user or left < 0 or (left and not more):
                 raise ProtocolError(f"from {peer}: the rebuilt file has the wrong length")
-            yield Keep(user, source.copy_name(file), end - left - len(message.body), message.body)
+            yield Keep(user, source.copy_name(file), message.body, end - left - len(message.body))

@@ -79,8 +79,8 @@ class Server:
         for user in (user for peer in self.roster.processes for user in peer.users):
             files = [file for delivery in self.rounds for file in delivery.demands[user]]
             for name, content in self.job.library.source.index_files(files):
-                yield Keep(user, name, 0, memoryview(content))
-                yield Keep(user, name, len(content), memoryview(b""))
+                yield Keep(user, name, memoryview(content))
+                yield Keep(user, name, memoryview(b""), len(content))
 
     def _start(self) -> Iterator[Action]:
         roster, library = self.roster, self.job.library

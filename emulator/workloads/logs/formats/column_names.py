@@ -13,7 +13,7 @@ USUAL_NAMES = {
         "request requestline",
         "key item itemid content contentid video videoid asset assetid page",
         "id",
-        "film filmid movie movieid",
+        "film filmid",
     ),
     "time": (
         "timestamp datetime ts timelocal timeiso8601 edgestarttimestamp unixtime epoch eventtime timeutc",
