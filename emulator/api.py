@@ -138,6 +138,7 @@ def plan(
     max_subpacketization: int | None = None,
     file_size: int | str | None = None,
     min_packet: int | str | None = None,
+    antennas: int = 1,
     figure: PathLike | None = None,
     config: PathLike | None = None,
     force: bool = False,
@@ -152,7 +153,7 @@ def plan(
     from emulator.reports.terminal.plan import plan_answer
 
     limits = {"max_subpacketization": max_subpacketization, "file_size": file_size, "min_packet": min_packet}
-    budget = Budget.parse(_without_numpy({"users": users, "memory": memory, **limits}))
+    budget = Budget.parse(_without_numpy({"users": users, "memory": memory, "antennas": antennas, **limits}))
     return plan_answer(plan_and_write(budget, _path(figure), _path(config), force))
 
 
@@ -161,11 +162,12 @@ def compare(
     *,
     star: object = None,
     label: str | None = None,
+    antennas: int | None = None,
     figure: PathLike | None = None,
     latex: PathLike | None = None,
     force: bool = False,
 ) -> "ComparisonAnswer":
-    """Is this array better than, equal to or worse than the best known for its K, memory and F?
+    """Is this array better than, equal to or worse than the best known for its K, memory, F and network?
 
     `array` is an array, the path of its file, or a scheme's mapping. `figure` and `latex` are written.
 
@@ -180,7 +182,8 @@ def compare(
     elif star is not None:
         array = PDA.from_array(array, star)
     spec = array if isinstance(array, Mapping) else {"name": "array", "array": as_pda(array)}
-    scheme = parse_scheme(spec if label is None else {**spec, "label": label})
+    given = {key: value for key, value in {"label": label, "antennas": antennas}.items() if value is not None}
+    scheme = parse_scheme({**spec, **_without_numpy(given)})
     return compare_and_write(scheme, _path(figure), _path(latex), force)
 
 

@@ -4,8 +4,11 @@ from emulator.common.errors import ProtocolError, RunError
 from emulator.experiments.emulating.deployment import Deployment
 from emulator.experiments.emulating.measurement import measure
 from emulator.experiments.experiment import Experiment
-from emulator.protocol.actions import Keep, Publish, Send, Wait
+from emulator.protocol.actions import GiveMedium, Keep, Publish, Send, Wait
+from emulator.protocol.cache import CacheProcess
+from emulator.protocol.link.medium import envelope
 from emulator.protocol.link.meter import Meter
+from emulator.protocol.messages.access import CacheAddress
 from emulator.protocol.messages.admission import seats
 from emulator.protocol.messages.wire import Kind, decode, encode_fields, encode_text
 from emulator.protocol.server.server import Server
@@ -38,14 +41,22 @@ class Bench:
         self.deployment = Deployment(self.experiment, local_users=0, udp=udp)
         self.server = Server(self.deployment.job(keep_files=True), clock=lambda: 0.0)
         self.roster, self.tamper, self.puncture = self.server.roster, tamper, puncture
-        self.meter = Meter(self.experiment.setup.link.header)
+        self.meter = Meter(self.experiment.setup.link.header, self.experiment.topology.antennas)
         self.kept, self.sent, self._piece = {}, [], b""
-        users = self.experiment.parameters.K
-        self.roster.receive(b"host", [encode_fields(Kind.JOIN, users=users, host="here")])
-        secret = decode(self.roster.outbox.pop().frame).fields(first=int, secret=str)["secret"]
-        places = seats(0, users, self.deployment.terms.users_per_process, secret)
-        self.users = {ticket: UserProcess(ticket, self.deployment.storage.users) for ticket, _ in places}
+        tickets = self._join(Kind.JOIN, self.experiment.parameters.K, self.deployment.terms.users_per_process)
+        self.users = {ticket: UserProcess(ticket, self.deployment.storage.users) for ticket in tickets}
         self.topics = {ticket: set() for ticket in self.users}
+        tickets = self._join(Kind.JOIN_CACHES, caches, 1) if (caches := self.roster.caches) else []
+        self.caches = {
+            ticket: CacheProcess(CacheAddress("here"), self.deployment.storage.server) for ticket in tickets
+        }
+
+    def _join(self, kind, count, per_process):
+        self.roster.receive(
+            b"host" if kind is Kind.JOIN else b"caches", [encode_fields(kind, users=count, host="here")]
+        )
+        secret = decode(self.roster.outbox.pop().frame).fields(first=int, secret=str)["secret"]
+        return [ticket for ticket, _ in seats(0, count, per_process, secret)]
 
     def run(self):
         error = None
@@ -57,6 +68,11 @@ class Bench:
         return measure(self.deployment, self.server, self.meter, error)
 
     def _perform(self, action):
+        if isinstance(action, GiveMedium):
+            self.collect()
+            if (message := self.roster.medium.take(action.identity)) is None:
+                raise RunError("stalled")
+            action = Publish(message)
         if isinstance(action, Send | Publish):
             for frame in self.tamper(whole(action)):
                 self.sent.append(frame)
@@ -64,6 +80,8 @@ class Bench:
                     self.meter.sent(frame)
                     if action.identity in self.users:
                         self._deliver(self.users[action.identity], "receive_control", frame)
+                    elif action.identity in self.caches:
+                        self.caches[action.identity].receive_control(frame)
                     continue
                 self.meter.published(frame)
                 for ticket, user in self.users.items():
@@ -79,9 +97,9 @@ class Bench:
         elif isinstance(action, Wait) and not self.collect():
             raise RunError("stalled")
 
-    def _deliver(self, user, method, frame, **options):
+    def _deliver(self, user, method, *arguments, **options):
         try:
-            getattr(user, method)(frame, **options)
+            getattr(user, method)(*arguments, **options)
             while user.busy:
                 user.work()
         except ProtocolError as error:
@@ -89,7 +107,19 @@ class Bench:
 
     def collect(self):
         anything = False
+        for ticket, cache in self.caches.items():
+            while cache.outbox:
+                anything = self.roster.receive(ticket, [cache.outbox.pop(0)])
         for ticket, user in self.users.items():
+            while user.reads:
+                number, request = user.reads.pop(0)
+                self._deliver(
+                    user, "receive_from_cache", number, list(self.caches.values())[number].answer(request)
+                )
+            while user.transmissions:
+                sender, message = user.transmissions.pop(0)
+                self.roster.medium.receive(envelope(ticket) + message)
+                sender.note_sent(message)
             frames, changes, user.outbox, user.subscriptions = user.outbox, user.subscriptions, [], []
             for frame in frames:
                 self.roster.receive(ticket, [frame])

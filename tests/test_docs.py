@@ -39,6 +39,13 @@ def test_the_python_page_runs_and_names_the_whole_api():
     assert [name for name in emulator.__all__ if f"`{name}" not in page("python.md")] == []
 
 
+def test_the_networks_guides_own_arrays_run():
+    guide = ROOT / "docs/guides/networks.md"
+    exec(code_blocks(guide, "python")[0], {})
+    result = emulator.run(load_yaml(code_blocks(guide, "yaml")[0], "the example"), engine="count")
+    assert (result["scheme"]["memory_ratio"], result["load"]["measured"]) == ("1/3", "1/3")
+
+
 def test_the_example_settings_run_and_every_key_and_field_is_described():
     (example,) = examples("configuration.md", "yaml")
     result = emulator.run(load_yaml(example, "the example"))

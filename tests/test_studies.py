@@ -26,7 +26,7 @@ def test_every_point_of_every_study_is_possible_and_the_schemes_are_alike():
         path.stem: [point.settings().scheme.parameters() for point in Sweep.load(path).points]
         for path in STUDIES.glob("*.yaml")
     }
-    assert sizes.keys() == {"file-size", "loss", "popularity", "users"}
+    assert sizes.keys() == {"file-size", "loss", "networks", "popularity", "users"}
     assert {(size.K, str(size.memory_ratio)) for size in sizes["file-size"]} == {(15, "7/15"), (15, "1/2")}
 
 
@@ -54,6 +54,20 @@ def test_the_link_carries_a_quarter_of_the_uncoded_bytes(study):
     coded = "{name: nhsdp, users: 9, n: 2}"
     table = study("users", f"sweep.scheme=[{coded}, {{name: uncoded, base: {coded}}}]", "repeats=1")
     assert table["bytes.wire"][1] / table["bytes.wire"][0] == pytest.approx(4, rel=0.01)
+
+
+def test_each_network_has_its_formulas_load_at_every_memory(study):
+    table = study("networks", "engine=count")
+    t = 8 * table["scheme.memory_ratio"]
+    formulas = {
+        "shared_link": (8 - t) / (t + 1),
+        "d2d": (8 - t) / t,
+        "multi_antenna": (8 - t) / (t + 2),
+        "multi_access": (8 - 2 * t) / (t + 1),
+    }
+    assert set(table["scheme.topology"]) == formulas.keys()
+    expected = [formulas[topology][row] for row, topology in enumerate(table["scheme.topology"])]
+    assert table["load.measured"].tolist() == pytest.approx(expected)
 
 
 def test_popular_files_beat_the_papers_model_and_tiers_fall_back_on_them(study):

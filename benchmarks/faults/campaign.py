@@ -4,22 +4,23 @@ import shutil
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from itertools import count
 from pathlib import Path
 
 from benchmarks.faults.judging import KINDS, Problem, judge
 from benchmarks.faults.performing import Outcome, perform
-from benchmarks.faults.trials import Trial, draw
+from benchmarks.faults.trials import NETWORKS, Trial, draw
 
 
-def campaign(runs: int, first_seed: int, jobs: int) -> int:
+def campaign(runs: int, first_seed: int, jobs: int, networks: Sequence[str] = NETWORKS) -> int:
     """Judge random trials until `runs` have got their signal, print a tally, and return the problem count."""
     tally, seeds, pending = _Tally(), count(first_seed), set()
     with ThreadPoolExecutor(jobs) as pool:
         while pending or tally.signalled < runs:
             while len(pending) < min(jobs, runs - tally.signalled):
-                pending.add(pool.submit(_try, draw(next(seeds))))
+                pending.add(pool.submit(_try, draw(next(seeds), networks)))
             try:
                 done, pending = wait(pending, return_when=FIRST_COMPLETED)
             except KeyboardInterrupt:

@@ -184,8 +184,18 @@ class _Run:
             if "namespace.py" in command:
                 return "namespace helper"
             if "emulator.network.processes.forker" in command:
-                return "forker" if os.getpgid(pid) == pid else "user"
+                forker = os.getpgid(pid)
+                return "forker" if forker == pid else "cache" if self._forks_caches(forker) else "user"
         return None
+
+    def _forks_caches(self, forker: int) -> bool:
+        """The caches' forker is the launcher's second, or its only one if the users come from hosts."""
+        children = (
+            psutil.Process(self._sessions[0]).children() if psutil.pid_exists(self._sessions[0]) else []
+        )
+        forkers = [each for each in children if "processes.forker" in " ".join(each.cmdline())]
+        of_users = 0 if self._sessions[1:] else 1
+        return forker in [each.pid for each in sorted(forkers, key=psutil.Process.create_time)[of_users:]]
 
     def send_signal(self, trial: Trial) -> bool:
         """Send the trial's signal to its target. Returns False while there is no such process."""

@@ -1,6 +1,7 @@
 """What one trial is: an experiment, and a signal for one of its processes."""
 
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass
 from signal import SIGHUP, SIGINT, SIGKILL, SIGSTOP, SIGTERM, Signals
 from typing import Any
@@ -15,14 +16,30 @@ _SCHEMES = {
     5: [{"name": "nhsdp", "users": 5, "n": 1}, {"name": "mn", "users": 5, "t": 2}],
     9: [{"name": "nhsdp", "users": 9, "n": 2}],
 }
+_OTHER_NETWORKS = {
+    "multi_access": lambda rng, users: {
+        "name": "access_cyclic",
+        "users": users,
+        "reach": 1 + (users > 2),
+        "t": 1,
+    },
+    "d2d": lambda rng, users: {"name": "d2d", "base": rng.choice(_SCHEMES[users])},
+    "multi_antenna": lambda rng, users: {
+        "name": "antenna_mn",
+        "users": users,
+        "t": 1,
+        "antennas": min(users - 1, 3),
+    },
+}
+NETWORKS = ("shared_link", *_OTHER_NETWORKS)
 
 
 @dataclass(frozen=True)
 class Fault:
     """A signal for one of a run's processes, sent `delay` seconds into `phase` or as soon after as it exists.
 
-    The `target` is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, `namespace helper`, or `all`,
-    as from a scheduler. A process that is stopped goes on after `pause` seconds, or never.
+    The `target` is `launcher` (of `run` or `serve`), `host`, `forker`, `user`, `cache`, `namespace
+    helper`, or `all`, as from a scheduler. A process that is stopped goes on after `pause` seconds, or never.
     """
 
     signal: Signals
@@ -57,6 +74,7 @@ class Trial:
     hosts: tuple[int, ...] = ()
     replaces_a_result: bool = False
     fresh_interpreter: bool = True
+    network: str = "shared_link"
 
     def traits(self) -> list[str]:
         settings, network = self.settings, self.settings["network"]
@@ -69,11 +87,16 @@ class Trial:
             "fresh interpreter": self.fresh_interpreter,
         }
         transport = "serve and join" if self.hosts else network["transport"]
-        return [settings["cache"]["policy"], transport, *(name for name, on in optional.items() if on)]
+        return [
+            self.network,
+            settings["cache"]["policy"],
+            transport,
+            *(name for name, on in optional.items() if on),
+        ]
 
 
-def draw(seed: int) -> Trial:
-    """A random trial that depends on the seed alone. Its files are small, so that a thousand take minutes."""
+def draw(seed: int, networks: Sequence[str] = NETWORKS) -> Trial:
+    """A random trial on one of these networks, fixed by the seed. A thousand such take minutes."""
     rng = random.Random(seed)
     users = rng.choice(list(_SCHEMES))
     sizes = [rng.choice([0, 1, 999, 20_000, 300_000]) for _ in range(rng.randint(1, 5))]
@@ -81,16 +104,32 @@ def draw(seed: int) -> Trial:
     first_host = rng.randint(1, users)
     hosts = tuple(filter(None, (first_host, users - first_host))) if rng.random() < 0.15 else ()
     settings = _settings(rng, users, len(sizes))
+    if (network := networks[seed % len(networks)]) != "shared_link":
+        _move_to(network, settings, _OTHER_NETWORKS[network](rng, users))
     others = (
         ["host"] * 3 if hosts else ["namespace helper"] if settings["network"]["transport"] == "udp" else []
     )
-    fault = _fault(rng, others)
+    fault = _fault(rng, others + ["cache"] * 3 * (network == "multi_access"))
     # A death must be noticed without the timeout's help.
     settings["network"]["timeout"] = SHORT_TIMEOUT if fault.signal == SIGSTOP and not fault.is_brief else 3600
     if hosts:
         del settings["network"]["transport"]
     fresh = rng.random() < (0.5 if fault.phase == "Starting" else 0.05)
-    return Trial(seed, settings, fault, tuple(sizes), hosts, rng.random() < 0.25, fresh)
+    return Trial(seed, settings, fault, tuple(sizes), hosts, rng.random() < 0.25, fresh, network)
+
+
+def _move_to(network: str, settings: dict[str, Any], scheme: dict[str, Any]) -> None:
+    """Give the settings a scheme for another network, and take out what is not built for that."""
+    settings["scheme"] = scheme
+    if settings["cache"].pop("size", None) is not None:
+        settings["cache"]["policy"] = "coded"
+    if network != "multi_access":
+        settings["delivery"] |= {"schedule": "array", "drop_redundant": False}
+        settings.get("link", {}).pop("loss", None)
+        if settings["network"]["transport"] == "udp":
+            settings["network"]["transport"] = "ipc"
+    if network == "d2d":
+        settings["network"]["on_failure"] = "stop"
 
 
 def _fault(rng: random.Random, other_targets: list[str]) -> Fault:
@@ -104,7 +143,7 @@ def _fault(rng: random.Random, other_targets: list[str]) -> Fault:
         pause = rng.choice(
             [
                 rng.uniform(0, 0.5),
-                None if target in ("forker", "user", "namespace helper") else 2 * SHORT_TIMEOUT,
+                None if target in ("forker", "user", "cache", "namespace helper") else 2 * SHORT_TIMEOUT,
             ]
         )
     return Fault(signal, target, phase, delay, pause)

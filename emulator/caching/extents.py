@@ -77,6 +77,10 @@ class Extents:
         chosen: NDArray[Any] = items[select_lists(self.edges, parts.astype(np.intp, copy=False))[0]]
         return chosen
 
+    def grouped(self, groups: "Extents") -> "Extents":
+        """The same stretch in larger parts, each of as many of these parts as `groups` says."""
+        return Extents.of(np.diff(self.start(groups.start(np.arange(groups.count + 1)))))
+
     def spread(self, values: Numbers) -> Numbers:
         """Each part's value, repeated for every position in the part."""
         return values if isinstance(values, int) else values.repeat(self.lengths)
@@ -160,7 +164,7 @@ class JoinedParts:
         if strings.edges is None and parts.edges is None:
             self.sizes = Extents(strings.count, strings.width * parts.width)
         else:
-            self.sizes = Extents.of(np.diff(parts.start(strings.start(np.arange(strings.count + 1)))))
+            self.sizes = parts.grouped(strings)
 
     def locate(self, strings: Indices, offset: Numbers, length: Numbers) -> Overlaps:
         """The parts that hold `length` bytes from `offset` of each of `strings`, as far as the string goes.

@@ -7,6 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+Antennas = Annotated[
+    int | None, typer.Option("--antennas", metavar="L", min=1, help="How many antennas the server has.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace earlier output.")]
 Overrides = Annotated[

@@ -9,37 +9,11 @@ import numpy as np
 from emulator.caching.delivery.plan import Plan
 from emulator.caching.delivery.schedule import Stream
 from emulator.caching.extents import Block, Extents, JoinedParts
-from emulator.caching.placement.layout import CacheLayout
+from emulator.coding.caches import CachedRows
 from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore, batch_size, spans
 from emulator.coding.xor import bytes_at_once, join_ranges, xor_ranges, xor_terms
-from emulator.common.arrays import Flags, Indices, starts_of
+from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
-
-
-class Cache:
-    """The bytes that one user holds: the rows marked in `has_row`, and after them the files held whole.
-
-    With `scratch`, they and what the user hears are kept in files in that folder.
-    """
-
-    def __init__(self, layout: CacheLayout, has_row: Flags, scratch: str | None = None) -> None:
-        self.layout, self.has_row, self.scratch = layout, has_row, scratch
-        self.rows_before = starts_of(has_row.view(np.uint8))
-        self.rows = int(self.rows_before[-1])
-        self.row_starts = self.rows_before * layout.row_bytes
-        self.store = ByteStore(layout.cache_bytes(self.rows), scratch)
-        self.filled = 0
-
-    def append(self, offset: int, data: Bytes) -> None:
-        """Take the next bytes of the placement."""
-        if offset != self.filled or offset + len(data) > len(self.store.data):
-            raise ProtocolError(
-                f"{len(data)} bytes of the cache arrived for offset {offset}, "
-                f"with {self.filled} of {len(self.store.data)} in place"
-            )
-        self.store.data[offset : offset + len(data)] = data
-        self.store.note_use(len(data))
-        self.filled += len(data)
 
 
 class Decoder:
@@ -50,7 +24,9 @@ class Decoder:
     cache lacks.
     """
 
-    def __init__(self, user: int, files: Sequence[int], cache: Cache, plan: Plan, stream: Stream) -> None:
+    def __init__(
+        self, user: int, files: Sequence[int], cache: CachedRows, plan: Plan, stream: Stream
+    ) -> None:
         self._cache, self._plan, self._joined = cache, plan, stream.joined
         coded = stream.demands.coded_for(user)
         packet_starts = [0, *accumulate(int(cache.layout.packets.length(file)) for file in coded)]
@@ -81,11 +57,14 @@ class Decoder:
             raise ProtocolError("the broadcast demands are not those that were sent")
         return {file: stream.xor_count + place for file, place in zip(uncached, places, strict=True)}
 
-    def receive(self, offset: int, data: Bytes) -> None:
-        """Keep what this user needs of the stream's bytes from `offset`. They must come in order."""
+    def needed_of(self, offset: int, data: Bytes) -> bytes:
+        """Those of the stream's bytes from `offset` that lie in the transmissions which this user needs."""
         starts, stops = self._needed_ranges
         inside = slice(bisect_right(stops, offset), bisect_left(starts, offset + len(data)))
-        kept = join_ranges(data, offset, starts[inside], stops[inside], self.needed_lengths.width)
+        return join_ranges(data, offset, starts[inside], stops[inside], self.needed_lengths.width)
+
+    def receive(self, kept: bytes) -> None:
+        """Keep the next of the needed bytes, as this user heard them. They must come in order."""
         at = self.needed_lengths.total - self.bytes_missing
         self._heard.data.data[at : at + len(kept)] = kept
         self._heard.note_use(len(kept))
@@ -105,7 +84,7 @@ class Decoder:
             store = self._heard
             begin = self._heard_starts[self.needed.searchsorted(self._transmission_of[file])]
         else:
-            store, begin = cache.store, cache.rows * layout.row_bytes + layout.uncut_starts[file]
+            store, begin = cache.store, cache.rows_before[-1] * layout.row_bytes + layout.uncut_starts[file]
         for start, stop in spans(size, BATCH_BYTES):
             store.note_use(stop - start)
             yield store.data[begin + start : begin + stop]
@@ -123,13 +102,12 @@ class Decoder:
 
     def _rebuild_packets(self, out: Bytes, file: int, block: Block) -> None:
         """Put each of the block's packets in a row of `out`, from the cache or else by decoding."""
-        cache, layout = self._cache, self._cache.layout
+        cache = self._cache
         is_cached = cache.has_row[block.first : block.stop]
         first_cached, stop_cached = int(cache.rows_before[block.first]), int(cache.rows_before[block.stop])
         missing = np.arange(block.first - first_cached, block.stop - stop_cached)
         if len(missing) < len(out):
-            rows = cache.store.as_matrix(cache.rows, layout.row_bytes)[first_cached:stop_cached]
-            out[is_cached] = rows[:, layout.packets.start(file) :][:, block.columns]
+            out[is_cached] = cache.packets_of(file, block)
             cache.store.note_use(out.size, len(out))
         if len(missing):
             offset = self._offset_when_joined[file] + block.skip
@@ -150,8 +128,9 @@ class Decoder:
         offsets, lengths = by_piece.spread(pieces.offset), by_piece.spread(slots.lengths)
         heard = self._transmissions.locate(summands, offsets, lengths)
         starts = self._heard_starts[heard.part_index] + heard.offset
-        xor_ranges(out, slots, heard.grouped_as(by_piece), self._heard, starts, heard.length)
+        scales = None if plan.scales is None else plan.scales[pieces.part_index][heard.range_index]
+        xor_ranges(out, slots, heard.grouped_as(by_piece), self._heard, starts, heard.length, 0, scales)
 
         others = plan.others.only(pieces.part_index)
-        xor_terms(out, slots, pieces.offset, others, self._joined, cache.store, cache.row_starts)
+        xor_terms(out, slots, pieces.offset, others, self._joined, cache)
         return out.reshape(len(missing_rows), length)

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 
+import numpy as np
+
 from emulator.caching.extents import Extents
 from emulator.caching.placement.layout import CacheLayout
 from emulator.coding.store import BATCH_BYTES, Bytes, ByteStore
@@ -82,6 +84,12 @@ class Library:
         else:
             yield data, self.uncut[self.layout.uncut_starts[file] + offset :][: len(data)]
             self.store.note_use(len(data))
+
+    def packet_starts(self, rows: Indices, row_offsets: Indices) -> Indices:
+        """Where packets begin in the store, given their rows and how far into a row their files lie."""
+        starts: Indices = rows * np.int64(self.layout.row_bytes)
+        starts += row_offsets
+        return starts
 
     def copy_rows(self, out: Bytes, rows: Indices) -> None:
         """Fill `out` with these rows, one after another, as a cache holds them."""

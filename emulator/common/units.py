@@ -152,8 +152,8 @@ def list_names(names: Sequence[str], most: int) -> str:
     return f"{listed} and {len(names) - most:,} more" if len(names) > most else listed
 
 
-def name_users(users: Iterable[int]) -> str:
-    """User numbers as text for a message, such as `user 3` or `users 0-4, 7`."""
+def name_users(users: Iterable[int], noun: str = "user") -> str:
+    """User numbers as text for a message, such as `user 3` or `users 0-4, 7`. Caches have another `noun`."""
     numbers = sorted(set(users))
     runs: list[list[int]] = []
     for number in numbers:
@@ -163,4 +163,4 @@ def name_users(users: Iterable[int]) -> str:
             runs.append([number, number])
     named = [str(first) if first == last else f"{first}-{last}" for first, last in runs[:20]]
     more = f" and more ({len(numbers)} in all)" if len(runs) > 20 else ""
-    return f"{'user' if len(numbers) == 1 else 'users'} {', '.join(named)}{more}"
+    return f"{noun}{'s' * (len(numbers) != 1)} {', '.join(named)}{more}"

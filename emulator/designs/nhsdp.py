@@ -9,7 +9,7 @@ import numpy as np
 
 from emulator.common.errors import InputError, TooLargeError
 from emulator.designs.integers import integer_root
-from emulator.designs.residues import find_half_sum
+from emulator.designs.residues import find_half_sum, most_half_sums
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import require_buildable
 
@@ -48,8 +48,11 @@ class Packing:
         """u, the number of residues in all blocks. The memory ratio is 1 - u/v."""
         return sum(len(block) for block in self.blocks)
 
-    def counterexample(self) -> str | None:
-        """Why this is not a packing, or None if it is one."""
+    def counterexample(self, antennas: int = 1) -> str | None:
+        """Why this is not a packing, or None if it is one.
+
+        With more `antennas`, an element may have fewer than that many of its half-sums in the blocks.
+        """
         owner: dict[int, int] = {}
         for index, block in enumerate(self.blocks):
             if not block:
@@ -60,6 +63,10 @@ class Packing:
                 if element in owner:
                     return f"{element} (mod {self.v}) is in both block {owner[element]} and block {index}"
                 owner[element] = index
+        if antennas > 1:
+            x, inside = most_half_sums(self.v, self.blocks)
+            fault = f"{inside} half-sums of {x} with the rest of block {owner[x]} are in blocks"
+            return f"{fault}, which needs {inside + 1} antennas" if inside >= antennas else None
         if found := find_half_sum(self.v, self.blocks):
             x, y, half = found
             return (

@@ -1,6 +1,7 @@
 """Sets of residues, and the test for half-sums that packings and progression-free sets share."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -47,6 +48,16 @@ def require_modulus(v: int) -> None:
 
 def find_half_sum(v: int, blocks: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:
     """Find (x, y, z) with x + y = 2z (mod v), x and y in one block and z in any. None if there is none."""
+    return next(_half_sums_in_blocks(v, blocks), None)
+
+
+def most_half_sums(v: int, blocks: Sequence[Sequence[int]]) -> tuple[int, int]:
+    """The element with the most half-sums in any block, of those with the rest of its own, and how many."""
+    counts = Counter(each for x, y, _ in _half_sums_in_blocks(v, blocks) for each in (x, y))
+    return counts.most_common(1)[0] if counts else (blocks[0][0], 0)
+
+
+def _half_sums_in_blocks(v: int, blocks: Sequence[Sequence[int]]) -> Iterator[tuple[int, int, int]]:
     require_modulus(v)
     pairs = sum(len(block) * (len(block) - 1) // 2 for block in blocks)
     if pairs > MAX_PAIRS:
@@ -58,7 +69,5 @@ def find_half_sum(v: int, blocks: Sequence[Sequence[int]]) -> tuple[int, int, in
         elements = np.array(block)
         for position, element in enumerate(block[:-1]):
             sums = (element + elements[position + 1 :]) % v
-            hits = np.flatnonzero(doubles[np.searchsorted(doubles, sums)] == sums)
-            if hits.size:
-                return element, block[position + 1 + int(hits[0])], halves[int(sums[hits[0]])]
-    return None
+            for hit in np.flatnonzero(doubles[np.searchsorted(doubles, sums)] == sums).tolist():
+                yield element, block[position + 1 + hit], halves[int(sums[hit])]

@@ -12,6 +12,7 @@ from emulator.caching.baselines import policy_bytes
 from emulator.caching.baselines.uncoded import uncoded_bytes
 from emulator.caching.delivery.scheduler import Scheduler
 from emulator.caching.demands import RoundDemands
+from emulator.common.arrays import Indices
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.notes import add_notes
 from emulator.experiments.round_bytes import RoundCount
@@ -46,22 +47,30 @@ class Delivered(NamedTuple):
     playback: PlaybackOutcome | None = None
 
 
+class Members(NamedTuple):
+    """A run's users and shared caches, the bytes `placed` in caches, and those `read` from shared ones."""
+
+    users: list[fields.UserResult]
+    caches: list[fields.CacheResult]
+    placed: int
+    read: int
+
+
 def compile_result(
     experiment: Experiment,
     scheduler: Scheduler,
     setup: Setup,
     delivered: Delivered,
-    users: list[fields.UserResult],
-    placement: int,
+    members: Members,
     error: str | None = None,
     loss: float | None = None,
 ) -> Result:
     """Build a run's result from the bytes counted in each round. What only sockets measure is left at zero.
 
-    `placement` is in bytes. `loss` is the share of frames that the link lost, if repairs were sent.
+    `loss` is the share of frames that the link lost, if repairs were sent.
     """
     parameters, settings, workload = experiment.parameters, experiment.settings, experiment.workload
-    requests, counts, playback = delivered
+    (requests, counts, playback), topology = delivered, experiment.topology
     demands, largest = RoundDemands.of(requests, parameters.K), int(workload.files.sizes.max())
     unit = experiment.unit
     if playback:  # The baselines keep their own pace, and have no rounds in common with coding.
@@ -70,8 +79,10 @@ def compile_result(
             for part in (0, 1)
         )
     else:
-        payloads = policy_bytes(workload, requests, experiment.capacity_bytes)
+        # The baselines get the same network: all the caches that a user reads, and the antennas.
+        payloads = policy_bytes(workload, requests, experiment.capacity_bytes * topology.reach)
         payloads["uncoded"] = uncoded_bytes(demands, scheduler.placement)
+        payloads = {name: _with_antennas(each, experiment) for name, each in payloads.items()}
         wires = {name: setup.wire_in_full_frames(each) for name, each in payloads.items()}
     baselines = {name: int(by_round.sum()) for name, by_round in payloads.items()}
     rounds = _rounds(experiment, requests, demands, counts)
@@ -83,7 +94,9 @@ def compile_result(
         return Fraction(amount, unit * max(len(rounds), 1))
 
     payload, wire = total("payload"), total("wire")
-    uncoded = parameters.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"])
+    uncoded = (
+        parameters.uncoded_load if experiment.as_in_paper else load(baselines["uncoded"] * topology.antennas)
+    )
     result = Result(
         format=FORMAT,
         ok=error is None,
@@ -99,7 +112,10 @@ def compile_result(
             F=parameters.F,
             Z=parameters.Z,
             S=parameters.S,
-            memory_ratio=str(parameters.memory_ratio),
+            memory_ratio=str(topology.describe(parameters).memory_ratio),
+            topology=topology.name,
+            antennas=topology.antennas,
+            reach=topology.reach,
         ),
         chosen_scheme=None,
         files=experiment.layout.files,
@@ -114,7 +130,8 @@ def compile_result(
         bytes=fields.ByteCounts(
             file=largest,
             packet=unit // parameters.F,
-            placement=placement,
+            placement=members.placed,
+            access=members.read,
             plans=0,
             payload=payload,
             padding=sum(count.padding for count in counts),
@@ -142,7 +159,7 @@ def compile_result(
         frames=fields.FrameCounts(
             first=total("frames") if settings.link else 0,
             repair=total("repair_frames"),
-            lost=sum(user["frames_lost"] for user in users),
+            lost=sum(user["frames_lost"] for user in members.users),
             repair_passes=0,
         ),
         datagrams=None,
@@ -154,7 +171,8 @@ def compile_result(
         note_kinds=[],
         library=_library(experiment),
         rounds=rounds,
-        users=users,
+        users=members.users,
+        caches=members.caches,
     )
     sendings = 1 / (1 - loss) if loss and loss < 1 else 1  # Of each frame, until its user has heard it.
     evidence = Evidence(
@@ -168,6 +186,11 @@ def compile_result(
     add_notes(result, experiment, scheduler.unsearched)
     result["seconds"]["total"] = time.monotonic() - experiment.began
     return result
+
+
+def _with_antennas(sent: Indices, experiment: Experiment) -> Indices:
+    """The link's time, in bytes, for sending so much uncoded. Each antenna serves another user at once."""
+    return -(-sent // experiment.topology.antennas)
 
 
 def as_demand(files: list[int]) -> int | list[int]:
@@ -188,7 +211,7 @@ def _rounds(
     counts: Sequence[RoundCount],
 ) -> list[fields.RoundResult]:
     workload, unit, settings = experiment.workload, experiment.unit, experiment.settings
-    direct = demands.by_round(workload.files.sizes[demands.files]).tolist()
+    direct = _with_antennas(demands.by_round(workload.files.sizes[demands.files]), experiment).tolist()
     distinct = np.bincount(demands.rounds, minlength=requests.rounds).tolist()
     is_long = (
         workload.users * requests.rounds > _MOST_PLAYBACK_DEMANDS_LISTED
@@ -212,7 +235,7 @@ def _rounds(
                 else None
             ),
         }
-        for number, (link, scheduled, padding) in enumerate(counts)
+        for number, (link, scheduled, padding, *_) in enumerate(counts)
     ]
 
 

@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from emulator.experiments.accounting import Delivered, as_demand, compile_result
+import numpy as np
+
+from emulator.experiments.accounting import Delivered, Members, as_demand, compile_result
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.round_bytes import count_rounds
 from emulator.results import fields
@@ -27,7 +29,10 @@ def count(experiment: Experiment, ordinary: "OrdinaryCaches | None" = None, in_f
     else:
         requests = experiment.workload.all_rounds()
         delivered = Delivered(requests, count_rounds(scheduler, setup, requests))
-    held = experiment.layout.cache_bytes(parameters.Z)
+    held, shared = scheduler.placement.cache_bytes, scheduler.placement.shared
+    sent = np.zeros(parameters.K, np.int64)
+    for each in delivered.counts if setup.network.users_send else ():
+        sent += each.sent_by_user
     last_round = delivered.requests.in_rounds([delivered.requests.rounds - 1])
     users = [
         fields.UserResult(
@@ -35,11 +40,16 @@ def count(experiment: Experiment, ordinary: "OrdinaryCaches | None" = None, in_f
             pid=None,
             host=None,
             file=as_demand(files),
-            cache_bytes=held,
+            cache_bytes=0 if shared else held[user],
+            sent=int(sent[user]),
             frames_lost=0,
             sha256=None,
             decoded=None,
         )
         for user, files in enumerate(last_round.files_by_user(parameters.K))
     ]
-    return compile_result(experiment, scheduler, setup, delivered, users, parameters.K * held)
+    caches = [
+        fields.CacheResult(cache=n, pid=None, cache_bytes=size) for n, size in enumerate(held) if shared
+    ]
+    members = Members(users, caches, sum(held), sum(each.read for each in delivered.counts))
+    return compile_result(experiment, scheduler, setup, delivered, members)

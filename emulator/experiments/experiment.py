@@ -14,9 +14,12 @@ from emulator.coding.store import MAX_USERS
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.units import format_count, format_size
 from emulator.experiments.loading import load_workload
+from emulator.experiments.networks import require_built_for
+from emulator.pda.device_to_device import in_order_of_sender
+from emulator.pda.network import SHARED_LINK
 from emulator.pda.parameters import Parameters, require_buildable
 from emulator.pda.verify import verify
-from emulator.protocol.setup import Link, LinkScheduleCost, Mode, Setup, System
+from emulator.protocol.setup import Link, LinkScheduleCost, Mode, NetworkRoles, Setup, System
 from emulator.search.covers import searchable
 from emulator.settings.run import DeliverySettings, Settings
 from emulator.workloads.files import require_countable
@@ -50,6 +53,8 @@ class Experiment:
         self.began = time.monotonic()
         self.parameters = parameters = settings.scheme.parameters()
         require_within_limits(parameters, settings.delivery)
+        self.topology = settings.scheme.network_topology()
+        require_built_for(self.topology, parameters.K, settings)
         self.losses = settings.link.losses(parameters.K) if settings.link else [0.0] * parameters.K
         loaded = (workload, settings) if workload else load_workload(settings, parameters)
         self.workload, self.settings = loaded
@@ -62,6 +67,16 @@ class Experiment:
     def padded(self) -> bool:
         """Whether every file is padded to the largest, and always coded."""
         return self.settings.cache.policy == "padded"
+
+    @property
+    def may_send_whole(self) -> bool:
+        """Whether a coded file goes whole where that is cheaper. No user could send one."""
+        return not (self.padded or self.topology.users_send)
+
+    @property
+    def cache_rows(self) -> int:
+        """How many rows the fullest cache holds."""
+        return self.topology.rows_cached(self.parameters)
 
     @property
     def as_in_paper(self) -> bool:
@@ -93,11 +108,12 @@ class Experiment:
         else:
             every_file = np.ones(len(sizes), bool)
             layout = CacheLayout.in_tiers(parameters.F, sizes, whole=~every_file, coded=every_file)
-        needed = layout.cache_bytes(parameters.Z)
+        needed = layout.cache_bytes(self.cache_rows)
         if capacity_bytes is not None and needed > capacity_bytes:
+            remedy = "; cache.policy: tiered keeps within a size" * (self.topology == SHARED_LINK)
             raise InputError(
                 f"with cache.policy: {cache.policy} each cache takes {needed:,} bytes, and cache.size allows "
-                f"{capacity_bytes:,}; cache.policy: tiered keeps within a size{self.blame_largest_file()}"
+                f"{capacity_bytes:,}{remedy}{self.blame_largest_file()}"
             )
         return layout, needed if capacity_bytes is None else capacity_bytes
 
@@ -118,20 +134,22 @@ class Experiment:
         system = System(parameters.K, layout.files, parameters.F, parameters.S, packet)
         rounds_vary = delivery.drop_redundant or self.may_search or not self._all_ask_alike
         mode = Mode(delivery.mode == "multicast", delivery.drop_redundant, rounds_vary)
+        roles = NetworkRoles(self.topology.antennas, self.topology.users_send, bool(self.topology.caches))
         if link is None:
-            return Setup(system, mode)
+            return Setup(system, mode, network=roles)
         # Users get a digest of the seed, since the seed itself would give them the library.
         loss_seed = int.from_bytes(hashlib.sha256(f"loss {self.settings.seed}".encode()).digest()[:7])
         lossy, frame = any(self.losses), (link.frame_size - link.header_size, link.header_size, link.packed)
-        return Setup(system, mode, Link(*frame, lossy, float(link.burst or 0), loss_seed * lossy))
+        return Setup(system, mode, Link(*frame, lossy, float(link.burst or 0), loss_seed * lossy), roles)
 
     def scheduler(self) -> Scheduler:
         """Build and verify the array, and give the scheduler for this run's rounds."""
         settings, delivery = self.settings, self.settings.delivery
         pda = settings.scheme.build()
         verify(pda)
+        pda = in_order_of_sender(pda)
         search = None
         if delivery.schedule == "adaptive":
             search = AdaptiveSearch(pda, LinkScheduleCost(self.setup), delivery.effort, settings.seed)
         placement = Placement.of_array(pda, self.layout)
-        return Scheduler(pda, placement, not self.padded, delivery.drop_redundant, search)
+        return Scheduler(pda, placement, self.may_send_whole, delivery.drop_redundant, search)

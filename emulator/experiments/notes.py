@@ -52,7 +52,7 @@ def _on_padding(experiment: Experiment, result: Result) -> Iterator[tuple[str, s
     own_sizes = int((-(-layout.sizes // layout.rows)).sum())
     wasted_in_cache = 1 - own_sizes / max(layout.row_bytes, 1)
     if experiment.padded and wasted_in_cache > 0 and max(share, wasted_in_cache) > _MUCH_PADDING:
-        stars = experiment.parameters.Z
+        stars = experiment.cache_rows
         yield (
             "padded_to_largest",
             f"Every file is padded to the largest, so {share:.0%} of the payload is padding and each cache "

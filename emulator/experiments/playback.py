@@ -25,6 +25,7 @@ from emulator.workloads.video.workload import VideoWorkload
 # Stalls are counted at these shares of the least rate, for the curve in the figure.
 _SHARES_OF_THE_RATE = (0.6, 0.75, 0.87, 0.95)
 _STEPS_OF_LINK_USE = 240
+_STALLS_WITHOUT_A_LINK = fields.Stalls(stalls=None, stalled_seconds=None)
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,8 @@ class OrdinaryCaches:
 
     def link(self, missed: Flags, split: Flags, lacks: Flags) -> OrdinaryLink:
         """The link of a cache that misses these of the requests. `OrdinaryLink` explains the other two."""
-        timetable, sizes, wire = (
-            self._workload.timetable,
-            self._workload.files.sizes,
-            self._setup.wire_in_full_frames,
-        )
+        timetable, sizes = self._workload.timetable, self._workload.files.sizes
+        wire = self._setup.wire_in_full_frames
         return OrdinaryLink(timetable, self.asked, missed, sizes, wire, self.delay, split, lacks)
 
 
@@ -70,11 +68,8 @@ class Playback:
         setup: Setup,
         ordinary: OrdinaryCaches | None = None,
     ) -> None:
-        self._workload, self._scheduler, self._setup = (
-            cast(VideoWorkload, experiment.workload),
-            scheduler,
-            setup,
-        )
+        self._workload = cast(VideoWorkload, experiment.workload)
+        self._scheduler, self._setup = scheduler, setup
         link, timetable = experiment.settings.link, self._workload.timetable
         self.timetable, self.link_rate = timetable, link.rate if link else None
         self.ordinary = ordinary or OrdinaryCaches(experiment, setup)
@@ -91,7 +86,7 @@ class Playback:
 
     def _price(self, requests: Requests) -> _CountedCost:
         schedule = self._scheduler.schedule(requests)
-        count = count_schedule(schedule, self._setup)
+        count = count_schedule(self._scheduler, schedule, self._setup)
         link, served = count.link, self._scheduler.served_after(schedule, requests)
         # The announcement goes first, and the headers are spread evenly over the payload.
         announced = link.demands + link.schedule
@@ -105,16 +100,13 @@ class Playback:
 
     def _baselines(self) -> tuple[dict[str, OrdinaryLink], dict[str, float]]:
         """Every baseline's link and least rate, with those of the same caches without coding."""
-        placement, timetable = self._scheduler.placement, self._workload.timetable
-        missed = ~placement.layout.whole[timetable.segments[self.ordinary.asked]]
-        lacks = ~placement.rows_read_by(slice(None)).T
-        split = placement.layout.packet_sizes > 0
-        uncoded = self.ordinary.link(
-            missed & (lacks.any() | ~split[timetable.segments[self.ordinary.asked]]), split, lacks
-        )
-        return self.ordinary.links | {"uncoded": uncoded}, self.ordinary.rates | {
-            "uncoded": least_rate(uncoded)
-        }
+        placement = self._scheduler.placement
+        asked = self._workload.timetable.segments[self.ordinary.asked]
+        lacks, split = ~placement.rows_reached().T, placement.layout.packet_sizes > 0
+        missed = ~placement.layout.whole[asked] & (lacks.any() | ~split[asked])
+        uncoded = self.ordinary.link(missed, split, lacks)
+        links = self.ordinary.links | {"uncoded": uncoded}
+        return links, self.ordinary.rates | {"uncoded": least_rate(uncoded)}
 
     def outcome(self, served_at: Seconds | None, in_full: bool = True) -> PlaybackOutcome:
         """Compare with the baselines, each played at `link.rate` or else at its own least rate.
@@ -130,7 +122,10 @@ class Playback:
             sent[name] = int(playout.payload.sum()), int(playout.wire.sum())
             if name == best:
                 ordinary = playout
-        stalls = [self._stalls(each) if self.link_rate else _NO_RATE for each in (self.playout, ordinary)]
+        stalls = [
+            self._stalls(each) if self.link_rate else _STALLS_WITHOUT_A_LINK
+            for each in (self.playout, ordinary)
+        ]
         main_before = np.append(0, films.segments.is_main[timetable.segments].cumsum())
         watched = main_before[timetable.watched_stops] - main_before[timetable.firsts[:-1]]
         viewings = zip(*(each.tolist() for each in (*workload.viewings[:3], watched)), strict=True)
@@ -186,9 +181,6 @@ class Playback:
             (np.diff(each.bytes_sent_by(edges)) * 8 / step).round().tolist() for each in playouts
         )
         return fields.LinkUse(start=first, step=float(step), coded=coded, ordinary=uncoded)
-
-
-_NO_RATE = fields.Stalls(stalls=None, stalled_seconds=None)
 
 
 def _played(link: PlaybackLink, rate: float) -> Playout:

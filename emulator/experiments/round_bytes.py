@@ -7,6 +7,7 @@ import numpy as np
 
 from emulator.caching.delivery.schedule import Schedule, padding_share
 from emulator.caching.delivery.scheduler import Scheduler
+from emulator.caching.extents import Numbers
 from emulator.protocol.link.meter import LinkCount, Meter
 from emulator.protocol.messages.announcement import announce, announcement_bytes
 from emulator.protocol.messages.wire import HEADER_BYTES
@@ -19,29 +20,38 @@ _END_BYTES = HEADER_BYTES
 
 
 class RoundCount(NamedTuple):
-    """One round's bytes: those that the `link` carried, those `scheduled`, and the `padding` among them."""
+    """One round's bytes: those that the `link` carried, those `scheduled`, and the `padding` among them.
+
+    A count also works out the bytes `read` from shared caches, and the payload `sent_by_user`.
+    """
 
     link: LinkCount
     scheduled: int
     padding: int
+    read: int = 0
+    sent_by_user: Numbers = 0
 
 
 def count_rounds(scheduler: Scheduler, setup: Setup, requests: Requests) -> list[RoundCount]:
     """The bytes that each round of `requests` would put on the link, worked out without sending them."""
-    if setup.packed and not (scheduler.search or scheduler.drop_redundant):
+    only_sums_matter = setup.packed and not (setup.network.users_send or setup.network.shared_caches)
+    if only_sums_matter and not (scheduler.search or scheduler.drop_redundant):
         batches = requests.batches(max(1, _USER_ROUNDS_AT_ONCE // setup.system.users))
         return [each for batch in batches for each in _count_together(scheduler, setup, batch)]
-    return [count_schedule(scheduler.schedule(one), setup) for one in requests.batches(1)]
+    return [count_schedule(scheduler, scheduler.schedule(one), setup) for one in requests.batches(1)]
 
 
-def count_schedule(schedule: Schedule, setup: Setup) -> RoundCount:
-    meter, transmissions = Meter(setup.link.header), schedule.stream.transmissions
+def count_schedule(scheduler: Scheduler, schedule: Schedule, setup: Setup) -> RoundCount:
+    """The bytes that one of the scheduler's rounds would put on the link."""
+    meter, stream = Meter(setup.link.header), schedule.stream
     for message in announce(0, schedule):
         meter.published(message)
     link = meter.rounds[0]
-    link.payload, link.frames = transmissions.total, setup.framing(transmissions).frames
-    link.wire += link.payload + setup.headers(transmissions) + _END_BYTES
-    return RoundCount(link, link.payload, schedule.stream.padding)
+    link.payload = stream.transmissions.total
+    link.frames = setup.framing(stream.transmissions, stream.by_sender).frames
+    link.wire += link.payload + setup.headers(stream) + _END_BYTES
+    sent = stream.transmissions.grouped(stream.by_sender).lengths if stream.by_sender else 0
+    return RoundCount(link, link.payload, stream.padding, scheduler.bytes_read(schedule), sent)
 
 
 def _count_together(scheduler: Scheduler, setup: Setup, requests: Requests) -> Iterator[RoundCount]:

@@ -4,7 +4,7 @@ import secrets
 import socket
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import zmq
@@ -35,7 +35,8 @@ class Host:
     """Joins a server on behalf of one machine's users, starts their processes, and reports any that dies.
 
     The server may take `wait_seconds` to appear. For a broadcast by UDP the users listen at `route`, by
-    default on the interface that leads to the sender. `notify` is told which users have joined.
+    default on the interface that leads to the sender. `notify` is told which users have joined. With a
+    `cache_endpoint`, it brings shared caches in place of users, and each listens there.
     """
 
     endpoint: Endpoint
@@ -43,6 +44,7 @@ class Host:
     wait_seconds: float
     route: "Route | None" = None
     notify: Callable[[str], None] = lambda _: None
+    cache_endpoint: str = ""
 
     async def run(
         self, users: int, user_processes: UserProcesses, accept: Callable[[JoinTerms], str | None]
@@ -64,11 +66,15 @@ class Host:
                 raise InputError(f"cannot connect to {self.endpoint}: {error.strerror}") from None
             terms = JoinTerms.decode(await self._ask(encode(Kind.ENQUIRE), Kind.TERMS))
             scratch = accept(terms)
+            if self.cache_endpoint:  # Each cache has a process of its own, and none hears the broadcast.
+                terms = replace(terms, users_per_process=1, channel="")
             if terms.channel and not self.route:
                 from emulator.network.udp.networks import route_to_sender
 
                 self.route = route_to_sender(terms.channel)
-            request = encode_fields(Kind.JOIN, users=users, host=socket.gethostname())
+            request = encode_fields(
+                Kind.JOIN_CACHES if self.cache_endpoint else Kind.JOIN, users=users, host=socket.gethostname()
+            )
             admission = (await self._ask(request, Kind.ADMIT)).fields(first=int, secret=str)
             first = admission["first"]
             processes = seats(first, users, terms.users_per_process, admission["secret"])
@@ -79,6 +85,7 @@ class Host:
                 "channel": terms.channel,
                 "route": self.route,
                 "scratch": scratch,
+                "cache_endpoint": self.cache_endpoint,
                 "lossy": terms.lossy,
                 "tickets": [ticket.hex() for ticket, _ in processes],
             }
@@ -108,7 +115,7 @@ class Host:
         while empty_polls * _POLL_SECONDS <= max(timeout, 2.0):
             for index, cause in user_processes.deaths():
                 lost = range(processes[0].start, processes[-1].stop) if index is None else processes[index]
-                text = f"{name_users(lost)} died: {cause}"
+                text = f"{name_users(lost, 'cache' if self.cache_endpoint else 'user')} died: {cause}"
                 self._socket.send(encode_text(Kind.LOST, text, lost.start, lost.stop))
             message = await self._receive()
             empty_polls = 0 if message else empty_polls + 1

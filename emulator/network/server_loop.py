@@ -15,7 +15,7 @@ from emulator.network.zeromq.keys import Password, ServerKeys, admitting_only
 from emulator.network.zeromq.polling import is_readable, wait_for_activity
 from emulator.network.zeromq.publisher import Publisher
 from emulator.network.zeromq.sockets import Options, Socket, configure, queue_length
-from emulator.protocol.actions import Keep, Observer, Progress, Publish, Send
+from emulator.protocol.actions import GiveMedium, Keep, Observer, Progress, Publish, Send
 from emulator.protocol.link.meter import Meter
 from emulator.protocol.messages.wire import Kind, encode_text
 from emulator.protocol.server.server import Server
@@ -54,7 +54,7 @@ class ServerLoop:
     def __init__(self, server: Server, pacer: Pacer, observer: Observer, listen: ListenOptions) -> None:
         self._server, self._roster, self._pacer, self._observer = server, server.roster, pacer, observer
         self.listen = listen
-        self.meter = Meter(server.job.setup.link.header)
+        self.meter = Meter(server.job.setup.link.header, server.job.setup.network.antennas)
         self.multicaster: Multicaster | None = None
         self._polled_at = 0.0
 
@@ -109,6 +109,8 @@ class ServerLoop:
                     await self._publish(action)
                 elif isinstance(action, Progress):
                     self._observer.progress(action)
+                elif isinstance(action, GiveMedium):
+                    await self._pass_on(action.identity)
                 elif isinstance(action, Keep):
                     keep(action)
                 else:
@@ -134,6 +136,13 @@ class ServerLoop:
             await self._poll(seconds)
         self.meter.published(action.frame)
         self._roster.moved()
+
+    async def _pass_on(self, identity: bytes) -> None:
+        """As the shared medium, carry a user process's next message to everyone, at the link's pace."""
+        while (message := self._roster.medium.take(identity)) is None:
+            await self._poll(self._watchdog.interval)
+        self._pacer.held_up(time.monotonic())
+        await self._publish(Publish(message))
 
     async def _poll(self, seconds: float) -> None:
         """Wait up to `seconds` for messages, handle them, and check for users that have stopped."""

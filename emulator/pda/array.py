@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from emulator.common.errors import InputError
 from emulator.common.units import counted
 from emulator.pda.labels import label_text, number_labels
+from emulator.pda.network import Network
 from emulator.pda.parameters import Parameters, require_buildable
 
 STAR = -1
+_PLAIN_NETWORK = Network()
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _LONGEST_PREVIEW_LABEL = 40, 32, 24
 
 
@@ -32,19 +34,37 @@ class PDA:
     """A placement delivery array: F x K, with a row for each packet of a file and a column for each user.
 
     `cells` holds -1 for a star and numbers the symbols from 0. `labels`, if given, are the symbols as their
-    author wrote them. Making a PDA does not check C1-C3; `verify` does.
+    author wrote them. The keywords give another `network` than the shared link: a number of `antennas`; or a
+    table of `caches`, starred where each stores the row, with each user's `access` to them; or the `senders`
+    of the symbols. Making a PDA does not check its conditions; `verify` does.
 
     >>> PDA.from_array([["*", "a"], ["a", "*"]]).parameters
     Parameters(K=2, F=2, Z=1, S=1)
     """
 
-    def __init__(self, cells: ArrayLike, labels: Sequence[str] | None = None) -> None:
+    def __init__(
+        self,
+        cells: ArrayLike,
+        labels: Sequence[str] | None = None,
+        *,
+        antennas: object = None,
+        caches: object = None,
+        access: object = None,
+        senders: object = None,
+    ) -> None:
         grid = _as_grid(cells)
         if grid.dtype.kind not in "iu" or grid.min() < STAR or grid.max() >= 2**31 - 1:
             raise InputError("cells must be -1 for a star or a symbol from 0; PDA.from_array takes labels")
         self.cells: NDArray[np.int32] = np.array(grid, dtype=np.int32, order="C")
         self.cells.flags.writeable = False
-        self.labels = labels
+        self.labels, self.network = labels, _PLAIN_NETWORK
+        if any(key is not None for key in (antennas, caches, access, senders)):
+            self.network = Network.of(self.parameters, antennas, caches, access, senders)
+
+    def on_network(self, **keys: object) -> "PDA":
+        """The same cells with some of the network's keywords replaced. None leaves one as it is."""
+        given = {key: value for key, value in keys.items() if value is not None}
+        return PDA(self.cells, self.labels, **self.network.as_keys() | given) if given else self
 
     @classmethod
     def from_codes(cls, codes: NDArray[np.integer[Any]]) -> "PDA":
@@ -52,10 +72,10 @@ class PDA:
         return cls(_renumber(codes, codes >= 0)[0])
 
     @classmethod
-    def from_array(cls, array: ArrayLike, star: object = None) -> "PDA":
+    def from_array(cls, array: ArrayLike, star: object = None, **network: object) -> "PDA":
         """From any labels, such as numbers, text, tuples and sets. Equal labels are one symbol.
 
-        Without `star`, a star is "*", None or NaN, or else -1.
+        Without `star`, a star is "*", None or NaN, or else -1. The `network` keywords are those of `PDA`.
         """
         grid = _as_labels(array)
         if grid.dtype.kind in "iuf" and isinstance(star, Real | None):
@@ -69,7 +89,7 @@ class PDA:
             raise InputError(
                 "the array has no star; use * or -1, or name the star as in PDA.from_array(array, star=0)"
             )
-        return cls(cells, labels)
+        return cls(cells, labels, **network)
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -103,10 +123,12 @@ class PDA:
         return [["*" if cell == STAR else self.label(cell) for cell in row] for row in cells]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, PDA) and np.array_equal(self.cells, other.cells)
+        if not isinstance(other, PDA) or not np.array_equal(self.cells, other.cells):
+            return False
+        return self.network.as_keys() == other.network.as_keys()
 
     def __repr__(self) -> str:
-        return f"<PDA {self.parameters}>"
+        return f"<PDA {self.parameters}{self.network.topology.suffix}>"
 
     def _repr_html_(self) -> str:
         from emulator.pda.grid import html_grid
@@ -123,7 +145,7 @@ class PDA:
         """The caption and the cells that a notebook shows: only the top left corner of a large array."""
         rows, longest = self.cell_texts(_PREVIEW_ROWS, _PREVIEW_COLUMNS), _LONGEST_PREVIEW_LABEL
         rows = [[text if len(text) <= longest else f"{text[: longest - 1]}…" for text in row] for row in rows]
-        caption = f"(K,F,Z,S) = {self.parameters}"
+        caption = f"(K,F,Z,S) = {self.parameters}{self.network.topology.suffix}"
         if (len(rows), len(rows[0])) != self.cells.shape:
             caption += f", its first {counted(len(rows), 'row')} and {counted(len(rows[0]), 'column')}"
         return caption, rows

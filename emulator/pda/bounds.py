@@ -1,10 +1,11 @@
-"""Lower bounds on the load."""
+"""Lower bounds on the load. All but `network_bound` are for the shared link alone."""
 
 import heapq
 import math
 from fractions import Fraction
 
 from emulator.common.errors import InputError
+from emulator.pda.network import Topology
 
 # Enough to round every term for K up to 10^8; very long integers get fewer runs.
 _MAX_RUNS = 100_000
@@ -60,6 +61,22 @@ def uncoded_placement_bound(K: int, memory_ratio: Fraction) -> Fraction:
     t = math.floor(K * memory_ratio)
     share = K * Fraction(memory_ratio) - t
     return (1 - share) * Fraction(K - t, t + 1) + share * Fraction(K - t - 1, t + 2)
+
+
+def network_bound(K: int, memory_ratio: Fraction, topology: Topology) -> Fraction:
+    """A lower bound on the load of every array for this network and this M/N of one cache, whatever its F.
+
+    A symbol in a row with s stars serves at most s + L users with L antennas, and at most s if one of those
+    s sends it. Users who share caches hold at most `reach` caches' worth.
+
+    >>> network_bound(4, Fraction(1, 4), Topology(antennas=2))
+    Fraction(1, 1)
+    """
+    if topology.users_send and memory_ratio:
+        return (1 - memory_ratio) / memory_ratio
+    if topology.antennas > 1:
+        return K * (1 - memory_ratio) / min(K * memory_ratio + topology.antennas, Fraction(K))
+    return uncoded_placement_bound(K, min(memory_ratio * topology.reach, Fraction(1)))
 
 
 def budget_bound(K: int, memory_ratio: Fraction, max_subpacketization: int) -> Fraction:

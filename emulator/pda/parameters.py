@@ -32,7 +32,7 @@ class Parameters:
     @property
     def uncoded_load(self) -> Fraction:
         """K(1 - Z/F): the same caches, with every missing packet sent alone."""
-        return self.K * (1 - self.memory_ratio)
+        return self.K * (1 - Fraction(self.Z, self.F))
 
     @property
     def gain(self) -> Fraction:
@@ -42,6 +42,18 @@ class Parameters:
     def __str__(self) -> str:
         numbers = (self.K, self.F, self.Z, self.S)
         return f"({','.join(format_count(number).replace(',', '') for number in numbers)})"
+
+
+@dataclass(frozen=True)
+class SharedCacheParameters(Parameters):
+    """The parameters of an array whose users share caches. One cache holds `cache_rows` rows, and not Z."""
+
+    cache_rows: int
+
+    @property
+    def memory_ratio(self) -> Fraction:
+        """M/N of one cache."""
+        return Fraction(self.cache_rows, self.F)
 
 
 def require_buildable(rows: int, columns: int) -> None:

@@ -24,11 +24,14 @@ class PlannedPoint(SchemePoint):
 
 
 class LoadBounds(TypedDict):
-    """Exact lower bounds on the load: for any PDA within the budget, for this very F and Z, and for any F."""
+    """Exact lower bounds on the load: for any PDA within the budget, for this very F and Z, and for any F.
+
+    The last two hold only on the shared link, and are None on other networks.
+    """
 
     budget: str
-    pda: str
-    uncoded_placement: str
+    pda: str | None
+    uncoded_placement: str | None
 
 
 class PlanAnswer(TypedDict):
@@ -37,6 +40,7 @@ class PlanAnswer(TypedDict):
     users: int
     memory: str
     max_subpacketization: int
+    antennas: int
     best: PlannedPoint
     paper: PlannedPoint | None
     bounds: LoadBounds
@@ -75,6 +79,8 @@ class ComparisonAnswer(TypedDict):
 
     verdict: Literal["better", "equal", "worse"]
     optimal: bool
+    topology: str
+    network: str
     array: LabelledPoint
     best_known: KnownPoint
     bounds: LoadBounds

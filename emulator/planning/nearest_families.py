@@ -19,7 +19,7 @@ from emulator.schemes.registry import SCHEMES
 from emulator.schemes.transforms.resizing import Grouping, Subset
 
 # Where no formula gives the S of a subset, its base is built only up to this many cells.
-_MOST_CELLS_BUILT = 3_000_000
+MOST_CELLS_BUILT = 3_000_000
 
 
 def nearest_of_each_family(own: Parameters) -> dict[str, Scheme]:
@@ -72,4 +72,4 @@ def _for_users(scheme: Scheme, users: int) -> Scheme | None:
     if users >= other.K:
         return scheme if users == other.K else Grouping(base=scheme, users=users)
     is_known = scheme.closed_form_used("symbols", users) is not None
-    return Subset(base=scheme, users=users) if is_known or other.K * other.F <= _MOST_CELLS_BUILT else None
+    return Subset(base=scheme, users=users) if is_known or other.K * other.F <= MOST_CELLS_BUILT else None

@@ -6,11 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from emulator.pda.bounds import budget_bound
+from emulator.common.errors import TooLargeError
 from emulator.pda.parameters import Parameters
-from emulator.planning.nearest_families import nearest_of_each_family
+from emulator.planning.networks import SharedLinkSchemes, schemes_for_network
 from emulator.planning.planner.budget import MAX_SUBPACKETIZATION, Budget
-from emulator.planning.planner.plan import Planner
 from emulator.planning.recipe import Recipe
 from emulator.schemes.base import Scheme
 
@@ -21,28 +20,30 @@ _LIMITS_TRIED = 10
 class Ranking:
     """An array's parameters, `own`, compared with the best known scheme, the lower bound and each family.
 
-    The budget is the array's own: the same K, no more memory and no larger F.
+    The budget is the array's own: the same K and network, no more memory and no larger F.
     """
 
     label: str
     own: Parameters
+    known: SharedLinkSchemes
 
-    def __post_init__(self) -> None:
-        own = self.own  # Refuse what is past the planner's limits.
+    @classmethod
+    def of(cls, label: str, scheme: Scheme) -> "Ranking":
+        """A scheme's ranking among those for its network. It is refused if past the planner's limits."""
+        own = scheme.network_topology().describe(scheme.parameters())
         Budget.parse({"users": own.K, "memory": own.memory_ratio, "max_subpacketization": own.F})
-
-    @cached_property
-    def _planner(self) -> Planner:
-        return Planner(self.own.K, self.own.F)
+        return cls(label, own, schemes_for_network(scheme))
 
     @cached_property
     def best_known(self) -> Recipe:
         """The planner's answer, or a family's scheme that beats it: the planner skips a few subsets."""
-        best = self._planner.best(self.own.memory_ratio)
-        for scheme in self.families.values():
-            if self.fits(scheme.parameters()) and scheme.parameters().load < best.parameters.load:
-                best = Recipe.of(scheme)
-        return best
+        planned = self.known.best(self.own.memory_ratio, self.own.F)
+        fitting = [one for one in (planned, *self.families.values()) if one and self.fits(one.parameters)]
+        if not fitting:
+            raise TooLargeError(
+                f"no scheme for {self.known.topology} within this budget is small enough to build"
+            )
+        return min(fitting, key=lambda one: one.parameters.load)
 
     @property
     def verdict(self) -> Literal["better", "equal", "worse"]:
@@ -51,12 +52,12 @@ class Ranking:
 
     @cached_property
     def bound(self) -> Fraction:
-        """No PDA within the budget has a lower load."""
-        return budget_bound(self.own.K, self.own.memory_ratio, self.own.F)
+        """No array within the budget has a lower load."""
+        return self.known.bound(self.own.memory_ratio, self.own.F)
 
     @cached_property
-    def families(self) -> dict[str, Scheme]:
-        return nearest_of_each_family(self.own)
+    def families(self) -> dict[str, Recipe]:
+        return self.known.families(self.own)
 
     def fits(self, other: Parameters) -> bool:
         """Whether another array is within this one's budget."""
@@ -64,14 +65,16 @@ class Ranking:
 
     def front_by_memory(self) -> list[Parameters]:
         """The best known with no larger F, least memory first."""
-        return [one.parameters for one in self._planner.front(including=[self.best_known])]
+        return [one.parameters for one in self.known.front(self.own.F, including=[self.best_known])]
 
     def front_by_rows(self, most_rows: int) -> list[Parameters]:
         """The best known with no more memory, for some limits on F up to `most_rows`, least F first."""
         most = math.log(min(most_rows, MAX_SUBPACKETIZATION))
         limits = {round(math.exp(most * step / _LIMITS_TRIED)) for step in range(_LIMITS_TRIED + 1)}
         limits.update(range(2, _LIMITS_TRIED))  # The load falls fastest here, and planning costs least.
-        found = [Planner(self.own.K, limit).best(self.own.memory_ratio) for limit in limits - {self.own.F}]
+        found = filter(
+            None, (self.known.best(self.own.memory_ratio, limit) for limit in limits - {self.own.F})
+        )
         front: list[Parameters] = []
         for one in sorted([*found, self.best_known], key=lambda one: (one.F, one.S)):
             if not front or one.parameters.load < front[-1].load:

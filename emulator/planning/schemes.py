@@ -6,6 +6,7 @@ from pydantic import Field
 
 from emulator.common.errors import Command, InputError
 from emulator.pda.array import PDA
+from emulator.pda.network import Topology
 from emulator.pda.parameters import Parameters
 from emulator.pda.verify import verify
 from emulator.planning.atlas.atlas_file import shipped_atlas
@@ -23,9 +24,15 @@ class Best(Budget, Scheme):
 
     @cached_property
     def _choice(self) -> Recipe:
-        from emulator.planning.planner.plan import Planner  # It imports every family.
+        from emulator.planning.networks import schemes_without_shared_caches  # It imports every family.
 
-        return Planner(self.users, self.subpacketization_limit).best(self.memory)
+        known = schemes_without_shared_caches(self.users, self.network_topology())
+        best = known.best(self.memory, self.subpacketization_limit)
+        assert best, "a server can always send whole files"
+        return best
+
+    def network_topology(self) -> Topology:
+        return Topology(self.antennas)
 
     @cached_property
     def chosen(self) -> Scheme:

@@ -27,12 +27,19 @@ class Publish(NamedTuple):
     """The action of sending a message on the shared link.
 
     After one that `pauses`, the link is idle until users have answered. A link may lose what is `repairable`,
-    and must bring the rest.
+    and must bring the rest. Its `simultaneous_bytes` go out on further antennas, and take no time.
     """
 
     frame: Buffer
     pauses: bool = False
     repairable: Repairable | None = None
+    simultaneous_bytes: int = 0
+
+
+class GiveMedium(NamedTuple):
+    """The action of letting a user process have the shared medium, until its next message has crossed it."""
+
+    identity: bytes
 
 
 class Wait(NamedTuple):
@@ -61,7 +68,7 @@ class Keep(NamedTuple):
     offset: int = 0
 
 
-Action = Send | Publish | Wait | Progress | Keep
+Action = Send | Publish | GiveMedium | Wait | Progress | Keep
 
 
 class Observer:

@@ -3,11 +3,12 @@
 import struct
 from typing import NamedTuple
 
-from emulator.caching.delivery.schedule import Schedule
+from emulator.caching.delivery.schedule import Schedule, Stream
 from emulator.caching.extents import Extents
 from emulator.coding.store import BATCH_BYTES, MAX_BYTES, MAX_FILES, MAX_USERS, batch_size
 from emulator.common.arrays import Indices
 from emulator.common.errors import ProtocolError
+from emulator.pda.network import MAX_ANTENNAS
 from emulator.pda.parameters import MAX_CELLS
 from emulator.protocol.link.framing import Framing
 from emulator.protocol.messages.announcement import announce
@@ -64,17 +65,33 @@ class Link(NamedTuple):
         return self.lossy or self.unreliable
 
 
+class NetworkRoles(NamedTuple):
+    """How the network differs from one shared link: in its antennas, its senders, or its caches."""
+
+    antennas: int = 1
+    users_send: bool = False
+    shared_caches: bool = False
+
+
 _JUMBO_FRAME_BYTES = 9000
-_PARTS = ((System, struct.Struct(">IIIIQ")), (Mode, struct.Struct(">???")), (Link, struct.Struct(">II??dQ?")))
+# A message has a batch for each antenna, so with many the batches are smaller.
+_ALL_ANTENNAS_BYTES = 2 << 20
+_PARTS = (
+    (System, struct.Struct(">IIIIQ")),
+    (Mode, struct.Struct(">???")),
+    (Link, struct.Struct(">II??dQ?")),
+    (NetworkRoles, struct.Struct(">B??")),
+)
 _FIXED_BYTES = sum(fields.size for _, fields in _PARTS)
 
 
 class Setup(NamedTuple):
-    """The settings that the SETUP message gives a user process: the system, the mode and the link."""
+    """The settings that the SETUP message gives a user process: the system, mode, link and network."""
 
     system: System
     mode: Mode = Mode()
     link: Link = Link()
+    network: NetworkRoles = NetworkRoles()
 
     @property
     def packed(self) -> bool:
@@ -87,24 +104,28 @@ class Setup(NamedTuple):
         spare = capacity_bytes % (self.system.packet or 1)
         capacity = self.link.capacity or capacity_bytes - (spare if spare <= capacity_bytes // 100 else 0)
         link = self.link._replace(capacity=min(capacity, capacity_bytes), unreliable=True)
-        return Setup(self.system, self.mode._replace(multicast=False), link)
+        return self._replace(mode=self.mode._replace(multicast=False), link=link)
 
     @property
     def frame_capacity(self) -> int:
         """The payload of a full frame. On an ideal link a frame is a whole message."""
-        return self.link.capacity or batch_size(self.system.packet or BATCH_BYTES)
+        return self.link.capacity or batch_size(self.system.packet or self._batch_bytes, self._batch_bytes)
 
-    def framing(self, transmissions: Extents) -> Framing:
+    @property
+    def _batch_bytes(self) -> int:
+        return min(BATCH_BYTES, _ALL_ANTENNAS_BYTES // self.network.antennas)
+
+    def framing(self, transmissions: Extents, by_sender: Extents | None = None) -> Framing:
         """How this link cuts a round's stream into frames and messages."""
         capacity = self.frame_capacity
         # Under real loss much of a user's work is for each message, and none is queued whole.
         longer = self.link.unreliable and not self.link.lossy and capacity <= _JUMBO_FRAME_BYTES
-        batch = BATCH_BYTES * (4 if longer else 1)
-        return Framing(transmissions, capacity, self.link.header, self.packed, batch)
+        batch = self._batch_bytes * (4 if longer else 1)
+        return Framing(transmissions, capacity, self.link.header, self.packed, batch, by_sender)
 
-    def headers(self, transmissions: Extents) -> int:
+    def headers(self, stream: Stream) -> int:
         """The bytes of the headers of a stream's frames and messages."""
-        framing = self.framing(transmissions)
+        framing = self.framing(stream.transmissions, stream.by_sender)
         return framing.frames * framing.header + framing.messages(self.mode.multicast) * HEADER_BYTES
 
     def wire_in_full_frames(self, payloads: Indices) -> Indices:
@@ -122,10 +143,10 @@ class Setup(NamedTuple):
     def message_bytes(self) -> int:
         """About the largest message of the broadcast."""
         if not self.system.packet or self.link.lossy or self.mode.rounds_vary:
-            return BATCH_BYTES
+            return self._batch_bytes * self.network.antennas
         framing = self.framing(Extents(self.system.symbols, self.system.packet))
         first, stop = next(framing.batches(self.mode.multicast), (0, 1))
-        return (stop - first) * (framing.width + framing.header)
+        return (stop - first) * (framing.width * self.network.antennas + framing.header)
 
     def encode(self, first_user: int, losses: list[float]) -> bytes:
         """The message for a process whose users count from `first_user` and have these loss rates."""
@@ -146,7 +167,8 @@ class Setup(NamedTuple):
         losses = struct.unpack_from(f">{count}d", message.body, offset)
         users, files, rows, symbols, packet = setup.system
         if not (
-            min(files, rows) > 0
+            min(files, rows, setup.network.antennas) > 0
+            and (setup.network.antennas == 1 or users <= MAX_ANTENNAS)
             and message.subject + count <= users <= MAX_USERS
             and files <= MAX_FILES
             and symbols <= rows * users <= MAX_CELLS
@@ -173,5 +195,5 @@ class LinkScheduleCost:
     def extra_bytes(self, searched: Schedule, by_array: Schedule) -> int:
         """Headers that are saved earn nothing, so that the round is shorter both with them and without."""
         announced = [sum(map(len, announce(0, schedule))) for schedule in (searched, by_array)]
-        headers = [self._setup.headers(schedule.stream.transmissions) for schedule in (searched, by_array)]
+        headers = [self._setup.headers(schedule.stream) for schedule in (searched, by_array)]
         return announced[0] - announced[1] + max(0, headers[0] - headers[1])

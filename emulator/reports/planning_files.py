@@ -5,8 +5,8 @@ from pathlib import Path
 from emulator.common.errors import TooLargeError
 from emulator.common.files import write_atomically
 from emulator.planning.answers import ComparisonAnswer
+from emulator.planning.budget_plan import BudgetPlan, make_plan
 from emulator.planning.planner.budget import Budget
-from emulator.planning.planner.plan import BudgetPlan, make_plan
 from emulator.planning.ranking import Ranking
 from emulator.reports.destinations import check_destinations, figure_format, write_files
 from emulator.reports.terminal.plan import plan_configuration
@@ -44,7 +44,7 @@ def compare_and_write(
     """Compare a scheme with the best known, and write the figure and the LaTeX table if asked."""
     check_destinations(figure, latex, force)
     label = scheme.label or ("Proposed" if scheme.name in _UNNAMED else scheme.name)
-    ranking = Ranking(label, scheme.parameters())
+    ranking = Ranking.of(label, scheme)
     answer = comparison_answer(ranking)
     if figure:
         from emulator.reports.figures.ranking import ranking_figure

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from typing_extensions import TypedDict  # Before Python 3.12, pydantic cannot check that of `typing`.
 
 from emulator.common.errors import InputError
+from emulator.pda.network import TopologyName
 
 
 def _require_ratio(text: str) -> str:
@@ -23,7 +24,7 @@ Outcome = Literal["better", "same", "worse"]
 
 
 class SchemeSection(TypedDict):
-    """The name and the parameters of the array that ran."""
+    """The name and the parameters of the array that ran, and its network. M/N is that of one cache."""
 
     name: str
     label: str | None
@@ -32,6 +33,9 @@ class SchemeSection(TypedDict):
     Z: Count
     S: Count
     memory_ratio: ExactRatio
+    topology: TopologyName
+    antennas: PositiveCount
+    reach: PositiveCount
 
 
 class CacheSection(TypedDict):
@@ -138,6 +142,7 @@ class ByteCounts(TypedDict):
     file: PositiveCount
     packet: PositiveCount
     placement: Count
+    access: Count
     plans: Count
     payload: Count
     padding: Count
@@ -257,9 +262,18 @@ class UserResult(TypedDict):
     host: str | None
     file: int | list[int] | None
     cache_bytes: int
+    sent: int
     frames_lost: int
     sha256: str | None
     decoded: bool | None
+
+
+class CacheResult(TypedDict):
+    """One shared cache: its process, and the bytes that it held."""
+
+    cache: int
+    pid: int | None
+    cache_bytes: int
 
 
 class DroppedUsers(TypedDict):

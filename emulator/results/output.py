@@ -14,13 +14,15 @@ from emulator.common.files import WriteError, read_text, refuse_existing, sync_f
 from emulator.common.units import format_size
 from emulator.common.yaml_text import dump_yaml, load_yaml
 from emulator.pda.array import STAR
+from emulator.pda.network import SHARED_LINK
 from emulator.protocol.actions import Keep
 from emulator.results.reading import MAX_SAVED_BYTES
 from emulator.results.result import Result
 from emulator.results.staging import Staging
 from emulator.settings.run import Settings
 
-RESULT, CONFIG, DECODED, ARRAY = "result.json", "config.yaml", "decoded", "array.csv"
+RESULT, CONFIG, DECODED = "result.json", "config.yaml", "decoded"
+ARRAY, ARRAY_WITH_NETWORK = "array.csv", "array.json"
 MANIFEST = "sweep.json"
 
 
@@ -68,7 +70,10 @@ class Output:
         self._made = folder is None or not os.path.lexists(folder)
         self.folder = folder or _new_folder(settings.name)
         self._unfinished: set[Path] = set()
-        self._names = [CONFIG, DECODED, ARRAY] if settings.scheme.holds_users_own() else [CONFIG, DECODED]
+        self._array = ARRAY if settings.scheme.network_topology() == SHARED_LINK else ARRAY_WITH_NETWORK
+        self._names = (
+            [CONFIG, DECODED, self._array] if settings.scheme.holds_users_own() else [CONFIG, DECODED]
+        )
         try:
             Staging.recover(self.folder, RESULT)
             self._refuse_replacing()
@@ -95,11 +100,11 @@ class Output:
 
     def _is_earlier_runs(self, name: str) -> bool:
         """Whether the run in the folder saved this file. It saved the array only if its settings name it."""
-        if name != ARRAY:
+        if name != self._array:
             return name in (CONFIG, DECODED)
         try:
             earlier = load_yaml(read_text(self.folder / CONFIG, MAX_SAVED_BYTES), CONFIG)
-            return bool(earlier["scheme"]["path"] == ARRAY)
+            return bool(earlier["scheme"]["path"] == name)
         except (InputError, KeyError, TypeError):
             return False
 
@@ -154,6 +159,6 @@ class Output:
         from emulator.pda.formats import write_pda
 
         pda = scheme.build()
-        write_pda(pda, self._staging.new / ARRAY)
-        could_be_heading = STAR not in pda.cells[0]
-        return scheme.spec_as_file(ARRAY) | ({"header": False} if could_be_heading else {})
+        write_pda(pda, self._staging.new / self._array)
+        could_be_heading = STAR not in pda.cells[0] and self._array == ARRAY
+        return scheme.spec_as_file(self._array) | ({"header": False} if could_be_heading else {})

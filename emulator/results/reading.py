@@ -16,7 +16,9 @@ from emulator.settings.network import LinkSettings
 
 MAX_SAVED_BYTES = 1_000_000_000
 _NEW_IN_FORMAT_2 = {"engine", "cache", "trace", "baselines", "library", "datagrams", "dropped"}
-_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds", "process_died", "playback"}
+_NEW_IN_FORMAT_3 = {"verdict", "baseline_wire", "chosen_scheme", "note_kinds", "process_died"}
+# Added to format 3 as it stood, so a result of any format may lack them.
+_OPTIONAL = {"playback", "caches"}
 
 
 class _CheckedResult(StrictModel, extra="ignore"):
@@ -37,7 +39,7 @@ def read_result(path: Path) -> Result:
     later = _NEW_IN_FORMAT_3 if version in (1, 2) else set()
     if version == 1:
         later = later | _NEW_IN_FORMAT_2
-    if version is None or not saved.keys() >= Result.__required_keys__ - later:
+    if version is None or not saved.keys() >= Result.__required_keys__ - later - _OPTIONAL:
         raise InputError(f"{path} is not the result of a run")
     return cast(Result, saved)
 
@@ -48,13 +50,27 @@ def up_to_date(saved: Mapping[str, Any], link: LinkSettings | None = None) -> Re
     An earlier format does not say what headers and repairs would cost a baseline, so that needs the run's
     `link`. Only the first round is checked: a log can have a million, and no other is looked into.
     """
+    saved = _on_shared_link(_from_format_1(saved) if saved["format"] == 1 else saved)
     if saved["format"] in (1, 2):
-        saved = _from_format_2(_from_format_1(saved) if saved["format"] == 1 else saved, link)
+        saved = _from_format_2(saved, link)
     result = _CheckedResult.parse({"result": {**saved, "rounds": saved["rounds"][:1]}}).result
     result["rounds"] += saved["rounds"][1:]
     if result["ok"] and not (result["rounds"] and result["bytes"]["wire"] and result["verdict"]):
         raise InputError("it is marked ok, but nothing was delivered")
     return result
+
+
+def _on_shared_link(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """A result that says nothing of its network or of playback had one shared link, and no playback."""
+    return {
+        "playback": None,
+        "caches": [],
+        **saved,
+        "scheme": {"topology": "shared_link", "antennas": 1, "reach": 1, **saved["scheme"]},
+        "bytes": {"access": 0, **saved["bytes"]},
+        "gain": {"rate": None, **saved["gain"]},
+        "users": [{"sent": 0, **user} for user in saved["users"]],
+    }
 
 
 def _from_format_1(saved: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,7 +98,7 @@ def _from_format_2(saved: Mapping[str, Any], link: LinkSettings | None) -> Resul
         unsaid = dict.fromkeys(("kept_share", "clients", "seconds", "mean_wait", "longest_wait"))
         trace = {**trace, **unsaid, "first_line": {}, "requests": trace["kept"]}
     kinds = ["unknown"] * len(saved["notes"])
-    unknown = {"chosen_scheme": None, "process_died": None, "playback": None}
+    unknown = {"chosen_scheme": None, "process_died": None}
     result = cast(Result, {**saved, **unknown, "trace": trace, "note_kinds": kinds})
     add_verdict_from_totals(result, link)
     return result

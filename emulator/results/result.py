@@ -43,6 +43,7 @@ class Result(TypedDict):
     library: fields.LibrarySection
     rounds: list[fields.RoundResult]
     users: list[fields.UserResult]
+    caches: list[fields.CacheResult]
 
 
 def add_note(result: Result, kind: str, text: str) -> None:
@@ -57,7 +58,9 @@ def has_equal_files(result: Result) -> bool:
 
 
 def is_papers_model(result: Result) -> bool:
-    """Whether files were padded to one size, and the demands gave the paper's uncoded load, K(1 - Z/F)."""
+    """Whether equal files crossed one shared link, with demands that gave the uncoded load K(1 - Z/F)."""
     scheme = result["scheme"]
+    if scheme["topology"] != "shared_link":
+        return False
     papers_load = scheme["K"] * (1 - Fraction(scheme["Z"], scheme["F"]))
     return result["cache"]["policy"] == "padded" and Fraction(result["load"]["uncoded"]) == papers_load

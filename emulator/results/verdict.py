@@ -8,7 +8,7 @@
 | `wire`     | The payload of the same caches uncoded       | All that the link carried           |
 | `measured` | `load.uncoded`                               | The measured load                   |
 | `theory`   | K(1 - Z/F)                                   | S/F                                 |
-| `ideal`    | `theory`, or what the schedule promised where that is more                         |
+| `ideal`    | `theory`, or what the schedule promised where that is more, over the antennas      |
 
 The verdict goes by `link`, and with playback by `rate`.
 """
@@ -101,7 +101,7 @@ def _gains(result: Result) -> fields.Gains:
         interval=None,
         rate=None,
         wire=None,
-        ideal=float(max(theory, uncoded_load / expected_load if expected_load else 0)),
+        ideal=float(max(theory, uncoded_load / expected_load if expected_load else 0)) / scheme["antennas"],
     )
     if result["ok"]:
         gain["wire"] = _uncoded_payload(result) / sent["wire"]
@@ -212,10 +212,8 @@ def _sentence(result: Result, outcome: fields.Outcome, against: str) -> str:
         coded, least = (format_rate(playback["rate"][name]) for name in ("coded", against))
         sends = f"needs {coded} so that nobody stalls"
     else:
-        sends, least = (
-            f"sends {format_size(result['bytes']['wire'])}",
-            format_size(result["baseline_wire"][against]),
-        )
+        sends = f"sends {format_size(result['bytes']['wire'])}"
+        least = format_size(result["baseline_wire"][against])
     sends += f", against {least} for {BASELINE_TITLES[against]}"
     if outcome == "better":
         sentence = f"Coding beats an ordinary cache by a factor of {gain:.3g}: it {sends}."
@@ -232,6 +230,15 @@ def _sentence(result: Result, outcome: fields.Outcome, against: str) -> str:
 def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
     if not evidence.demands_are_random:
         yield "The demands were fixed, so both sides knew them in advance."
+    if (scheme := result["scheme"])["antennas"] > 1:
+        yield (
+            f"The ordinary caches have the {scheme['antennas']} antennas too, so their bytes are divided by "
+            "that. This is a noiseless linear model, and not radio."
+        )
+    if scheme["reach"] > 1:
+        yield f"A user reads {scheme['reach']} caches, so each ordinary cache has the bytes of that many."
+    if scheme["topology"] == "d2d":
+        yield "Only users send here, while the ordinary caches are served by a server."
     if evidence.repairs_left_out:
         yield "Repairs of lost frames were not counted on either side, and they can change the answer."
     elif result["bytes"]["repairs"]:

@@ -12,6 +12,7 @@ from emulator.common.errors import CheckError, InputError, TooLargeError
 from emulator.common.models import StrictModel
 from emulator.common.units import format_count
 from emulator.pda.array import PDA, STAR
+from emulator.pda.network import SHARED_LINK, Topology
 from emulator.pda.parameters import MAX_CELLS, Parameters, require_buildable
 from emulator.schemes.counting import bounded
 
@@ -27,8 +28,15 @@ def _number_as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) or isinstance(value, np.number) else value
 
 
+def _as_lists(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return list(map(_as_lists, value)) if isinstance(value, list | tuple | set | frozenset | range) else value
+
+
 # YAML reads `label: 2025` and `star: 0` as numbers.
 Text = Annotated[str, BeforeValidator(_number_as_text)]
+# A table or a list of lists, which Python may give as arrays or sets. It is kept in a form that can be saved.
+Lists = Annotated[Any, BeforeValidator(_as_lists)]
 _Label = Annotated[Text, Field(min_length=1, max_length=MAX_LABEL)]
 
 
@@ -55,6 +63,14 @@ class Scheme(StrictModel):
     @abstractmethod
     def parameters(self) -> Parameters:
         """(K, F, Z, S), without building the array."""
+
+    def network_topology(self) -> Topology:
+        """The network that the scheme is for, without building the array."""
+        return SHARED_LINK
+
+    def closed_form_degree(self) -> int | None:
+        """The number of cells that every symbol stands in, or None where no formula gives one."""
+        return None
 
     @abstractmethod
     def construct_array(self) -> PDA:
@@ -83,8 +99,7 @@ class Scheme(StrictModel):
 
     def holds_users_own(self) -> bool:
         """Whether it, or any scheme that it is made from, comes from the user's code."""
-        values = (each for _, value in self for each in (value if isinstance(value, tuple) else [value]))
-        return self.is_users_own or any(isinstance(one, Scheme) and one.holds_users_own() for one in values)
+        return self.is_users_own or any(part.holds_users_own() for part in _parts_of(self))
 
     def spec_as_file(self, path: str) -> dict[str, Any]:
         """The mapping that runs this scheme's array from `path`, under the name that it has now."""
@@ -144,6 +159,10 @@ class RegularScheme(Scheme):
         whole = self.parameters()
         return whole.K * (whole.F - whole.Z) // (whole.F if role == "rows" else whole.S)
 
+    def closed_form_degree(self) -> int | None:
+        whole, least = self.parameters(), self.least_occurrences("symbols")
+        return least if least * whole.S == whole.K * (whole.F - whole.Z) else None
+
     def closed_form_used(self, role: Role, users: int) -> int | None:
         whole = self.parameters()
         if whole.K - users >= self.least_occurrences(role):
@@ -154,12 +173,23 @@ class RegularScheme(Scheme):
 class Transform(Scheme):
     """Base class of schemes that are made from other schemes. It works out their parameters only once."""
 
+    # True if arrays for several antennas stay such arrays. Otherwise the parts must be for the shared link.
+    keeps_antennas: ClassVar[bool] = False
+
+    def network_topology(self) -> Topology:
+        return Topology(max((part.network_topology().antennas for part in _parts_of(self)), default=1))
+
+    def build(self) -> PDA:
+        antennas = self.network_topology().antennas
+        return super().build().on_network(antennas=antennas if self.keeps_antennas and antennas > 1 else None)
+
     @abstractmethod
     def derive_parameters(self) -> Parameters:
         """(K, F, Z, S) from those of the schemes that it is made from."""
 
     @cached_property
     def _parameters(self) -> Parameters:
+        require_plain_parts(self, self.keeps_antennas)
         parameters = self.derive_parameters()
         bounded(parameters.K * parameters.F)
         return parameters
@@ -182,8 +212,25 @@ class SchemeWithoutClosedForm(Scheme):
     def parameters(self) -> Parameters:
         return self._array.parameters
 
+    def network_topology(self) -> Topology:
+        return self._array.network.topology
+
     def construct_array(self) -> PDA:
         return self._array
+
+
+def _parts_of(scheme: Scheme) -> list[Scheme]:
+    """The schemes among a scheme's keys."""
+    values = (each for _, value in scheme for each in (value if isinstance(value, tuple) else [value]))
+    return [value for value in values if isinstance(value, Scheme)]
+
+
+def require_plain_parts(scheme: Scheme, or_with_antennas: bool = False) -> None:
+    """Raise `InputError` unless every scheme that this one is made from is for the shared link."""
+    for part in _parts_of(scheme):
+        topology = part.network_topology()
+        if topology != SHARED_LINK and not (or_with_antennas and topology.antennas > 1):
+            raise InputError(f"{scheme.name} is not built for {part.name}, which is for {topology}")
 
 
 def other_role(role: Role) -> Role:

@@ -65,10 +65,8 @@ def test_saved_settings_give_the_same_files_demands_losses_and_counts(config):
 def test_settings_that_a_command_wrote_still_send_the_same(name):
     saved = json.loads((STORED / f"format-2/{name}/result.json").read_text())
     again = emulator.run(STORED / f"format-2/{name}.yaml", engine="count")
-    assert (again["scheme"], without_lengths(again["bytes"])) == (
-        saved["scheme"],
-        without_lengths(saved["bytes"]),
-    )
+    assert_includes(again["scheme"], saved["scheme"], ())
+    assert without_lengths(again["bytes"]) == without_lengths(saved["bytes"])
 
 
 def test_a_sweep_of_arrays_from_python_resumes_and_is_drawn(tmp_path):

@@ -17,6 +17,8 @@ def assert_sound(scheme):
     pda = scheme.construct_array()
     assert find_violation(pda) is None
     assert pda.parameters == scheme.parameters()
+    if degree := scheme.closed_form_degree():
+        assert set(np.bincount(pda.cells[pda.cells != STAR]).tolist()) == {degree}
     rows, symbols = set(), set()
     for users, column in enumerate(pda.cells.T, start=1):
         rows.update(np.flatnonzero(column != STAR).tolist())

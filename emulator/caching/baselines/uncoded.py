@@ -19,7 +19,7 @@ def uncoded_bytes(demands: RoundDemands, placement: Placement) -> Indices:
     demands = demands.only(layout.packet_sizes[demands.files] > 0)
     # Each user's rows as a set of bits, in words of 64, with room for a row past the last.
     row_sets = np.zeros((demands.shape[1], (layout.rows // 64 + 1) * 8), np.uint8)
-    rows_by_user = np.ascontiguousarray(placement.rows_read_by(slice(None)).T)
+    rows_by_user = np.ascontiguousarray(placement.rows_reached().T)
     packed = np.packbits(rows_by_user, axis=1, bitorder="little")
     row_sets[:, : packed.shape[1]] = packed
     words = row_sets.view("<u8")

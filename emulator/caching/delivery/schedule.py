@@ -10,10 +10,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emulator.caching.extents import Extents, JoinedParts, Numbers
 from emulator.caching.placement.layout import CacheLayout
-from emulator.common.arrays import Indices, starts_of
+from emulator.common.arrays import Indices, expand_ranges, starts_of
 from emulator.pda.array import SymbolCells
 
 
@@ -53,13 +54,15 @@ class Terms(NamedTuple):
     """The pieces that some XORs combine. `by_xor` says which terms belong to which XOR.
 
     Term i is the joined packets of `users[i]` in `rows[i]`, from `offsets[i]` bytes into them. Where they end
-    before the XOR does, the rest counts as zeros.
+    before the XOR does, the rest counts as zeros. With several antennas, it is sent on antenna l times
+    `coefficients[i, l]`, in GF(256). None means that every coefficient is 1, so that the sum is a plain XOR.
     """
 
     by_xor: Extents
     users: Indices
     rows: Indices
     offsets: Numbers = 0
+    coefficients: NDArray[np.uint8] | None = None
 
     @classmethod
     def of_cells(cls, cells: SymbolCells, offsets: Numbers = 0) -> "Terms":
@@ -72,7 +75,11 @@ class Terms(NamedTuple):
         if not isinstance(offsets, int):
             offsets = by_xor.items_of(xors, offsets)
         users, rows = by_xor.items_of(xors, self.users), by_xor.items_of(xors, self.rows)
-        return Terms(by_xor.only(xors), users, rows, offsets)
+        coefficients = self.coefficients
+        if coefficients is not None:
+            xors = xors.astype(np.intp)
+            coefficients = coefficients[expand_ranges(by_xor.start(xors), by_xor.length(xors))[0]]
+        return Terms(by_xor.only(xors), users, rows, offsets, coefficients)
 
     def longest(self, joined_bytes: Indices) -> Indices:
         """The length of each XOR, which is the most `joined_bytes` of any user that it serves."""
@@ -105,13 +112,19 @@ class SearchedXors(NamedTuple):
 class Stream:
     """The order and lengths of a round's transmissions: first the `xors`, then the files sent whole.
 
-    Every user learns this much from the round's announcement. `transmissions` has all of them.
+    Every user learns this much from the round's announcement. `transmissions` has all of them. If users send,
+    `by_sender` says which are whose.
     """
 
     def __init__(
-        self, layout: CacheLayout, demands: UncachedDemands, joined: JoinedPackets, xors: Extents
+        self,
+        layout: CacheLayout,
+        demands: UncachedDemands,
+        joined: JoinedPackets,
+        xors: Extents,
+        by_sender: Extents | None = None,
     ) -> None:
-        self.layout, self.demands, self.joined = layout, demands, joined
+        self.layout, self.demands, self.joined, self.by_sender = layout, demands, joined, by_sender
         self.xor_count, self.coded_bytes, self.transmissions = xors.count, xors.total, xors
         if len(demands.whole):
             xor_lengths = np.broadcast_to(xors.lengths, xors.count)
@@ -125,7 +138,7 @@ class Stream:
 
 
 class Schedule(NamedTuple):
-    """All that the server sends in a round: the `stream` of transmissions, and the `terms` of its XORs.
+    """All that is sent in a round: the `stream` of transmissions, and the `terms` of its XORs.
 
     Users know the array's XORs from their plans. XORs that were `searched` must be described to them.
     """

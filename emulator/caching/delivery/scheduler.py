@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from emulator.caching.delivery.adaptive import AdaptiveSearch
+from emulator.caching.delivery.plan import Plan, plan_from_array, plan_from_description
+from emulator.caching.delivery.precoding import precoders
+from emulator.caching.delivery.reads import packets_to_read
 from emulator.caching.delivery.redundancy import find_basis
 from emulator.caching.delivery.schedule import JoinedPackets, Schedule, Stream, Terms, UncachedDemands
 from emulator.caching.demands import RoundDemands
@@ -15,7 +18,7 @@ from emulator.caching.placement.layout import Placement
 from emulator.caching.pricing import cheaper_whole, rank_weights
 from emulator.common.arrays import Flags, Indices
 from emulator.common.steps import Steps, finish
-from emulator.pda.array import PDA
+from emulator.pda.array import PDA, STAR
 from emulator.workloads.requests import Requests
 
 _LENGTHS_AT_ONCE = 1 << 17
@@ -44,8 +47,35 @@ class Scheduler:
 
     @cached_property
     def array_terms(self) -> Terms:
-        """The array as XORs: a term for each cell of each symbol."""
-        return Terms.of_cells(self.pda.symbol_cells)
+        """The array as XORs: a term for each cell of each symbol, with its precoder if there are antennas."""
+        cells, antennas = self.pda.symbol_cells, self.pda.network.antennas
+        coefficients = precoders(cells, self.pda.cells != STAR, antennas) if antennas > 1 else None
+        return Terms.of_cells(cells)._replace(coefficients=coefficients)
+
+    @cached_property
+    def by_sender(self) -> Extents | None:
+        """Which symbols each user sends, or None if the server sends all. They must be in order of sender."""
+        senders = self.pda.network.senders
+        return None if senders is None else Extents.of(np.bincount(senders, minlength=self.pda.parameters.K))
+
+    def bytes_read(self, schedule: Schedule) -> int:
+        """How many bytes all users read from shared caches in order to decode a round."""
+        stream, total = schedule.stream, 0
+        for user, (plan, has_row) in enumerate(self._plans if self.placement.shared else ()):
+            if schedule.searched:
+                joined_bytes = int(stream.joined.sizes.length(user))
+                plan = plan_from_description(
+                    user, schedule.terms, stream.transmissions, has_row, joined_bytes
+                )
+            files = packets_to_read(user, plan, np.flatnonzero(has_row), stream).files
+            total += stream.layout.packets.only(files).total
+        return total
+
+    @cached_property
+    def _plans(self) -> list[tuple[Plan, Flags]]:
+        """Each user's plan for the array, and the rows that it holds."""
+        held = self.placement.rows_reached().T
+        return [(plan_from_array(user, self.pda, self.array_terms), own) for user, own in enumerate(held)]
 
     @property
     def unsearched(self) -> int:
@@ -66,7 +96,7 @@ class Scheduler:
             terms = terms.only((yield from find_basis(terms, demands)).sent)
         lengths = joined.sizes.lengths
         xors = Extents.of(lengths if isinstance(lengths, int) else terms.longest(lengths), terms.by_xor.count)
-        schedule = Schedule(Stream(layout, demands, joined, xors), terms)
+        schedule = Schedule(Stream(layout, demands, joined, xors, self.by_sender), terms)
         return (yield from self.search.shorten(schedule)) if self.search else schedule
 
     def served_after(self, schedule: Schedule, requests: Requests) -> Indices:

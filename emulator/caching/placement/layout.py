@@ -4,11 +4,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.caching.extents import Extents
 from emulator.common.arrays import Flags, Indices
 from emulator.pda.array import PDA, STAR
+from emulator.pda.network import access_table, rows_reached
 
 
 def packet_size(file_bytes: int, rows: int) -> int:
@@ -65,20 +65,28 @@ class CacheLayout:
 class Placement(NamedTuple):
     """Which bytes of which files each cache holds, and which caches each user reads.
 
-    `table` has a column for each cache, with a star in every row that the cache holds. Row k of `access`
-    lists the caches of user k.
+    `stored` has a column for each cache, true in every row that the cache holds. Row k of `access` lists the
+    caches of user k. If they are `shared`, the caches are processes of their own.
     """
 
     layout: CacheLayout
-    table: NDArray[np.int32]
+    stored: Flags
     access: Indices
+    shared: bool
 
     @classmethod
     def of_array(cls, pda: PDA, layout: CacheLayout) -> "Placement":
-        """A PDA's placement: each user has one cache, which holds the starred rows of its column."""
-        return cls(layout, pda.cells, np.arange(pda.parameters.K)[:, None])
+        """An array's placement. Unless it names shared caches, each user has one with its starred rows."""
+        stored, access = pda.network.stored, pda.network.access
+        if stored is None or access is None:
+            return cls(layout, pda.cells == STAR, np.arange(pda.parameters.K)[:, None], shared=False)
+        return cls(layout, stored, access_table(access), shared=True)
 
-    def rows_read_by(self, users: int | slice) -> Flags:
-        """Which rows a user finds in one of its caches. A slice of users gives a column for each."""
-        readable: Flags = (self.table[:, self.access[users]] == STAR).any(axis=-1)
-        return readable
+    @property
+    def cache_bytes(self) -> list[int]:
+        """The size of each cache."""
+        return [self.layout.cache_bytes(rows) for rows in self.stored.sum(axis=0).tolist()]
+
+    def rows_reached(self) -> Flags:
+        """Which rows each user finds in one of its caches, with a column for each user."""
+        return rows_reached(self.stored, self.access) if self.shared else self.stored

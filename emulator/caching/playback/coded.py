@@ -41,7 +41,7 @@ Cost = TypeVar("Cost", bound=RoundCost)
 
 
 class PlannedRounds(NamedTuple, Generic[Cost]):
-    """A coded playout, and for each of its rounds the requests that it serves and its cost."""
+    """When coded rounds are sent and segments arrive, with each round's requests and its cost in bytes."""
 
     playout: Playout
     requests: list[Indices]
@@ -52,11 +52,13 @@ class _Round(NamedTuple):
     """Room for the next round's `requests` and their `deadlines`.
 
     `viewings[0]` is the first viewing that may still need the link, and `viewings[1]` the first not begun.
+    `last_taken[v]` is the latest first missing request of viewing v that an uncached round has served.
     """
 
     requests: Indices
     deadlines: Seconds
     viewings: Indices
+    last_taken: Indices
 
 
 class CodedLink(Generic[Cost]):
@@ -79,7 +81,12 @@ class CodedLink(Generic[Cost]):
         """The same as `play`, with the rounds that were formed."""
         timetable, seconds_a_byte = self._timetable, 8 / rate
         players = Players.at_start(timetable, self._layout.whole[timetable.segments])
-        room = _Round(np.empty(len(timetable.due), np.int64), np.empty(len(timetable.due)), np.zeros(2, int))
+        room = _Round(
+            np.empty(len(timetable.due), np.int64),
+            np.empty(len(timetable.due)),
+            np.zeros(2, int),
+            np.full(len(timetable.begins), -1),
+        )
         segments, now = (self._is_coded, self._sizes), 0.0
         rounds: list[Indices] = []
         costs: list[Cost] = []
@@ -267,11 +274,12 @@ def _uncached_round(
     for viewing in range(room.viewings[0], room.viewings[1]):
         if ends_at < next_step and catch_up(timetable, players, viewing, now):
             request = players.next_missing[viewing]
-            segment, is_new = timetable.segments[request], True
-            if not is_coded[segment] and next_deadline(timetable, players, viewing) <= due_by + INSTANT:
-                for place in range(count):
-                    is_new &= timetable.segments[room.requests[place]] != segment
-                if is_new:
-                    count = add_audience(timetable, players, request, now, room.requests, count)
-                    ends_at += sizes[segment] * seconds_a_byte
+            segment = timetable.segments[request]
+            is_due = next_deadline(timetable, players, viewing) <= due_by + INSTANT
+            if is_due and not is_coded[segment] and room.last_taken[viewing] != request:
+                first, count = count, add_audience(timetable, players, request, now, room.requests, count)
+                for served in room.requests[first:count]:
+                    if served == players.next_missing[timetable.viewings[served]]:
+                        room.last_taken[timetable.viewings[served]] = served
+                ends_at += sizes[segment] * seconds_a_byte
     return count

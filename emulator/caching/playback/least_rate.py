@@ -12,7 +12,10 @@ _ALSO_TRIED = (0.98, 0.995)
 
 
 class PlaybackLink(Protocol):
-    """A cache and a way to send what it lacks. `mean_rate` is roughly its need, and 0 if it has none."""
+    """A cache and a way to send what it lacks.
+
+    `mean_rate` is a first guess at the bits a second that it needs. It is 0 if nothing has to be sent.
+    """
 
     mean_rate: float
 

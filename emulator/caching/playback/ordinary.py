@@ -107,10 +107,8 @@ def _play(
         elif players.arrives[brought_by[request]] != NOT_YET:
             players.arrives[request] = players.arrives[brought_by[request]]
         else:
-            served, segment = (
-                add_audience(timetable, players, request, now, audience, 0),
-                timetable.segments[request],
-            )
+            served = add_audience(timetable, players, request, now, audience, 0)
+            segment = timetable.segments[request]
             share = _share_lacked(costs, timetable.users, audience, served) if costs.split[segment] else 1.0
             starts[sent], segments[sent], shares[sent] = now, segment, share
             sent += 1

@@ -90,9 +90,9 @@ def next_deadline(timetable: Timetable, players: Players, viewing: int) -> float
 def add_audience(
     timetable: Timetable, players: Players, request: int, now: float, chosen: Indices, count: int
 ) -> int:
-    """Add to the first `count` of `chosen` every request that this one's segment, sent now, would serve.
+    """Append to `chosen` every request that this one's segment would serve if it were sent now.
 
-    Returns the new count.
+    `chosen` has `count` entries before the call. Returns how many it has after.
     """
     asker = timetable.viewings[request]
     film, place_in_film = timetable.films[asker], request - timetable.firsts[asker]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.options import AsJson, Force, optional, parse_row_limit
+from emulator.cli.options import Antennas, AsJson, Force, optional, parse_row_limit
 
 
 def command(
@@ -18,6 +18,7 @@ def command(
     ),
     file_size: str | None = optional("With --min-packet, limits F to their quotient.", "SIZE"),
     min_packet: str | None = optional("The smallest packet.", "SIZE"),
+    antennas: Antennas = None,
     front: Annotated[bool, typer.Option("--front", help="List every point of the front.")] = False,
     figure: Path | None = optional("Draw the front in a .png, .pdf or .svg file."),
     config: Path | None = optional("Write a configuration for `ccemu run`."),
@@ -30,8 +31,8 @@ def command(
     from emulator.reports.terminal.plan import plan_answer, plan_answer_text
 
     limit = parse_row_limit(max_subpacketization)
-    sizes = {"file_size": file_size, "min_packet": min_packet}
-    budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **sizes})
+    others = {"file_size": file_size, "min_packet": min_packet, "antennas": antennas or 1}
+    budget = Budget.parse({"users": users, "memory": memory, "max_subpacketization": limit, **others})
     answer = plan_answer(plan_and_write(budget, figure, config, force))
     for path in filter(None, (config, figure)):
         print(f"wrote {path}", file=sys.stderr)

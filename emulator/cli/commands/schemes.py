@@ -37,11 +37,14 @@ def _describe(name: str) -> dict[str, Any]:
 
     family = scheme_class(name)
     description = inspect.getdoc(family) or ""
+    # A base class's keys would come first, and the scheme's own say more about it.
+    inherited = family.__mro__[1].__annotations__
+    keys = sorted((key for key in family.model_fields if key != "label"), key=lambda key: key in inherited)
     return {
         "name": family.name,
         "summary": description.partition("\n")[0],
         "description": description,
-        "keys": [_describe_key(key, field) for key, field in family.model_fields.items() if key != "label"],
+        "keys": [_describe_key(key, family.model_fields[key]) for key in keys],
         "example": {"name": family.name, **EXAMPLES[family.name]} if family.name in EXAMPLES else None,
     }
 

@@ -3,14 +3,16 @@
 import math
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 from typing import Any, TypedDict
 
-from emulator.common.errors import InputError, Option
+from emulator.common.errors import EmulatorError, InputError, Option
 from emulator.experiments.advice.choosing import Chooser
 from emulator.experiments.counting import count
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.loading import DEFAULT_FILE_BYTES, load_workload
+from emulator.pda.network import SHARED_LINK
 from emulator.planning.planner.budget import Budget, default_subpacketization
 from emulator.planning.planner.combining import no_cache
 from emulator.results.fields import CacheSection, Outcome
@@ -141,8 +143,14 @@ def advise(
 
 def _users_and_most_rows(configuration: Configuration, users: object, limit: object) -> tuple[int, int]:
     """K and the limit on F, checked, with their defaults."""
-    if users is None and (scheme := configuration.values.get("scheme")):
-        users = parse_scheme(scheme, configuration.folder).parameters().K
+    topology = SHARED_LINK
+    if spec := configuration.values.get("scheme"):
+        # With `users` given the scheme is not otherwise needed, so it may be incomplete.
+        with suppress(EmulatorError) if users is not None else nullcontext():
+            scheme = parse_scheme(spec, configuration.folder)
+            topology, users = scheme.network_topology(), scheme.parameters().K if users is None else users
+    if topology != SHARED_LINK:
+        raise InputError(f"advice is built for one shared link, and the settings' scheme is for {topology}")
     if users is None:
         raise InputError("advice needs the number of users: give ", Option("users"))
     budget = Budget.parse({"users": users, "memory": 0, "max_subpacketization": limit})

@@ -10,10 +10,12 @@ from emulator.coding.store import MAX_FILES, MAX_REQUESTS_A_USER
 from emulator.common.errors import TooLargeError
 from emulator.common.units import format_count, format_duration, format_rate
 from emulator.experiments.experiment import Experiment
+from emulator.experiments.networks import require_built_for
 from emulator.experiments.resources import capacity
 from emulator.experiments.resources.footprint import Footprint, Traffic
 from emulator.network.broadcaster import Pacer
 from emulator.network.processes import machine
+from emulator.pda.network import Topology
 from emulator.protocol.link.repair import MAX_FRAMES
 from emulator.protocol.server.delivery import RepairPolicy
 from emulator.protocol.server.server import Job
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from emulator.network.udp.networks import UdpNetwork
 
 _OR_COUNT = "engine: count has no such limit"
+# Each takes a socket and two descriptors, and a process has about a thousand of either.
+MAX_CACHES_A_PROCESS = 400
 # Playback at a link's rate runs in real time. A link that is several times too slow is not worth a wait.
 MAX_PLAYBACK_SECONDS, MAX_HOPELESS_SECONDS, _FAR_TOO_SLOW = 86_400, 30, 4
 
@@ -43,7 +47,9 @@ class Deployment:
         self.playback: Playback | None = None
         self.setup = experiment.setup.in_datagrams(udp.capacity_bytes) if udp else experiment.setup
         parameters, settings = experiment.parameters, experiment.settings
-        network = settings.network
+        network, topology = settings.network, experiment.topology
+        require_built_for(topology, parameters.K, settings, in_datagrams=udp is not None)
+        _require_few_caches_a_process(topology, min(network.users_per_process, parameters.K))
         traffic = Traffic.at_most(experiment)
         try:
             footprint = Footprint.of(experiment, self.setup, traffic, self._frames(traffic), udp)
@@ -62,7 +68,9 @@ class Deployment:
         processes = -(-parameters.K // network.users_per_process)
         if local_users is not None:
             machine.free_descriptors(3 * parameters.K)  # At worst, every user comes with a host of its own.
-        capacity.require_descriptors(2 * processes, f"the connections to {processes:,} user processes")
+        capacity.require_descriptors(
+            2 * processes + topology.caches, f"the connections to {processes:,} user processes"
+        )
 
     def _frames(self, traffic: Traffic) -> int:
         """The most that a round keeps for repairs."""
@@ -137,3 +145,11 @@ class Deployment:
         """What holds the broadcast to the link's rate and delay."""
         link = self.experiment.settings.link
         return Pacer(link.rate, link.delay) if link else Pacer()
+
+
+def _require_few_caches_a_process(topology: Topology, users_a_process: int) -> None:
+    if min(topology.caches, topology.reach * users_a_process) > MAX_CACHES_A_PROCESS:
+        raise TooLargeError(
+            f"a user process may read up to {MAX_CACHES_A_PROCESS} shared caches; lower "
+            f"network.users_per_process or the reach, or note that {_OR_COUNT}"
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.common.units import name_users
-from emulator.experiments.accounting import Delivered, as_demand, compile_result
+from emulator.experiments.accounting import Delivered, Members, as_demand, compile_result
 from emulator.experiments.emulating.deployment import Deployment
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.round_bytes import RoundCount
@@ -42,15 +42,18 @@ def measure(
     counted = zip(rounds, meter.rounds, strict=False)
     counts = [RoundCount(link, each.scheduled, each.padding) for each, link in counted]
     users, requests = _users(server), Requests.joined([each.requests for each in rounds])
-    error = _with_departures(server, error or _fault(experiment, server, meter, counts))
+    error = _with_departures(server, error or _fault(experiment, server, meter, counts, users))
     datagrams = _datagrams(multicaster) if multicaster else None
     loss = _loss(experiment, requests, datagrams)
-    scheduler, setup, placed = server.job.scheduler, server.job.setup, meter.placement
+    read = {user: total for each in server.rounds for user, total in each.bytes_read.items()}
+    members = Members(users, _caches(server), meter.placement, sum(read.values()))
     delivered = Delivered(requests, counts)
     if playback := deployment.playback:
         is_timed = server.job.round_times and not error
         delivered = delivered._replace(playback=playback.outcome(_served_at(rounds) if is_timed else None))
-    result = compile_result(experiment, scheduler, setup, delivered, users, placed, error, loss)
+    result = compile_result(
+        experiment, server.job.scheduler, server.job.setup, delivered, members, error, loss
+    )
     # Each process's latest running total.
     heard = {peer: heard for each in server.rounds for peer, heard in each.bytes_heard.items()}
     result["bytes"].update({"plans": meter.plans, "transport": sum(heard.values()), "uplink": meter.uplink})
@@ -129,6 +132,7 @@ def _users(server: Server) -> list[fields.UserResult]:
                 host=home.host if home else None,
                 file=None if asked is None else as_demand(asked),
                 cache_bytes=server.placement.cache_bytes.get(user, 0),
+                sent=max((each.bytes_sent.get(user, 0) for each in rounds[-2:]), default=0),
                 frames_lost=sum(each.frames_lost.get(user, 0) for each in rounds),
                 sha256=digest.hex() if digest and asked else None,
                 decoded=sum(_has_decoded(each, user) for each in rounds) == server.job.rounds,
@@ -137,8 +141,22 @@ def _users(server: Server) -> list[fields.UserResult]:
     return users
 
 
-def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[RoundCount]) -> str | None:
-    parameters, layout = experiment.parameters, experiment.layout
+def _caches(server: Server) -> list[fields.CacheResult]:
+    pids = {peer.users.start: peer.pid for peer in server.roster.cache_processes}
+    held = server.placement.shared_bytes
+    return [
+        fields.CacheResult(cache=n, pid=pids.get(n), cache_bytes=held.get(n, 0))
+        for n in range(server.roster.caches)
+    ]
+
+
+def _fault(
+    experiment: Experiment,
+    server: Server,
+    meter: Meter,
+    counts: list[RoundCount],
+    users: list[fields.UserResult],
+) -> str | None:
     kept = {user for peer in server.roster.processes for user in peer.users}
     asked = ((each, user) for each in server.rounds for user in kept | each.digests.keys())
     if wrong := [user for delivery, user in asked if not _has_decoded(delivery, user)]:
@@ -148,6 +166,9 @@ def _fault(experiment: Experiment, server: Server, meter: Meter, counts: list[Ro
             measured = Fraction(count.link.payload, experiment.unit)
             expected = Fraction(count.scheduled, experiment.unit)
             return f"the measured load in round {number} is {measured}, not the expected {expected}"
-    if meter.placement != (placed := parameters.K * layout.cache_bytes(parameters.Z)):
+    if meter.placement != (placed := sum(server.job.scheduler.placement.cache_bytes)):
         return f"placement sent {meter.placement} bytes, not the expected {placed}"
+    sent, carried = sum(user["sent"] for user in users), sum(count.link.payload for count in counts)
+    if experiment.topology.users_send and sent != carried:
+        return f"the users sent {sent} bytes of payload, and the medium carried {carried}"
     return None

@@ -3,15 +3,14 @@
 Whatever needs sockets is imported where it is used, so that `engine: count` loads none of it.
 """
 
-import asyncio
 import secrets
 import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
+from collections.abc import Iterator
+from contextlib import AsyncExitStack, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from emulator.common.errors import Command, EmulatorError, InputError, RunError
+from emulator.common.errors import Command, InputError, RunError
 from emulator.experiments.experiment import Experiment
 from emulator.network.event_loop import in_background
 from emulator.network.processes.user_processes import UserProcesses, require_fork
@@ -22,8 +21,7 @@ from emulator.settings.network import NetworkSettings
 from emulator.settings.run import Settings
 
 if TYPE_CHECKING:
-    from emulator.experiments.emulating.deployment import Deployment
-    from emulator.network.server_loop import ListenOptions, ServerLoop
+    from emulator.network.server_loop import ListenOptions
 
 
 class SaveOptions(NamedTuple):
@@ -84,6 +82,7 @@ async def _run_over_sockets(
     user_processes: UserProcesses | None,
 ) -> Result:
     from emulator.experiments.emulating.deployment import Deployment
+    from emulator.experiments.emulating.local_hosts import SharedCaches, bringing, host_of_users
     from emulator.experiments.emulating.measurement import measure
     from emulator.network.server_loop import ServerLoop
     from emulator.protocol.server.server import Server
@@ -96,6 +95,8 @@ async def _run_over_sockets(
             user_processes = cleanup.enter_context(user_processes or UserProcesses())
             listen = cleanup.enter_context(_listen_privately(settings.network, user_processes))
         deployment = Deployment(experiment, local_users, listen.udp)
+        caches = SharedCaches(listen, cleanup) if experiment.topology.caches else None
+        listen = caches.listen if caches else listen
         output = None
         if saving:
             kept = deployment.kept_bytes if keep_files else 0
@@ -106,7 +107,18 @@ async def _run_over_sockets(
         if user_processes is None:
             cleanup.callback(lambda: server_loop.dismiss_hosts(error_for_hosts))
         listen.on_listening(server_loop)
-        async with _local_host(deployment, server_loop, user_processes) if user_processes else nullcontext():
+        async with AsyncExitStack() as hosts:
+            storage, topology = deployment.storage, experiment.topology
+            if user_processes:
+                host = host_of_users(listen, server_loop.endpoint)
+                await hosts.enter_async_context(
+                    bringing(host, experiment.parameters.K, user_processes, storage.users)
+                )
+            if caches:
+                host = caches.host(server_loop.endpoint)
+                await hosts.enter_async_context(
+                    bringing(host, topology.caches, caches.processes, storage.server)
+                )
             try:
                 await server_loop.run(output.keep if output else lambda _: None)
                 error = None
@@ -139,24 +151,3 @@ def _listen_privately(network: NetworkSettings, user_processes: UserProcesses) -
 
             udp = cleanup.enter_context(private_network(folder))
         yield ListenOptions(endpoint, password, max(network.timeout, 30), udp)
-
-
-@asynccontextmanager
-async def _local_host(
-    deployment: "Deployment", server_loop: "ServerLoop", user_processes: UserProcesses
-) -> AsyncIterator[None]:
-    """Bring all K users to the server from this process, as `ccemu join` would, and end them on leaving."""
-    from emulator.network.host import Host
-    from emulator.network.zeromq.keys import Password
-
-    listen, users = server_loop.listen, deployment.setup.system.users
-    password = listen.keys if isinstance(listen.keys, Password) else None
-    host = Host(server_loop.endpoint, password, listen.wait_seconds, listen.udp.route if listen.udp else None)
-    task = asyncio.create_task(host.run(users, user_processes, lambda _: deployment.storage.users))
-    try:
-        yield
-    finally:
-        task.cancel()
-        user_processes.stop()
-        with suppress(asyncio.CancelledError, EmulatorError):
-            await task

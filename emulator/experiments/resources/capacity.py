@@ -39,7 +39,7 @@ def fit(terms: JoinTerms, users: int, cache: CacheSettings, server: Footprint | 
     Raises `TooLargeError` if memory, disk, processes, descriptors or address space would run out.
     """
     processes = -(-users // terms.users_per_process)
-    _require_tasks(processes)
+    _require_tasks(processes + (server.caches if server else 0))
     library = server.server_stored if server else 0
     base = server.server_held if server else 0
     free = int(machine.free_memory() * _USABLE_SHARE)

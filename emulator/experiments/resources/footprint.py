@@ -40,7 +40,7 @@ class Traffic(NamedTuple):
         """The bounds for an experiment's files and demands."""
         layout, workload = experiment.layout, experiment.workload
         requests, joined_bytes, _ = workload.peaks(layout.packet_sizes)
-        if experiment.padded:
+        if not experiment.may_send_whole:
             return cls(requests, joined_bytes, 0, experiment.parameters.S * joined_bytes)
         # No round costs more than its files sent whole.
         missed = layout.sizes * ~layout.whole
@@ -51,7 +51,8 @@ class Traffic(NamedTuple):
 class Footprint(NamedTuple):
     """The bytes of memory that a run needs in the server, for each user and in each user process.
 
-    What is `stored` can go to disk, and what is `held` cannot.
+    What is `stored` can go to disk, and what is `held` cannot. Any shared `caches` run beside the server, and
+    count with it.
     """
 
     server_stored: int
@@ -59,6 +60,7 @@ class Footprint(NamedTuple):
     user_stored: int
     user_held: int
     process_held: int
+    caches: int
 
     @classmethod
     def of(
@@ -68,6 +70,10 @@ class Footprint(NamedTuple):
         layout, stream, mode = experiment.layout, traffic.stream, setup.mode
         K, F, Z, S = astuple(experiment.parameters)
         missing, cache, networked = F - Z, layout.cache_bytes(Z), bool(udp and udp.networked)
+        caches, antennas = experiment.topology.caches, experiment.topology.antennas
+        shared = layout.cache_bytes(experiment.cache_rows)
+        if caches:  # A user then holds only what it reads for a round.
+            cache = min(cache, int(Z + missing * (experiment.parameters.gain - 1)) * traffic.joined_bytes)
         longest = stream if setup.packed else max(traffic.joined_bytes, traffic.lacking)
         for_repairs = frames * min(setup.link.capacity, longest)
         needed = stream if mode.drop_redundant else missing * traffic.joined_bytes + traffic.lacking
@@ -84,15 +90,17 @@ class Footprint(NamedTuple):
         if udp and networked:
             queued += min(stream, udp.buffer_bytes(1))
         subscriptions = 200 * missing if mode.multicast else 0
-        array = 4 * K * F + (8 + pair) * K * missing + 16 * S
-        sending = min(stream, SEND_QUEUE_BYTES) + K * (subscriptions + frames // 2) + 4 * places
+        array = 5 * K * F + (8 + pair + 40 * (antennas > 1) + antennas - 1) * K * missing + 16 * S
+        sending = min(stream * antennas, SEND_QUEUE_BYTES) + K * (subscriptions + frames // 2) + 4 * places
+        sending += caches * (PROCESS_BYTES + min(shared, WINDOW_BYTES))
         receiving = max(queued, places) + (not setup.packed) * 2 * places + 8 * K
         return cls(
-            server_stored=layout.library_bytes + for_repairs,
+            server_stored=layout.library_bytes + for_repairs + caches * shared,
             server_held=SERVER_BYTES + experiment.may_search * SEARCH_BYTES + array + tables + sending,
             user_stored=cache + heard,
             user_held=USER_BYTES + plan + subscriptions + 2 * frames,
             process_held=PROCESS_BYTES + tables + receiving,
+            caches=caches,
         )
 
     def terms(self, users_per_process: int, timeout: float, lossy: bool) -> JoinTerms:

@@ -20,6 +20,8 @@ from emulator.experiments.sweeps.axes import as_text, flatten
 from emulator.experiments.sweeps.grid import Sweep, SweepPoint
 from emulator.pda.formats.containers import npy
 from emulator.pda.formats.read import MAX_FILE_BYTES
+from emulator.pda.formats.syntaxes import json_file
+from emulator.pda.network import SHARED_LINK
 from emulator.results.output import MANIFEST, RESULT
 from emulator.results.reading import MAX_SAVED_BYTES, reporting_damage
 from emulator.schemes.base import Scheme
@@ -84,7 +86,7 @@ class SweepFolder:
             raise InputError(f"{path} holds a different sweep: {difference}; choose another folder")
         folder = cls(path, sweep)
         for point in sweep.first_repeats:
-            if os.path.lexists(path / _array_file(point)):
+            if folder._saved_array(point):
                 try:
                     scheme = point.settings().scheme
                 except EmulatorError as error:
@@ -146,7 +148,10 @@ class SweepFolder:
         """
         if not scheme.holds_users_own():
             return None
-        path, content = self.path / _array_file(point), npy.dump(scheme.build())
+        pda = scheme.build()
+        has_network = pda.network.topology != SHARED_LINK  # Only JSON can hold that.
+        name = self._saved_array(point) or _array_file(point, "json" if has_network else "npy")
+        path, content = self.path / name, json_file.dump(pda).encode() if has_network else npy.dump(pda)
         if not os.path.lexists(path):
             write_atomically(path, content, overwrite=True)  # Ranks may race, and the next run compares.
         elif read_bytes(path, MAX_FILE_BYTES) != content:
@@ -154,11 +159,16 @@ class SweepFolder:
                 f"{as_text(point.scheme):.200} no longer gives the array that earlier runs used, {path}. "
                 "If its code has changed, undo that or choose another folder; if it is random, give it a seed"
             )
-        return scheme.spec_as_file(_array_file(point))
+        return scheme.spec_as_file(name)
+
+    def _saved_array(self, point: SweepPoint) -> str | None:
+        """The file that holds this point's array, if one has been saved."""
+        names = (_array_file(point, ending) for ending in ("npy", "json"))
+        return next((name for name in names if os.path.lexists(self.path / name)), None)
 
 
-def _array_file(point: SweepPoint) -> str:
-    return f"arrays/{hashlib.sha256(_canonical(point.scheme).encode()).hexdigest()[:16]}.npy"
+def _array_file(point: SweepPoint, ending: str) -> str:
+    return f"arrays/{hashlib.sha256(_canonical(point.scheme).encode()).hexdigest()[:16]}.{ending}"
 
 
 def _canonical(value: object) -> str:

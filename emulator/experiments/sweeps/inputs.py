@@ -71,7 +71,8 @@ def inputs_of(configuration: Configuration) -> list[SweepInput]:
     library = LibrarySettings.parse(typed, folder)
     inputs = [SweepInput(path, folder) for path in _paths(values, "")]
     if library.path:
-        inputs.append(SweepInput(str(typed["path"]), folder, library.subfolders, library.hidden))
+        subfolders = library.subfolders or values.get("playback") is not None  # Films may be folders.
+        inputs.append(SweepInput(str(typed["path"]), folder, subfolders, library.hidden))
     return inputs
 
 

@@ -22,7 +22,9 @@ def to_json_values(value: Any, arrays: dict[str, PDA], key: str = "", swept: boo
     ending = key.rpartition(".")[2]
     if not swept and ending in (*_ONE_SCHEME, "array") and is_array(value):
         pda = as_pda(value)
-        content = f"{pda.cells.shape}".encode() + pda.cells.tobytes()
+        content = (
+            f"{pda.cells.shape}".encode() + pda.cells.tobytes() + f"{pda.network.as_keys() or ''}".encode()
+        )
         digest = hashlib.sha256(content).hexdigest()[:_DIGEST_DIGITS]
         arrays[digest] = pda
         return digest if ending == "array" else {"name": GivenArray.name, "array": digest}

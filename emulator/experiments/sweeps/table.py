@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 _OWN_COLUMNS = ("run", "repeat", "seed", "status", "ok", "error", "format")
 _NOT_COLUMNS = (
-    *("rounds", "users", "estimate", "verdict", "chosen_scheme", "note_kinds", "process_died"),
+    *("rounds", "users", "caches", "estimate", "verdict", "chosen_scheme", "note_kinds", "process_died"),
     *("load.value", "library.names", "library.whole", "library.coded"),
     *("playback.titles", "playback.round_starts", "playback.link_use", "playback.stall_curves"),
 )

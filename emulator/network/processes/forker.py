@@ -1,4 +1,4 @@
-"""The small parent that user processes are forked from.
+"""The small parent that user processes are forked from. Shared caches have another one.
 
 It is a fresh interpreter that has never seen the settings or the library, and has no ZeroMQ context. The
 launcher (the `ccemu` process) sends it lines of JSON: perhaps a folder to remove at the end, then the order
@@ -20,8 +20,10 @@ from typing import NoReturn
 from zmq.backend import Context
 
 from emulator.common.errors import EmulatorError
+from emulator.network.cache_loop import CacheLoop
+from emulator.network.member_loop import ConnectionOptions
 from emulator.network.processes.warm_up import warm_up, warm_up_datagrams
-from emulator.network.user_loop import ConnectionOptions, UserLoop
+from emulator.network.user_loop import UserLoop
 
 _ORDERS, _REPORTS = 0, 1
 _CHECK_SECONDS = 0.1
@@ -105,7 +107,9 @@ def _run_users(
             try:
                 for descriptor in (_ORDERS, _REPORTS, write_end):
                     os.close(descriptor)
-                UserLoop(Context(), connection, ticket, parent_pipe).run()
+                (CacheLoop if connection.cache_endpoint else UserLoop)(
+                    Context(), connection, ticket, parent_pipe
+                ).run()
             finally:
                 os._exit(0)
         children[pid] = index

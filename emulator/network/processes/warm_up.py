@@ -12,7 +12,8 @@ import numpy as np
 import zmq
 from zmq.backend import Context, Socket
 
-from emulator.network.user_loop import ConnectionOptions, UserLoop
+from emulator.network.member_loop import ConnectionOptions
+from emulator.network.user_loop import UserLoop
 from emulator.protocol.messages.unicast import encode_ask
 from emulator.protocol.messages.wire import HEADER_BYTES, Kind, encode, kind_of, pack_arrays
 from emulator.protocol.setup import Setup, System

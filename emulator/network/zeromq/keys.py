@@ -79,9 +79,16 @@ def admitting_only(
 
 def fresh_keys() -> tuple[ServerKeys, ClientKeys]:
     """New CURVE keys for one server and its clients, which are never written to disk."""
-    server, server_secret = (key.decode() for key in zmq.curve_keypair())
+    return with_fresh_client(ServerKeys(zmq.curve_keypair()[1].decode(), frozenset()))
+
+
+def with_fresh_client(server: ServerKeys) -> tuple[ServerKeys, ClientKeys]:
+    """A server's keys that admit one more client, and that client's new keys."""
     client, client_secret = (key.decode() for key in zmq.curve_keypair())
-    return ServerKeys(server_secret, frozenset([client])), ClientKeys(client, client_secret, server)
+    server_public = zmq.curve_public(server.secret.encode()).decode()
+    return server._replace(allowed=server.allowed | {client}), ClientKeys(
+        client, client_secret, server_public
+    )
 
 
 def write_keys(folder: Path, clients: int) -> list[Path]:

@@ -17,7 +17,7 @@ _SUBSCRIPTIONS_AT_ONCE = 4096
 
 
 class Publisher(Broadcaster):
-    """Sends the broadcast on a ZeroMQ XPUB socket, and passes the users' subscriptions to the roster."""
+    """Sends the broadcast on a ZeroMQ XPUB socket, and passes on what users send up to it."""
 
     def __init__(self, roster: Roster, pacer: Pacer, publisher: Socket, address: str) -> None:
         super().__init__(roster, pacer)
@@ -26,7 +26,7 @@ class Publisher(Broadcaster):
         self._connections: dict[Peer, tuple[int, int]] = {}
 
     def publish(self, action: Publish) -> Iterator[float]:
-        yield from self._wait_for_link(len(action.frame), action.pauses)
+        yield from self._wait_for_link(len(action.frame) - action.simultaneous_bytes, action.pauses)
         while True:
             try:
                 return self._socket.send(action.frame, zmq.NOBLOCK)
@@ -38,8 +38,10 @@ class Publisher(Broadcaster):
             if not is_readable(self._socket):
                 break
             frame = self._socket.recv(copy=False)
-            change = frame.bytes
-            peer = self._roster.receive_subscription(change[1:]) if change.startswith(b"\x01") else None
+            if bytes(frame.buffer[:1]) != b"\x01":
+                self._roster.medium.receive(frame.buffer)
+                continue
+            peer = self._roster.receive_subscription(frame.bytes[1:])
             if peer and self._roster.continues and peer not in self._connections:
                 with suppress(OSError, zmq.ZMQError):
                     descriptor = int(frame.get(zmq.SRCFD))

@@ -1,13 +1,14 @@
 """Writes an array in the format that the file's extension names."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emulator.common.errors import InputError, Option, TooLargeError
+from emulator.common.errors import InputError, InputWarning, Option, TooLargeError
 from emulator.common.files import refuse_existing, user_path, write_atomically
 from emulator.common.units import format_size
 from emulator.pda.array import PDA, as_pda
@@ -47,7 +48,10 @@ def check_destination(path: Path, overwrite: bool = False) -> None:
 
 
 def write_pda(pda: PDA | ArrayLike, path: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """Write an array as .csv, .json, .tex or .npy, by the extension. JSON and LaTeX keep its labels."""
+    """Write an array as .csv, .json, .tex or .npy, by the extension. JSON and LaTeX keep its labels.
+
+    Only JSON keeps another network than the shared link, and the others warn of that.
+    """
     pda, path = as_pda(pda), user_path(path)
     try:
         check_destination(path, overwrite)
@@ -58,5 +62,8 @@ def write_pda(pda: PDA | ArrayLike, path: str | os.PathLike[str], overwrite: boo
                 f"{format_size(MAX_FILE_BYTES)}; write a .npy file"
             )
         write_atomically(path, content, overwrite=overwrite)
+        if (keys := pda.network.as_keys()) and path.suffix.lower() != ".json":
+            lost = f"{path} has the cells without their {' and '.join(keys)}; a .json file keeps both"
+            warnings.warn(lost, InputWarning, stacklevel=1)
     except InputError as error:  # The only advice is to replace the file.
         raise error.respelled(lambda _: Option("force", True, keyword="overwrite")) from None

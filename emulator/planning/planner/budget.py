@@ -1,12 +1,13 @@
 """The limits within which a scheme is planned."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from emulator.common.errors import InputError, TooLargeError
 from emulator.common.models import Positive, PositiveSize, Ratio, StrictModel
 from emulator.common.units import format_count
+from emulator.pda.network import MAX_ANTENNAS
 
 MAX_USERS = 10_000
 # Ranking is done in floating point, which holds every F up to this, and F - Z, exactly.
@@ -26,6 +27,7 @@ class Budget(StrictModel):
     max_subpacketization: Positive | None = Field(None, description="the largest F")
     file_size: PositiveSize | None = Field(None, description="with min_packet, limits F to their quotient")
     min_packet: PositiveSize | None = Field(None, description="the smallest packet worth sending")
+    antennas: Annotated[Positive, Field(le=MAX_ANTENNAS)] = Field(1, description="L, the server's antennas")
 
     @model_validator(mode="after")
     def _check_budget(self) -> Self:

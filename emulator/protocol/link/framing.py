@@ -16,17 +16,29 @@ class Framing:
 
     Packed frames are filled regardless of where transmissions end. Otherwise each transmission starts a new
     frame. `frames` is their number, `width` the payload of the fullest, and a message has about `batch`
-    bytes.
+    bytes. If users send, as `by_sender` says, no frame or message has the bytes of two.
     """
 
     def __init__(
-        self, transmissions: Extents, capacity: int, header: int, packed: bool, batch: int = BATCH_BYTES
+        self,
+        transmissions: Extents,
+        capacity: int,
+        header: int,
+        packed: bool,
+        batch: int = BATCH_BYTES,
+        by_sender: Extents | None = None,
     ) -> None:
         self.capacity, self.header = capacity, header
         # The stretches of the stream that start a new frame, measured in bytes and in frames.
-        self._stretches = Extents(1, transmissions.total) if packed else transmissions
+        if by_sender is None:
+            self._stretches = Extents(1, transmissions.total) if packed else transmissions
+        else:
+            self._stretches = transmissions.grouped(by_sender) if packed else transmissions
         self._frames = self._stretches.in_units(capacity)
         self.frames = self._frames.total
+        self._frames_by_sender = self._frames
+        if not packed:
+            self._frames_by_sender = self._frames.grouped(by_sender) if by_sender else Extents(1, self.frames)
         self.width = max(1, min(self._stretches.longest, capacity))
         self.frames_a_message = max(1, batch // (self.width + header))
 
@@ -36,6 +48,10 @@ class Framing:
             return self._stretches.total
         stretch = self._frames.part_at(frame)
         return int(self._stretches.start(stretch) + (frame - self._frames.start(stretch)) * self.capacity)
+
+    def sender_of(self, frame: int) -> int:
+        """The user who sends a frame, where users do."""
+        return int(self._frames_by_sender.part_at(frame))
 
     def lengths(self, frames: Indices) -> Indices:
         """The payload of each of these frames."""
@@ -60,15 +76,14 @@ class Framing:
 
     def batches(self, one_transmission_each: bool = False) -> Iterator[tuple[int, int]]:
         """The (first, stop) frames of each message."""
-        stretches = range(self._frames.count + 1)
-        edges = map(self._frames.start, stretches) if one_transmission_each else (0, self.frames)
-        for base, end in pairwise(edges):
+        runs = self._frames if one_transmission_each else self._frames_by_sender
+        for base, end in pairwise(map(runs.start, range(runs.count + 1))):
             for first, stop in spans(end - base, self.frames_a_message):
                 yield int(base + first), int(base + stop)
 
     def messages(self, one_transmission_each: bool = False) -> int:
         """How many `batches` there are."""
-        runs = self._frames if one_transmission_each else Extents(1, self.frames)
+        runs = self._frames if one_transmission_each else self._frames_by_sender
         return runs.in_units(self.frames_a_message).total
 
 

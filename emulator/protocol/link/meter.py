@@ -29,10 +29,12 @@ class LinkCount:
 class Meter:
     """Counts a run's bytes by kind, from the very messages that the server's sockets sent and received.
 
-    It knows nothing of S or F. `frame_header` is the link's overhead on each frame.
+    It knows nothing of S or F. `frame_header` is the link's overhead on each frame. What several `antennas`
+    send at once takes the link's time only once, and so is counted once.
     """
 
     frame_header: int
+    antennas: int = 1
     placement: int = 0
     plans: int = 0
     uplink: int = 0
@@ -43,7 +45,7 @@ class Meter:
         kind = kind_of(frame)
         if kind is Kind.CACHE:
             self.placement += len(frame) + len(body) - HEADER_BYTES
-        elif kind in (Kind.PLAN, Kind.ARRAY, Kind.LAYOUT):
+        elif kind in (Kind.PLAN, Kind.ARRAY, Kind.LAYOUT, Kind.SENDER):
             self.plans += len(frame) - HEADER_BYTES
 
     def received(self, frame: Buffer) -> None:
@@ -64,7 +66,9 @@ class Meter:
             count.schedule += len(frame)
         elif kind is Kind.DATA:
             count.frames += subject_of(frame)
-            count.payload += len(frame) - HEADER_BYTES - subject_of(frame) * self.frame_header
+            on_all_antennas = len(frame) - HEADER_BYTES - subject_of(frame) * self.frame_header
+            count.payload += on_all_antennas // self.antennas
+            count.wire -= on_all_antennas - on_all_antennas // self.antennas
         elif kind is Kind.REPAIR:
             count.repair_frames += subject_of(frame)
             count.repairs += len(frame)

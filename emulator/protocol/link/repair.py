@@ -95,7 +95,7 @@ class FrameBuffer:
                 continue
             rows = self._rows[first:stop]
             data = frames_end_to_end(rows, self._framing.lengths(np.arange(first, stop)))
-            decoder.receive(self._framing.offset(first), data)
+            decoder.receive(decoder.needed_of(self._framing.offset(first), data))
             self._store.note_use(rows.size)
             yield
 

@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass
 
 from emulator.common.errors import ProtocolError
-from emulator.protocol.messages.wire import Kind, Message, encode_fields
+from emulator.protocol.messages.wire import TICKET_BYTES, Kind, Message, encode_fields
 
 # A process's users are listed in one message.
 MAX_USERS_A_PROCESS = 100_000
@@ -44,5 +44,7 @@ def seats(first: int, users: int, per_process: int, secret: str) -> list[tuple[b
     A ticket is the process's address at the server, and cannot be guessed without the secret.
     """
     starts, stop = range(first, first + users, per_process), first + users
-    tickets = (b"u" + hashlib.sha256(f"{secret}/{start}".encode()).digest()[:16] for start in starts)
+    tickets = (
+        b"u" + hashlib.sha256(f"{secret}/{start}".encode()).digest()[: TICKET_BYTES - 1] for start in starts
+    )
     return list(zip(tickets, (range(start, min(start + per_process, stop)) for start in starts), strict=True))

@@ -49,17 +49,25 @@ def decode_array(body: Buffer, users: int, rows: int, symbols: int) -> Terms:
 
 
 def encode_plan(plan: Plan, users: int, rows: int) -> bytes:
-    """A PLAN body: the rows that a user lacks, their symbols, and the (user, row) pairs XORed with each."""
+    """A PLAN body: the rows that a user lacks, their symbols, and the (user, row) pairs XORed with each.
+
+    With several antennas, each piece's scale and each pair's coefficient follow.
+    """
     index, others = np.dtype("<u2" if max(users, rows) < 1 << 16 else "<u4"), plan.others
     pairs = np.empty(2 * len(others.users), index)
     pairs[::2], pairs[1::2] = others.users, others.rows
     counts = np.full(len(plan.rows), others.by_xor.lengths, index)
-    return pack_arrays([plan.rows.astype(index), plan.transmissions.astype("<u4"), counts, pairs])
+    factors = (
+        [] if plan.scales is None or others.coefficients is None else [plan.scales, others.coefficients[:, 0]]
+    )
+    return pack_arrays([plan.rows.astype(index), plan.transmissions.astype("<u4"), counts, pairs, *factors])
 
 
 def decode_plan(body: Buffer, users: int, rows: int, symbols: int) -> Plan:
     """The plan that a PLAN body gives. Whether the cache holds its other terms is checked with the cache."""
-    missing, transmissions, counts, pairs = unpack_arrays(body, [rows, symbols, users, max(users, rows)])[0]
+    (missing, transmissions, counts, pairs), used = unpack_arrays(
+        body, [rows, symbols, users, max(users, rows)]
+    )
     others = Terms(Extents.of(counts), pairs[::2], pairs[1::2])
     if not (
         len(missing) == len(transmissions) == len(counts)
@@ -69,7 +77,30 @@ def decode_plan(body: Buffer, users: int, rows: int, symbols: int) -> Plan:
         and (rows >= users or (others.rows < rows).all())
     ):
         raise ProtocolError("the decoding plan is inconsistent")
-    return Plan(missing, 0, Extents(len(missing), 1), transmissions, others)
+    plan = Plan(missing, 0, Extents(len(missing), 1), transmissions, others)
+    if used == len(body):
+        return plan
+    scales, factors = (
+        each.astype(np.uint8) for each in unpack_arrays(memoryview(body)[used:], [256, 256])[0]
+    )
+    if (len(scales), len(factors)) != (len(missing), len(others.rows)):
+        raise ProtocolError("the decoding plan's coefficients are inconsistent")
+    return plan._replace(others=others._replace(coefficients=factors[:, None]), scales=scales)
+
+
+def encode_sender(by_sender: Extents, own: Terms) -> bytes:
+    """A SENDER body: how many XORs each user sends, and the cells of this user's own."""
+    return pack_arrays([wire.narrowed(by_sender.length(np.arange(by_sender.count)))]) + encode_array(own)
+
+
+def decode_sender(body: Buffer, user: int, users: int, rows: int, symbols: int) -> tuple[Extents, Terms]:
+    """Which XORs each user sends, and the terms of this `user`'s, from a SENDER body."""
+    (counts,), used = unpack_arrays(body, [symbols + 1])
+    if len(counts) != users or counts.sum() != symbols:
+        raise ProtocolError("the list of senders is inconsistent")
+    return Extents.of(counts.astype(np.int64)), decode_array(
+        memoryview(body)[used:], users, rows, int(counts[user])
+    )
 
 
 def encode_ask(user: int, files: Sequence[int], sizes: Indices) -> bytes:

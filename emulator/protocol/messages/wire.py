@@ -19,6 +19,7 @@ _HEADER = struct.Struct(">I2sBBIIQ")
 HEADER_BYTES = _HEADER.size
 MAX_BODY_BYTES = 4 << 20
 EVERYONE = 0
+TICKET_BYTES = 17
 # During placement, a process acknowledges what it has taken each time that it has this much more.
 ACK_BYTES = 2000 << 10
 
@@ -40,6 +41,7 @@ class Kind(IntEnum):
     FINISH = 7
     PING = 8
     PONG = 9
+    JOIN_CACHES = 10
     # Between the server and a user process.
     HELLO = 16
     SETUP = 17
@@ -59,6 +61,13 @@ class Kind(IntEnum):
     FAILED = 31
     LAYOUT = 32
     REPORT = 33
+    ACCESS = 34
+    SENDER = 35
+    TURN = 36
+    COUNTS = 37
+    # Between a user process and a shared cache.
+    READ = 40
+    BYTES = 41
     # On the shared link.
     DEMANDS = 48
     DATA = 49
@@ -121,9 +130,9 @@ def encode_text(kind: Kind, text: str, subject: int = 0, position: int = 0) -> b
     return encode(kind, subject, position, text.encode("utf-8", "replace")[:2000])
 
 
-def encode_fields(kind: Kind, **fields: object) -> bytes:
+def encode_fields(kind: Kind, subject: int = 0, /, **fields: object) -> bytes:
     """A message whose body is a JSON object of these fields."""
-    return encode(kind, body=json.dumps(fields).encode())
+    return encode(kind, subject, body=json.dumps(fields).encode())
 
 
 def allocate(

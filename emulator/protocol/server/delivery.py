@@ -1,5 +1,6 @@
 """One round of delivery on the server: demands in, XORs out, and repairs until everyone has decoded."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,12 +15,14 @@ from emulator.coding.library import Library
 from emulator.coding.store import ByteStore
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import counted, name_users
-from emulator.protocol.actions import Action, Keep, Progress, Publish, Repairable, Send
+from emulator.protocol.actions import Action, GiveMedium, Keep, Progress, Publish, Repairable, Send
+from emulator.protocol.data import data_message
 from emulator.protocol.link.framing import Framing, frames_as_rows
+from emulator.protocol.link.medium import TURNS_AHEAD
 from emulator.protocol.link.repair import MAX_REPAIRS_A_MESSAGE, Repairs, choose_repairs
 from emulator.protocol.messages.announcement import announce
 from emulator.protocol.messages.unicast import encode_ask, encode_demand
-from emulator.protocol.messages.wire import EVERYONE, HEADER_BYTES, Kind, allocate, decode, encode
+from emulator.protocol.messages.wire import HEADER_BYTES, Kind, decode, encode
 from emulator.protocol.server.roster import Peer, Roster
 from emulator.protocol.setup import Setup
 from emulator.workloads.requests import Requests
@@ -36,7 +39,8 @@ class RepairPolicy(NamedTuple):
 class DeliveryRound:
     """One round on the server: it collects the demands, broadcasts the XORs, and repairs until all decode.
 
-    The fields from `demands` on record what the users said, and what the schedule came to.
+    The fields from `demands` on record what the users said, and what the schedule came to. The bytes
+    that users have sent, read and heard are their totals over all rounds so far.
     """
 
     number: int
@@ -50,6 +54,8 @@ class DeliveryRound:
     digests: dict[int, bytes] = field(default_factory=dict)
     decoded_at: dict[int, float] = field(default_factory=dict)
     frames_lost: dict[int, int] = field(default_factory=dict)
+    bytes_sent: dict[int, int] = field(default_factory=dict)
+    bytes_read: dict[int, int] = field(default_factory=dict)
     bytes_heard: dict[Peer, int] = field(default_factory=dict)
     passes: int = 0
     scheduled: int = 0
@@ -72,9 +78,13 @@ class DeliveryRound:
         if setup.mode.subscribes_each_round:
             yield from self.roster.expect_subscriptions(self.number + 1)
 
-        framing = setup.framing(schedule.stream.transmissions)
+        framing = setup.framing(schedule.stream.transmissions, schedule.stream.by_sender)
         sent = ByteStore(framing.frames * framing.width if setup.link.repairs else 0, self.scratch)
-        yield from self._broadcast(schedule, framing, sent)
+        yield from (
+            self._give_turns(framing)
+            if setup.network.users_send
+            else self._broadcast(schedule, framing, sent)
+        )
         link_frames = framing.frames
         while reports := (yield from self._end_pass(link_frames, framing)):
             if deaf := [user for user in reports if losses[user] == 1]:
@@ -126,19 +136,31 @@ class DeliveryRound:
         encoder, transmissions = Encoder(self.library, schedule), schedule.stream.transmissions
         self.roster.awaited = self.roster.processes
         for first, stop in framing.batches(one_transmission_each=self.setup.mode.multicast):
-            offset = framing.offset(first)
-            size = framing.offset(stop) - offset
-            topic = int(transmissions.part_at(offset)) + 1 if self.setup.mode.multicast else EVERYONE
-            header_bytes = (stop - first) * framing.header
-            frame, body = allocate(Kind.DATA, stop - first, first, size + header_bytes, topic)
-            encoder.encode(body[:size], offset)
-            body[size:] = 0  # The frames' headers are really sent, so that the socket's count is the link's.
+            frame, payload = data_message(self.setup, framing, transmissions, encoder, first, stop)
+            size = payload.shape[1]
             if self.setup.link.repairs:
                 lengths = framing.lengths(np.arange(first, stop))
                 rows = sent.as_matrix(framing.frames, framing.width)
-                rows[first:stop] = frames_as_rows(body[:size], lengths, framing.width)
+                rows[first:stop] = frames_as_rows(payload[0], lengths, framing.width)
                 sent.note_use(size)
-            yield Publish(frame, repairable=Repairable(HEADER_BYTES, HEADER_BYTES + size, framing.width))
+            repairable = Repairable(HEADER_BYTES, HEADER_BYTES + size, framing.width)
+            yield Publish(frame, repairable=repairable, simultaneous_bytes=payload.size - size)
+            yield Progress("delivery", stop, framing.frames)
+
+    def _give_turns(self, framing: Framing) -> Iterator[Action]:
+        """Have the users send every frame, in order. Each is told a little ahead, to keep the medium busy."""
+        homes = {user: peer for peer in self.roster.processes for user in peer.users}
+        batches, told = framing.batches(self.setup.mode.multicast), deque[tuple[Peer, int]]()
+        while True:
+            for first, stop in islice(batches, TURNS_AHEAD - len(told)):
+                sender = framing.sender_of(first)
+                yield Send(homes[sender].identity, encode(Kind.TURN, sender, first, stop.to_bytes(8)))
+                told.append((homes[sender], stop))
+            if not told:
+                return
+            peer, stop = told.popleft()
+            self.roster.awaited = (peer,)
+            yield GiveMedium(peer.identity)
             yield Progress("delivery", stop, framing.frames)
 
     def _end_pass(self, link_frames: int, framing: Framing) -> Generator[Action, None, dict[int, bytes]]:
@@ -147,13 +169,18 @@ class DeliveryRound:
         reports: dict[int, bytes] = {}
         report_bytes = 2 * -(-framing.frames // 8) if self.setup.link.repairs else None
         waiting = set(self.roster.processes)
-        while heard := (yield from self.roster.expect(waiting, Kind.MISSING, Kind.DECODED, Kind.TALLY)):
+        kinds = Kind.MISSING, Kind.DECODED, Kind.COUNTS, Kind.TALLY
+        while heard := (yield from self.roster.expect(waiting, *kinds)):
             peer, message = heard
             if message.kind is Kind.TALLY and all(u in reports or u in self.digests for u in peer.users):
                 self.bytes_heard[peer] = message.position
                 waiting.remove(peer)
             elif message.kind is Kind.MISSING and len(message.body) == report_bytes:
                 reports[message.subject] = bytes(message.body)
+            elif message.kind is Kind.COUNTS:
+                counts = message.fields(sent=int, read=int)
+                self.bytes_sent[message.subject] = counts["sent"]
+                self.bytes_read[message.subject] = counts["read"]
             elif message.kind is Kind.DECODED and len(message.body) == 32:
                 self.digests[message.subject] = bytes(message.body)
                 self.decoded_at[message.subject] = self.clock()

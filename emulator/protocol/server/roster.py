@@ -9,6 +9,7 @@ from typing import NamedTuple
 from emulator.common.errors import ProtocolError, RunError
 from emulator.common.units import name_users
 from emulator.protocol.actions import Action, Send, Wait
+from emulator.protocol.link.medium import Medium
 from emulator.protocol.messages import wire
 from emulator.protocol.messages.admission import JoinTerms, seats
 from emulator.protocol.messages.wire import Buffer, Kind, Message, encode_text, ready_token
@@ -16,20 +17,33 @@ from emulator.protocol.messages.wire import Buffer, Kind, Message, encode_text, 
 
 @dataclass(eq=False)
 class Peer:
-    """The server's record of a host, or of one of its user processes. Times are on the roster's clock."""
+    """The server's record of a host, or of one of its processes. Times are on the roster's clock.
+
+    For a host or process `of_caches`, `users` has the numbers of shared caches.
+    """
 
     identity: bytes
     users: range
     host: str
     heard_at: float
     is_host: bool = False
+    of_caches: bool = False
     pid: int | None = None
     pinged: bool = False
     steps: int = 0
     dropped: bool = False
 
     def __str__(self) -> str:
-        return f"host {self.host} with {name_users(self.users)}" if self.is_host else name_users(self.users)
+        return f"host {self.host} with {name_members([self])}" if self.is_host else name_members([self])
+
+
+def name_members(peers: Collection[Peer]) -> str:
+    """The shared caches and the users of these peers, as text for a message."""
+    groups = {
+        noun: [each for peer in peers if peer.of_caches == of_caches for each in peer.users]
+        for noun, of_caches in (("cache", True), ("user", False))
+    }
+    return " and ".join(name_users(numbers, noun) for noun, numbers in groups.items() if numbers)
 
 
 class Departure(NamedTuple):
@@ -45,13 +59,16 @@ class Roster:
     """The server's list of who has joined. It answers hosts, refuses strangers, and queues members' messages.
 
     If it `continues`, a peer that is lost once `round` is set moves from `hosts` or `processes` to `dropped`.
-    `reports` and `leavers` are for whatever sends the broadcast to take.
+    The run cannot go on without one of its shared `caches`. `reports`, `leavers` and the `medium` are for
+    whatever sends the broadcast.
     """
 
     users: int
     terms: JoinTerms
     continues: bool = False
+    caches: int = 0
     round: int | None = None
+    cache_processes: list[Peer] = field(default_factory=list)
     hosts: list[Peer] = field(default_factory=list)
     processes: list[Peer] = field(default_factory=list)
     dropped: list[Peer] = field(default_factory=list)
@@ -70,6 +87,9 @@ class Roster:
     _peers: dict[bytes, Peer] = field(default_factory=dict)
     _inbox: deque[tuple[Peer, Message]] = field(default_factory=deque)
     _tokens: set[bytes] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.medium = Medium(self._peers)
 
     @property
     def dropped_users(self) -> list[int]:
@@ -113,9 +133,9 @@ class Roster:
 
     def lose(self, peers: Iterable[Peer], cause: str) -> None:
         """These have died or stopped. Go on without them, or raise `RunError`."""
-        if not self.continues or self.round is None:
-            raise RunError(cause)
         gone = {peer for peer in peers if not peer.dropped}
+        if not self.continues or self.round is None or any(peer.of_caches for peer in gone):
+            raise RunError(cause)
         for host in [peer for peer in gone if peer.is_host]:
             gone.update(self._processes_of(host.users))
         if not gone:
@@ -142,25 +162,27 @@ class Roster:
         if message.kind is Kind.ENQUIRE:
             self.outbox.append(Send(identity, self.terms.encode()))
             return
-        if message.kind is not Kind.JOIN:
+        if message.kind not in (Kind.JOIN, Kind.JOIN_CACHES):
             raise ProtocolError(f"a {message.kind.name} message came without a valid ticket")
         request = message.fields(users=int, host=str)
-        count, free = request["users"], self.users - self.seated
-        if not 0 < count <= free:
+        of_caches = message.kind is Kind.JOIN_CACHES
+        seated, places = (len(self.cache_processes), self.caches) if of_caches else (self.seated, self.users)
+        if not 0 < (count := request["users"]) <= places - seated:
             raise ProtocolError(
-                f"too many users: {count} asked to join, and {free} of {self.users} places are free"
+                f"too many {'caches' if of_caches else 'users'}: {count} asked to join, and "
+                f"{places - seated} of {places} places are free"
             )
         name = "".join(filter(str.isprintable, request["host"][:255]))
-        host = Peer(identity, range(self.seated, self.seated + count), name, self.clock, is_host=True)
+        host = Peer(identity, range(seated, seated + count), name, self.clock, True, of_caches)
         secret = secrets.token_hex(16)
-        places = seats(self.seated, count, self.terms.users_per_process, secret)
-        processes = [Peer(ticket, users, name, self.clock) for ticket, users in places]
-        self.outbox.append(Send(identity, wire.encode_fields(Kind.ADMIT, first=self.seated, secret=secret)))
+        tickets = seats(seated, count, 1 if of_caches else self.terms.users_per_process, secret)
+        processes = [Peer(ticket, users, name, self.clock, of_caches=of_caches) for ticket, users in tickets]
+        self.outbox.append(Send(identity, wire.encode_fields(Kind.ADMIT, first=seated, secret=secret)))
         self.hosts.append(host)
-        self.processes += processes
+        (self.cache_processes if of_caches else self.processes).extend(processes)
         self.absent.update(processes)
         self._peers.update((peer.identity, peer) for peer in [host, *processes])
-        self.seated += count
+        self.seated += 0 if of_caches else count
         self.moved()
 
     def _from_member(self, peer: Peer, message: Message) -> None:
@@ -178,14 +200,15 @@ class Roster:
             if not peer.users.start <= message.subject < message.position <= peer.users.stop:
                 raise ProtocolError("a LOST message names another host's users")
             self.process_died = True
-            self.lose(self._processes_of(range(message.subject, message.position)), message.text)
+            lost = [peer] if peer.of_caches else self._processes_of(range(message.subject, message.position))
+            self.lose(lost, message.text)
         elif message.kind is Kind.FAILED:
             self.lose([peer], f"{peer} failed: {message.text}")
         elif peer in self.absent and message.kind is Kind.HELLO:
             peer.pid = message.position
             self.absent.remove(peer)
             self.present += len(peer.users)
-        elif peer.pid is None or len(self._inbox) > 4 * self.users + 1000:
+        elif peer.pid is None or len(self._inbox) > 4 * (self.users + self.caches) + 1000:
             raise message.unexpected()
         else:
             self._inbox.append((peer, message))

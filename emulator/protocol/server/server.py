@@ -45,7 +45,9 @@ class Server:
 
     def __init__(self, job: Job, clock: Callable[[], float]) -> None:
         self.job, self._clock = job, clock
-        self.roster = Roster(job.setup.system.users, job.terms, job.continues)
+        self.roster = Roster(
+            job.setup.system.users, job.terms, job.continues, job.scheduler.pda.network.topology.caches
+        )
         self.placement = PlacementPhase(job.scheduler, job.library, job.setup, job.losses)
         self.rounds: list[DeliveryRound] = []
         self.seconds = {"start": 0.0, "placement": 0.0, "delivery": 0.0}
@@ -89,10 +91,10 @@ class Server:
             roster.moved()
             yield Progress("library", done, total)
         roster.awaited = roster.absent
-        while roster.present < roster.users:
-            yield Progress("start", roster.present, roster.users)
+        while roster.present < (expected := roster.users + roster.caches):
+            yield Progress("start", roster.present, expected)
             yield Wait()
-        yield Progress("start", roster.users, roster.users)
+        yield Progress("start", expected, expected)
 
     @contextmanager
     def _timing(self, phase: str) -> Iterator[None]:

@@ -1,10 +1,9 @@
 """Noticing users and hosts that have stopped."""
 
 from emulator.common.errors import RunError
-from emulator.common.units import name_users
 from emulator.protocol.actions import Send
 from emulator.protocol.messages.wire import Kind, encode
-from emulator.protocol.server.roster import Peer, Roster
+from emulator.protocol.server.roster import Peer, Roster, name_members
 
 _PING = encode(Kind.PING)
 
@@ -27,7 +26,7 @@ class Watchdog:
         # A longer gap means that the server itself was held up, which is no user's fault.
         roster.clock += min(now - self._last, 1.0, timeout / 4)
         self._last = now
-        present = [peer for peer in roster.processes if peer.pid is not None]
+        present = [peer for peer in [*roster.cache_processes, *roster.processes] if peer.pid is not None]
         for peer in present:
             if not peer.pinged and roster.clock - peer.heard_at >= timeout / 3:
                 peer.pinged = True
@@ -49,7 +48,7 @@ class Watchdog:
 
 
 def _blame(peers: list[Peer], timeout: float) -> str:
-    users = name_users(user for peer in peers for user in peer.users)
+    users = name_members(peers)
     if hosts := sorted({peer.host for peer in peers if peer.is_host}):
         return f"lost {users}: no answer from host {', '.join(hosts)} for {timeout:g} s"
     return f"{users} made no progress for {timeout:g} s (network.timeout)"

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from emulator.caching.extents import Extents
+from emulator.caching.delivery.schedule import Stream
 from emulator.coding.decoder import Decoder
 from emulator.common.errors import ProtocolError
+from emulator.protocol.link.channel import add_antenna
 from emulator.protocol.link.framing import frames_as_rows, intact
 from emulator.protocol.link.loss import LossPattern
 from emulator.protocol.link.repair import FrameBuffer, Repairs
@@ -23,10 +24,10 @@ class Reception:
     """
 
     def __init__(
-        self, setup: Setup, transmissions: Extents, decoders: Mapping[int, Decoder], scratch: str | None
+        self, setup: Setup, stream: Stream, decoders: Mapping[int, Decoder], scratch: str | None
     ) -> None:
         self._setup, self.decoders, self._scratch = setup, decoders, scratch
-        self._framing = setup.framing(transmissions)
+        self._framing = setup.framing(stream.transmissions, stream.by_sender)
         self._undecoded = list(decoders)
         self._buffers: dict[int, FrameBuffer] = {}
         self._next_frame = 0
@@ -35,7 +36,7 @@ class Reception:
             starts = np.concatenate([decoder.needed_starts for decoder in decoders.values()])
             users = np.repeat(list(decoders), [len(decoder.needed) for decoder in decoders.values()])
             order = starts.argsort()
-            self._transmissions = transmissions
+            self._transmissions = stream.transmissions
             self._subscribed_starts, self._subscribers = starts[order], users[order]
 
     def _audience(self, offset: int) -> Iterable[int]:
@@ -73,20 +74,27 @@ class Reception:
         fits = 0 < count <= framing.frames_a_message and first + count <= framing.frames
         if self._repairing:
             raise message.unexpected()
-        if not fits or len(message.body) != stop - start + count * framing.header:
+        antennas = self._setup.network.antennas
+        if not fits or len(message.body) != antennas * (stop - start) + count * framing.header:
             raise ProtocolError(f"a DATA message of {len(message.body)} bytes does not fit frame {first}")
-        data = message.data[: stop - start]
+        data, size = message.data, stop - start
         if holes and not self._buffers:  # Only now, so that a clean network costs no memory.
             for user in self.decoders:
                 self._add_buffer(user, first)
         if self._buffers:
             lengths = framing.lengths(np.arange(first, first + count))
-            rows, arrived = frames_as_rows(data, lengths, framing.width), intact(lengths, HEADER_BYTES, holes)
+            rows = frames_as_rows(data[:size], lengths, framing.width)
+            arrived = intact(lengths, HEADER_BYTES, holes)
             for user in self._audience(start):
                 self._buffers[user].receive(first, rows, arrived)
         else:
             for user in self._audience(start):
-                self.decoders[user].receive(start, data)
+                decoder = self.decoders[user]
+                heard = decoder.needed_of(start, data[(antennas - 1) * size : antennas * size])
+                # The channel, by Horner's rule. It is applied only to what the user will keep.
+                for antenna in range(antennas - 2, -1, -1):
+                    heard = add_antenna(user, heard, decoder.needed_of(start, data[antenna * size :][:size]))
+                decoder.receive(heard)
 
     def receive_repairs(self, message: Message, holes: Holes) -> None:
         """Take a REPAIR message, of which the link may have lost the `holes`."""

@@ -51,10 +51,8 @@ def _draw_stalls(axes: Axes, playback: PlaybackSection) -> None:
     unit, scale = _time_unit(max((point["stalled_seconds"] for point in points), default=0))
     fastest = 1.1 * max(playback["link_rate"] or 1, *(point["rate"] for point in points), 1)
     for index, curve in enumerate(curves):
-        rates, stalled = (
-            [point["rate"] for point in curve],
-            [point["stalled_seconds"] / scale for point in curve],
-        )
+        rates = [point["rate"] for point in curve]
+        stalled = [point["stalled_seconds"] / scale for point in curve]
         marked = range(len(curve))
         axes.plot(
             [*rates, fastest], [*stalled, 0], markevery=list(marked), clip_on=False, **series_style(index)

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from emulator.pda.bounds import budget_bound
 from emulator.planning.ranking import Ranking
 from emulator.reports.figures.style import COLOURS, figure_style, power_of_ten
 from emulator.reports.labels import shorten
@@ -46,7 +45,8 @@ def _draw_load_by_memory(axes: Axes, ranking: Ranking) -> None:
     own, front = ranking.own, ranking.front_by_memory()
     axes.plot([float(one.memory_ratio) for one in front], [float(one.load) for one in front], **_KNOWN)
     memory = sorted({own.memory_ratio, *(Fraction(step, _CURVE_POINTS) for step in range(_CURVE_POINTS))})
-    bounds = [float(budget_bound(own.K, ratio, own.F)) for ratio in memory]
+    memory = memory[ranking.known.topology.users_send :]  # With no memory, users could not send at all.
+    bounds = [float(ranking.known.bound(ratio, own.F)) for ratio in memory]
     axes.plot(list(map(float, memory)), bounds, **_BOUND)
     axes.plot(float(own.memory_ratio), float(own.load), **_OWN)
     axes.set(title=f"K = {own.K}, F ≤ {own.F:,}", xlabel="Memory ratio M/N", ylabel="Load R, in files")
@@ -60,7 +60,7 @@ def _draw_load_by_rows(axes: Axes, ranking: Ranking, last_decade: int) -> None:
     loads = [float(one.load) for one in front]
     axes.plot([*(one.F for one in front), 10**last_decade], [*loads, loads[-1]], **_KNOWN)
     limits = sorted({own.F, *(round(10 ** (last_decade * step / 60)) for step in range(61))})
-    axes.plot(limits, [float(budget_bound(own.K, own.memory_ratio, limit)) for limit in limits], **_BOUND)
+    axes.plot(limits, [float(ranking.known.bound(own.memory_ratio, limit)) for limit in limits], **_BOUND)
     axes.plot(own.F, float(own.load), **_OWN)
     memory = own.memory_ratio if own.memory_ratio.denominator < 10**4 else f"{float(own.memory_ratio):.4g}"
     axes.set(title=f"K = {own.K}, M/N ≤ {memory}", xlabel="Subpacketization F", ylabel="Load R, in files")
@@ -73,7 +73,7 @@ def _draw_families(panels: list[Axes], ranking: Ranking, last_decade: int) -> No
     F is drawn by its logarithm, since MN's can be past a float's range. One past the axis is put at its end.
     """
     own = ranking.own
-    families = [(_title(name), scheme.parameters()) for name, scheme in ranking.families.items()]
+    families = [(_title(name), scheme.parameters) for name, scheme in ranking.families.items()]
     rows = sorted([(shorten(ranking.label, 20), own), *families], key=lambda row: row[1].load)
     quantities = [(float(one.load), float(one.memory_ratio), math.log10(one.F)) for _, one in rows]
     own_row = next(row for row, (_, one) in enumerate(rows) if one is own)
@@ -101,4 +101,6 @@ def _draw_families(panels: list[Axes], ranking: Ranking, last_decade: int) -> No
 
 def _title(family: str) -> str:
     """A family's name for a figure: `MN`, `Partition A` or `Difference Set`."""
+    if family == "antenna_mn":
+        return "Antenna MN"
     return family.replace("_", " ").title() if "_" in family else family.upper()

@@ -34,10 +34,8 @@ def advice_text(advice: Advice, with_settings: bool) -> str:
 def _table(advice: Advice) -> str:
     """The baselines and the coded options, by their bytes or their rate. A star marks the advised one."""
     result, playback = advice["result"], advice["result"]["playback"]
-    baselines, coded = (
-        playback["rate"] if playback else result["baseline_wire"],
-        result["cache"]["coded_files"],
-    )
+    baselines = playback["rate"] if playback else result["baseline_wire"]
+    coded = result["cache"]["coded_files"]
     rows = [
         (baselines[name], "", name == "popular" and not coded, title)
         for name, title in BASELINE_TITLES.items()

@@ -5,10 +5,13 @@ from fractions import Fraction
 from emulator.common.terminal import text_table
 from emulator.common.units import counted, format_count
 from emulator.common.yaml_text import dump_yaml
+from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
+from emulator.pda.network import SHARED_LINK, Topology
 from emulator.pda.parameters import MAX_CELLS, Parameters
-from emulator.planning.answers import PlanAnswer, PlannedPoint, SchemePoint
+from emulator.planning.answers import LoadBounds, PlanAnswer, PlannedPoint, SchemePoint
+from emulator.planning.budget_plan import BudgetPlan, paper_front
 from emulator.planning.planner.budget import default_subpacketization
-from emulator.planning.planner.plan import BudgetPlan, collector_paused, paper_front
+from emulator.planning.planner.plan import collector_paused
 from emulator.planning.recipe import Recipe
 from emulator.reports.terminal.array import format_ratio
 from emulator.reports.terminal.recipes import recipe_line, recipe_lines
@@ -40,6 +43,14 @@ def planned_point(recipe: Recipe) -> PlannedPoint:
     }
 
 
+def load_bounds(budget: Fraction, array: Parameters, memory: Fraction, topology: Topology) -> LoadBounds:
+    """The bound within a `budget`, and on the shared link those for an array and for this memory."""
+    if topology != SHARED_LINK:
+        return {"budget": str(budget), "pda": None, "uncoded_placement": None}
+    exact, any_rows = pda_load_bound(array.K, array.F, array.Z), uncoded_placement_bound(array.K, memory)
+    return {"budget": str(budget), "pda": str(exact), "uncoded_placement": str(any_rows)}
+
+
 @collector_paused()
 def plan_answer(plan: BudgetPlan) -> PlanAnswer:
     """A plan as the dict that `emulator.plan` returns and `plan --json` prints."""
@@ -47,13 +58,12 @@ def plan_answer(plan: BudgetPlan) -> PlanAnswer:
         "users": plan.budget.users,
         "memory": str(plan.budget.memory),
         "max_subpacketization": plan.budget.subpacketization_limit,
+        "antennas": plan.budget.antennas,
         "best": planned_point(plan.best),
         "paper": planned_point(plan.paper) if plan.paper else None,
-        "bounds": {
-            "budget": str(plan.budget_bound),
-            "pda": str(plan.pda_bound),
-            "uncoded_placement": str(plan.placement_bound),
-        },
+        "bounds": load_bounds(
+            plan.budget_bound, plan.best.parameters, plan.budget.memory, plan.known.topology
+        ),
         "nearest": list(map(planned_point, plan.nearest)),
         "front": list(map(planned_point, plan.front)),
     }
@@ -68,6 +78,7 @@ def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:
     """What `ccemu plan` prints: the best scheme, what it compares with, and the front or a sample of it."""
     users, limit, best = answer["users"], answer["max_subpacketization"], point_parameters(answer["best"])
     memory, bounds = format_ratio(Fraction(answer["memory"])), answer["bounds"]
+    antennas = answer.get("antennas", 1)
     default = " (the default limit)" if limit == default_subpacketization(users) else ""
     steps = recipe_lines(answer["best"]["scheme"])
     if len(steps) == 1:
@@ -78,6 +89,7 @@ def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:
         steps.append("no coded scheme fits this budget")
     rows = [
         ("Budget", f"K = {users}, M/N at most {memory}, F at most {format_count(limit)}{default}"),
+        *([("Network", f"{antennas} antennas, so the load is the delivery time")] if antennas > 1 else []),
         ("Best", _in_brief(best)),
         *(("", line) for line in steps),
     ]
@@ -85,13 +97,25 @@ def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:
         rows += [("Nearest coded", _in_brief(point_parameters(point))), ("", recipe_line(point["scheme"]))]
     least = Fraction(bounds["budget"])
     optimal = "; the best is optimal" if best.load == least else ""
-    rows += [
-        ("The paper's", _papers_answer(answer)),
-        ("Without coding", f"load {format_ratio(best.uncoded_load)} with the same caches"),
-        ("Lower bounds", f"{format_ratio(least)} for any PDA within the budget{optimal}"),
-        ("", f"{format_ratio(Fraction(bounds['pda']))} for a PDA with just this F and Z"),
-        ("", f"{format_ratio(Fraction(bounds['uncoded_placement']))} for uncoded placement with any F"),
-    ]
+    if bounds["pda"] is None or bounds["uncoded_placement"] is None:
+        rows += [
+            (
+                "Without coding",
+                f"load {format_ratio(best.uncoded_load / antennas)} with the same caches and antennas",
+            ),
+            (
+                "Lower bound",
+                f"{format_ratio(least)} for any array with {antennas} antennas and this memory{optimal}",
+            ),
+        ]
+    else:
+        rows += [
+            ("The paper's", _papers_answer(answer)),
+            ("Without coding", f"load {format_ratio(best.uncoded_load)} with the same caches"),
+            ("Lower bounds", f"{format_ratio(least)} for any PDA within the budget{optimal}"),
+            ("", f"{format_ratio(Fraction(bounds['pda']))} for a PDA with just this F and Z"),
+            ("", f"{format_ratio(Fraction(bounds['uncoded_placement']))} for uncoded placement with any F"),
+        ]
     return f"{text_table(rows)}\n\n{_front_text(answer['front'], answer['best'], whole_front)}"
 
 

@@ -9,8 +9,8 @@ from emulator.pda.parameters import Parameters
 from emulator.planning.answers import ComparedPoint, ComparisonAnswer, FamilyPoint
 from emulator.planning.ranking import Ranking
 from emulator.reports.latex_table import latex_table, latex_text
-from emulator.reports.terminal.array import format_ratio, long_integers, ratios
-from emulator.reports.terminal.plan import point_parameters
+from emulator.reports.terminal.array import format_ratio, long_integers
+from emulator.reports.terminal.plan import load_bounds, point_parameters
 from emulator.reports.terminal.recipes import recipe_line, recipe_lines
 
 _BUDGET = "this K with no more memory or F"
@@ -24,24 +24,22 @@ def _point(parameters: Parameters) -> ComparedPoint:
 
 def _family_point(name: str, ranking: Ranking) -> FamilyPoint:
     scheme = ranking.families[name]
-    point, fits = _point(scheme.parameters()), ranking.fits(scheme.parameters())
+    point, fits = _point(scheme.parameters), ranking.fits(scheme.parameters)
     return {"family": name, **point, "within_budget": fits, "scheme": scheme.spec()}
 
 
 def comparison_answer(ranking: Ranking) -> ComparisonAnswer:
     """A ranking as the dict that `emulator.compare` returns and `pda compare --json` prints."""
-    own, best, bounds = ranking.own, ranking.best_known, ratios(ranking.own)
+    own, best, topology = ranking.own, ranking.best_known, ranking.known.topology
     with long_integers():
         return {
             "verdict": ranking.verdict,
             "optimal": own.load == ranking.bound,
+            "topology": topology.name,
+            "network": str(topology),
             "array": {"label": ranking.label, **_point(own)},
             "best_known": {**_point(best.parameters), "scheme": best.spec()},
-            "bounds": {
-                "budget": str(ranking.bound),
-                "pda": str(bounds["pda_load_bound"]),
-                "uncoded_placement": str(bounds["uncoded_placement_bound"]),
-            },
+            "bounds": load_bounds(ranking.bound, own, own.memory_ratio, topology),
             "over_bound": float(own.load / ranking.bound) if ranking.bound else 1.0,
             "families": [_family_point(name, ranking) for name in ranking.families],
         }
@@ -54,6 +52,7 @@ def comparison_text(answer: ComparisonAnswer) -> str:
     bound = format_ratio(Fraction(answer["bounds"]["budget"]))
     rows = [
         ("Verdict", _verdict(answer)),
+        *([("Network", answer["network"])] if answer.get("topology", "shared_link") != "shared_link" else []),
         ("Array", f"{own['label']}: {_in_brief(own)}"),
         ("Best known", _in_brief(best)),
         *(("", line) for line in recipe_lines(best["scheme"])),
@@ -88,7 +87,9 @@ def _percent(share: float) -> str:
 
 def _in_brief(point: ComparedPoint) -> str:
     exact = point_parameters(point)
-    return f"{exact}, load {format_ratio(exact.load)} at M/N = {format_ratio(exact.memory_ratio)}"
+    return (
+        f"{exact}, load {format_ratio(exact.load)} at M/N = {format_ratio(Fraction(point['memory_ratio']))}"
+    )
 
 
 def _count(number: int) -> str:

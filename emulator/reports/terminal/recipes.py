@@ -36,7 +36,9 @@ def recipe_line(spec: Spec) -> str:
         return f"trim({recipe_line(spec['base'])}, {_cuts(spec)})"
     if name == "atlas":
         return f"atlas({spec['array']})"
-    if "blocks" in keys:
+    if "access" in keys:
+        keys["access"] = "the array's"
+    if "blocks" in keys and name == "nhsdp":
         return f"nhsdp(users={spec['users']}, catalogue b={len(spec['blocks'])})"
     arguments = (recipe_line(value) if key == "base" else f"{key}={value}" for key, value in keys.items())
     return f"{name}({', '.join(arguments)})"
@@ -53,6 +55,8 @@ def _step(spec: Spec) -> str:
         "transpose": f"users and rows exchanged in{f' the {users} fullest rows of' if users else ''}:",
         "grouping": f"{counted(users, 'user')} in groups of:",
         "subset": f"the first {counted(users, 'user')} of:",
+        "antenna_copies": f"for {spec.get('antennas')} antennas, as many copies of:",
+        "d2d": "sent by the users themselves:",
         "trim": f"this, {_cuts(spec)}:",
     }.get(spec["name"], f"{spec['name']} of:")
 

@@ -72,6 +72,20 @@ def library_text(result: Result) -> str:
     return f"{films}{files} of {format_size(result['library']['bytes'])} in all"
 
 
+def network_text(result: Result) -> str:
+    """What a run's network was and what its own parts did, or nothing for the shared link."""
+    scheme, sent = result["scheme"], [user["sent"] for user in result["users"]]
+    if scheme["topology"] == "multi_access":
+        caches, read = counted(len(result["caches"]), "shared cache"), format_size(result["bytes"]["access"])
+        return f"{caches}, {scheme['reach']} for each user; users read {read} from them, off the shared link"
+    if scheme["topology"] == "d2d":
+        each = " to ".join(dict.fromkeys(format_size(size) for size in (min(sent), max(sent))))
+        return f"device to device; the users sent all payload, {each} each"
+    if scheme["topology"] == "multi_antenna":
+        return f"{scheme['antennas']} antennas; a slot counts once, so the load is the delivery time"
+    return ""
+
+
 def file_word(result: Result) -> str:
     """What to call the things that the caches hold."""
     return "segment" if result["playback"] else "file"
@@ -110,6 +124,8 @@ def _system_rows(result: Result) -> Iterator[LabelledText]:
     array = f"{scheme['K']},{scheme['F']},{scheme['Z']},{scheme['S']}"
     share = "Z/F" if cache["policy"] == "tiered" else "M/N"
     yield "Scheme", f"{name}, (K,F,Z,S) = ({array}), {share} = {_ratio(scheme['memory_ratio'])}"
+    if network := network_text(result):
+        yield "Network", network
     yield from trace_rows(result)
     if playback := result["playback"]:
         yield "Library", f"{library_text(result)}; {counted(len(playback['viewings']), 'viewing')}"
@@ -134,6 +150,7 @@ def _load_rows(result: Result) -> Iterator[LabelledText]:
     load, rounds = result["load"], result["rounds"]
     how = "counted" if result["engine"] == "count" else "measured"
     measured, uncoded = _ratio(load["measured"]), _ratio(load["uncoded"])
+    uncoded += " with one antenna" * (result["scheme"]["antennas"] > 1)
     if has_equal_files(result):
         scheduled = _ratio(load["expected"])
         differs = "" if load["expected"] == load["measured"] else f"; the schedule's is {scheduled}"

@@ -21,6 +21,8 @@ from pydantic_core import to_jsonable_python
 from emulator.common.errors import EmulatorError, InputError
 from emulator.common.models import Integer
 from emulator.pda.array import PDA, as_pda
+from emulator.pda.network import SHARED_LINK, is_whole
+from emulator.pda.verify import find_violation
 from emulator.schemes.base import Scheme
 from emulator.schemes.custom.given import SuppliedArray
 from emulator.schemes.registry import AnyScheme, normal_name, register
@@ -63,10 +65,15 @@ class FunctionScheme(SuppliedArray):
             if isinstance(array, Iterator):
                 array = list(array)
         try:
-            return as_pda(array)
+            pda = as_pda(array)
         except InputError as error:
             problem = "it returned None; is `return` missing?" if array is None else error
             raise type(error)(f"{self._call_text()} gave no array: {problem}") from None
+        # A plain array that one antenna cannot send is for as many as the function was given.
+        antennas = getattr(self, "antennas", None)
+        if is_whole(antennas) and pda.network.topology == SHARED_LINK and find_violation(pda):
+            return pda.on_network(antennas=antennas)
+        return pda
 
     def spec(self) -> dict[str, Any]:
         given = self._given_keys()

@@ -1,20 +1,21 @@
 """Schemes whose array the user gives, in memory or in a file. It must be verified, and has no closed form."""
 
 from abc import abstractmethod
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
 from emulator.common.errors import Advised, InputError, Option
-from emulator.common.models import LocalPath
+from emulator.common.models import LocalPath, Positive
 from emulator.pda.array import PDA, as_pda
 from emulator.pda.formats import read_pda
 from emulator.pda.verify import InvalidPDAError, find_violation
-from emulator.schemes.base import SchemeWithoutClosedForm, Text
+from emulator.schemes.base import Lists, SchemeWithoutClosedForm, Text
 
 
 class SuppliedArray(SchemeWithoutClosedForm):
-    """Base class of schemes whose array the user supplies. It is fetched once, and checked against C1-C3."""
+    """Base class of schemes whose array the user supplies. It is fetched once, and verified."""
 
     @abstractmethod
     def supply(self) -> PDA:
@@ -27,11 +28,25 @@ class SuppliedArray(SchemeWithoutClosedForm):
     def make_array(self) -> PDA:
         pda = self.supply()
         if violation := find_violation(pda):
-            raise InvalidPDAError(violation, self.subject())
+            raise InvalidPDAError(violation, self.subject(), pda.network.topology)
         return pda
 
 
-class GivenArray(SuppliedArray):
+class _ArrayOnNetwork(SuppliedArray):
+    """Base class of schemes whose keys may say which network their array is for."""
+
+    antennas: Positive | None = Field(None, description="L, for a multi-antenna array")
+    caches: Lists = Field(
+        None, description="a table with a column for each shared cache, starred as it stores"
+    )
+    access: Lists = Field(None, description="with caches, a list of them for each user")
+
+    def on_network(self, pda: PDA) -> PDA:
+        """An array on the network that these keys give, and else on its own."""
+        return pda.on_network(antennas=self.antennas, caches=self.caches, access=self.access)
+
+
+class GivenArray(_ArrayOnNetwork):
     """Your own array, from Python or written into the settings.
 
     Wherever a scheme is expected, an array may stand alone. This longer form can carry a label.
@@ -43,16 +58,16 @@ class GivenArray(SuppliedArray):
     array: Annotated[PDA, PlainValidator(as_pda)] = Field(description="a PDA, NumPy array or list of rows")
 
     def supply(self) -> PDA:
-        return self.array
+        return self.on_network(self.array)
 
     def spec(self) -> dict[str, Any]:
         return {"name": self.name, **self._label_key()}
 
 
-class ArrayFile(SuppliedArray):
+class ArrayFile(_ArrayOnNetwork):
     """Your own array, from a spreadsheet, CSV, LaTeX, JSON, MATLAB, NumPy or pasted text.
 
-    The file is read once, when first needed, and must meet C1-C3.
+    The file is read once, when first needed, and must meet the conditions of its network.
     """
 
     name = "file"
@@ -65,9 +80,15 @@ class ArrayFile(SuppliedArray):
 
     def supply(self) -> PDA:
         try:
-            return read_pda(self.path, self.star, sheet=self.sheet, header=self.header, index=self.index)
+            return self.read(self.path)
         except InputError as error:
             raise error.respelled(_as_a_key) from None
+
+    def read(self, path: Path) -> PDA:
+        """The array in a file, read as these keys say."""
+        return self.on_network(
+            read_pda(path, self.star, sheet=self.sheet, header=self.header, index=self.index)
+        )
 
 
 def _as_a_key(advised: Advised) -> str | Advised:

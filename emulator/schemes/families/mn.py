@@ -30,6 +30,9 @@ class MN(Scheme):
         rows, stars, symbols = binomial(users, t), binomial(users - 1, t - 1), binomial(users, t + 1)
         return bounded_parameters(K=users, F=rows, Z=stars, S=symbols)
 
+    def closed_form_degree(self) -> int:
+        return self.t + 1
+
     def closed_form_used(self, role: Role, users: int) -> int:
         # A row is unused if it holds every kept user, and a symbol if it holds none.
         whole, deleted = self.parameters(), self.users - users

@@ -70,6 +70,9 @@ class NHSDP(Scheme):
             count, covered, unneeded = math.prod(m), math.prod(m) << len(m), 0
         return bounded_parameters(K=self.users, F=self.v, Z=self.v - covered, S=count * self.v - unneeded)
 
+    def closed_form_degree(self) -> int | None:
+        return 1 << len(self.factors()) if self.users == self.v and not self.blocks else None
+
     def closed_form_used(self, role: Role, users: int) -> int:
         if not self.blocks:
             # A row is used by u columns and a symbol by 2^n, so fewer deletions need no list of the blocks.

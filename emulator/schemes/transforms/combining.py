@@ -58,6 +58,7 @@ class Join(Transform):
     """Schemes with equal F and Z side by side, each serving its own users, so K and S add up."""
 
     name = "join"
+    keeps_antennas = True
 
     parts: tuple[AnyScheme, ...] = Field(description="schemes with the same F and Z")
     copies: tuple[Positive, ...] | None = Field(None, description="how many groups run each; one by default")
@@ -99,6 +100,7 @@ class Sharing(Transform):
     """
 
     name = "sharing"
+    keeps_antennas = True
 
     parts: tuple[AnyScheme, ...] = Field((), description="schemes for the same K")
     copies: tuple[Positive, ...] | None = Field(None, description="how often each is stacked, or else once")

@@ -9,7 +9,7 @@ from emulator.pda import transforms, trimming
 from emulator.pda.array import PDA, STAR
 from emulator.pda.parameters import Parameters
 from emulator.schemes import formulas
-from emulator.schemes.base import Role, SchemeWithoutClosedForm, Transform, require
+from emulator.schemes.base import Role, SchemeWithoutClosedForm, Transform, require, require_plain_parts
 from emulator.schemes.registry import AnyScheme
 
 
@@ -20,6 +20,7 @@ class Grouping(Transform):
     """
 
     name = "grouping"
+    keeps_antennas = True
 
     base: AnyScheme = Field(description="the scheme that each group runs")
     users: Positive = Field(description="K, at least the base's")
@@ -48,6 +49,7 @@ class Subset(Transform):
     """Another scheme's first users: F and Z stay, and symbols that only the others needed are not sent."""
 
     name = "subset"
+    keeps_antennas = True
 
     base: AnyScheme = Field(description="the scheme whose last columns are deleted")
     users: Positive = Field(description="K, at most the base's")
@@ -85,6 +87,7 @@ class Trim(SchemeWithoutClosedForm):
     stars: NonNegative | None = Field(None, description="Z; by default the least that is possible")
 
     def make_array(self) -> PDA:
+        require_plain_parts(self)
         whole = self.base.build()
         with errors_about("trim"):
             return trimming.trim(whole, self.drop_users, self.drop_rows, self.stars)

@@ -172,10 +172,8 @@ class RequestCollector:
         if self._slice_bytes:
             ranges = columns.pop("first"), columns.pop("stop")
             counts, objects, slices = cut_into_slices(objects, *ranges, self._slice_bytes)
-            columns, names = (
-                {field: each.repeat(counts) for field, each in columns.items()},
-                slices.names(names),
-            )
+            columns = {field: each.repeat(counts) for field, each in columns.items()}
+            names = slices.names(names)
         return RequestLog(
             objects=objects,
             clients=as_first_seen(columns["client"])[0] if "client" in columns else None,

@@ -42,10 +42,8 @@ def read_log(
     In a log `of_viewings`, a column may say for how long each was watched.
     """
     files = matching_files([paths] if isinstance(paths, Path) else paths)
-    named, given = (
-        _checked_columns(columns or {}, bool(slice_bytes), of_viewings),
-        _checked_format(log_format),
-    )
+    named = _checked_columns(columns or {}, bool(slice_bytes), of_viewings)
+    given = _checked_format(log_format)
     unused = {field for field, name in named.items() if name == UNUSED}
     skipped, size = SkippedLines(), LogSize()
     collector = RequestCollector(skipped, slice_bytes)

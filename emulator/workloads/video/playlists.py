@@ -17,7 +17,10 @@ _LONGEST_URI_SHOWN = 200
 
 
 class Piece(NamedTuple):
-    """A range of a file that a player needs `time` seconds into the film. A main one is a video segment."""
+    """A range of a file that a player needs `time` seconds into the film.
+
+    `is_main` is true for a video segment, and false for separate audio or an initialization section.
+    """
 
     path: str
     byte_offset: int

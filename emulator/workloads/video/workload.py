@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # The most segment times in which somebody watches. Each takes a round or a few.
 MAX_BUSY_STEPS = 1_000_000
+# Where viewers come and go, the link must be fast enough for the busiest moments, so choices go by those.
+_BUSIEST_SHARE = 0.05
 _SNAPSHOTS, _SNAPSHOT_REQUESTS = 400, 40_000
 
 
@@ -35,8 +37,6 @@ class VideoWorkload(Workload):
     """
 
     files: Films
-    # The link must be fast enough for the busiest moments, so those are what choices are tried on.
-    deciding_share = 0.05
 
     def __init__(
         self,
@@ -107,7 +107,7 @@ class VideoWorkload(Workload):
 class DrawnVideo(VideoWorkload):
     """A workload of viewings that a `ViewingModel` draws for some `duration`, or else all at time 0."""
 
-    is_random = True
+    is_random, deciding_share = True, _BUSIEST_SHARE
 
     def __init__(
         self,
@@ -144,7 +144,7 @@ class LoggedVideo(VideoWorkload):
     known beforehand, and otherwise only the films in the history are.
     """
 
-    is_random = True
+    is_random, deciding_share = True, _BUSIEST_SHARE
     log: "RequestLog"
 
     def __init__(
@@ -173,10 +173,8 @@ class LoggedVideo(VideoWorkload):
         self._novel = discount(self._counts) / np.maximum(self._counts, 1) * (self._counts > 0)
 
         past = Timetable.of(self._history, films, times)
-        watched, film_of = (
-            np.bincount(past.segments[past.is_watched], minlength=len(films.sizes)),
-            films.film_of,
-        )
+        watched = np.bincount(past.segments[past.is_watched], minlength=len(films.sizes))
+        film_of = films.film_of
         popularity = watched * (1 - self._novel[film_of])
         popularity[np.isin(film_of, self._unseen)] = self._novel @ self._counts / max(len(self._unseen), 1)
         super().__init__(films, users, times, logged.only(slice(self.logged_history, None)), popularity)

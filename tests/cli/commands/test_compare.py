@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import emulator
 from emulator.pda.parameters import Parameters
+from emulator.planning.networks import SharedLinkSchemes
 from emulator.planning.planner.combining import no_cache
 from emulator.planning.planner.plan import Planner
 from emulator.planning.ranking import Ranking
@@ -16,6 +17,10 @@ from emulator.reports.terminal.ranking import comparison_answer, comparison_late
 from emulator.schemes.registry import parse_scheme
 
 MN = {"name": "mn", "users": 6, "t": 2}
+
+
+def ranking_of(own):
+    return Ranking("mine", own, SharedLinkSchemes(own.K))
 
 
 def test_mn_is_equal_and_optimal_and_its_uncoded_twin_is_worse():
@@ -29,14 +34,14 @@ def test_mn_is_equal_and_optimal_and_its_uncoded_twin_is_worse():
 def test_numbers_that_beat_the_planner_are_better():
     known = emulator.plan(25, "9/25", max_subpacketization=25)["best"]
     own = Parameters(K=25, F=25, Z=9, S=int(Fraction(known["load"]) * 25) - 1)
-    assert "better: " in comparison_text(comparison_answer(Ranking("mine", own)))
+    assert "better: " in comparison_text(comparison_answer(ranking_of(own)))
 
 
 @settings(max_examples=12)
 @given(st.integers(1, 14), st.integers(1, 20), st.data())
 def test_every_rival_is_real_and_none_within_the_budget_beats_the_best_known(users, rows, data):
     stars = data.draw(st.integers(0, rows))
-    fields = comparison_answer(Ranking("mine", Parameters(users, rows, stars, users * (rows - stars))))
+    fields = comparison_answer(ranking_of(Parameters(users, rows, stars, users * (rows - stars))))
     best = fields["best_known"]
     assert best["F"] <= rows and Fraction(best["memory_ratio"]) <= Fraction(stars, rows)
     assert Fraction(fields["bounds"]["budget"]) <= Fraction(best["load"])
@@ -47,7 +52,7 @@ def test_every_rival_is_real_and_none_within_the_budget_beats_the_best_known(use
 
 def test_an_array_is_not_better_while_a_familys_point_beats_it(monkeypatch):
     monkeypatch.setattr(Planner, "best", lambda self, memory: no_cache(6))
-    fields = comparison_answer(Ranking("mine", Parameters(K=6, F=15, Z=5, S=21)))
+    fields = comparison_answer(ranking_of(Parameters(K=6, F=15, Z=5, S=21)))
     assert (fields["verdict"], fields["best_known"]["scheme"]) == ("worse", MN)
 
 
@@ -83,7 +88,7 @@ def test_the_command_writes_its_figure_and_table_and_replaces_nothing(ccemu):
 
 @pytest.mark.parametrize("own", [Parameters(3, 1, 1, 0), Parameters(1, 2, 0, 2)])
 def test_arrays_at_the_ends_can_be_drawn(own):
-    figure = ranking_figure(Ranking("mine", own))
+    figure = ranking_figure(ranking_of(own))
     curves = figure.subfigs[0].axes
     assert len(curves) == 2
     assert all((axes.lines[2].get_ydata() == [float(own.load)]).all() for axes in curves)
@@ -91,7 +96,7 @@ def test_arrays_at_the_ends_can_be_drawn(own):
 
 
 def test_the_figure_gives_each_family_a_row_of_its_own():
-    ranking = Ranking("mine", Parameters(K=25, F=25, Z=9, S=100))
+    ranking = ranking_of(Parameters(K=25, F=25, Z=9, S=100))
     panels = ranking_figure(ranking).subfigs[1].axes
     assert len(panels) == 3
     for axes in panels:

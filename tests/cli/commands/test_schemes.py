@@ -8,7 +8,10 @@ def test_every_scheme_is_listed_with_a_summary_and_described_keys(ccemu):
     entries = ccemu("schemes", "--json").json
     assert [entry["name"] for entry in entries] == list(SCHEMES)
     assert all(entry["summary"] and all(key["description"] for key in entry["keys"]) for entry in entries)
-    assert "file: path, [star], [sheet], [header], [index]\n" in ccemu("schemes").out
+    assert (
+        "file: path, [star], [sheet], [header], [index], [antennas], [caches], [access]\n"
+        in ccemu("schemes").out
+    )
 
 
 def test_one_scheme_in_full(ccemu):

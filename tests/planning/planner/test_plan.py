@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from emulator.pda.bounds import pda_load_bound, uncoded_placement_bound
 from emulator.pda.verify import find_violation
+from emulator.planning.budget_plan import make_plan
 from emulator.planning.planner.budget import Budget
 from emulator.planning.planner.extra_candidates import ExtraPools, built_cuts, from_atlas
-from emulator.planning.planner.plan import Planner, make_plan
+from emulator.planning.planner.plan import Planner
 from emulator.planning.planner.pools import FamilyPools
 from emulator.planning.planner.selection import CandidateBatch, pareto_front
 from emulator.schemes.registry import parse_scheme
@@ -47,7 +48,11 @@ def test_a_plan_is_in_budget_builds_as_stated_and_lies_between_paper_and_bounds(
     for paper in papers_schemes(users):
         if limit >= paper.F and paper.memory_ratio <= memory:
             assert best.load <= plan.paper.parameters.load <= paper.load
-    assert best.load >= max(plan.pda_bound, plan.budget_bound) >= plan.placement_bound
+    assert (
+        best.load
+        >= max(pda_load_bound(best.K, best.F, best.Z), plan.budget_bound)
+        >= uncoded_placement_bound(users, memory)
+    )
 
     front = [point.parameters for point in plan.front]
     assert best in front
@@ -79,7 +84,7 @@ def test_candidates_off_the_front_build_as_stated_too():
 @pytest.mark.parametrize("memory", ["1/12", "1/4", "2/5", "11/12"])
 def test_between_the_mn_points_it_meets_the_bound(memory):
     plan = plan_for(6, memory, 10_000)
-    assert plan.best.parameters.load == plan.placement_bound
+    assert plan.best.parameters.load == uncoded_placement_bound(6, Fraction(memory))
 
 
 def test_more_memory_never_raises_the_load():
@@ -139,4 +144,4 @@ def test_changing_a_printed_scheme_changes_no_later_one():
 def test_the_budget_bound_holds_for_every_shape_within_it():
     plan = plan_for(16, "1/3", 16)
     assert plan.budget_bound == Fraction(34, 15) <= plan.best.parameters.load
-    assert plan.budget_bound <= plan.pda_bound
+    assert plan.budget_bound <= pda_load_bound(16, plan.best.F, plan.best.Z)

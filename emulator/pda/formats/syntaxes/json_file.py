@@ -1,7 +1,8 @@
 """The JSON form of an array, and other people's lists of lists.
 
 Format 1 is `{"format": 1, "K", "F", "Z", "S", "cells", "labels"}`: `cells` has -1 for a star and symbols
-from 0, and `labels` is optional. Every later release must go on reading it.
+from 0, and `labels` is optional. Format 2 adds the keys of another network. It is written only for those
+arrays, which a release that knows only format 1 must refuse. Every later release must go on reading both.
 """
 
 import dataclasses
@@ -16,18 +17,22 @@ from emulator.common.errors import InputError
 from emulator.pda.array import PDA
 from emulator.pda.formats.table import CellTable
 from emulator.pda.labels import natural_order
+from emulator.pda.network import NETWORK_KEYS, is_whole
 
-FORMAT = 1
+FORMAT, NETWORK_FORMAT = 1, 2
 
 
 def dump(pda: PDA) -> str:
     """The array as JSON text in this project's own format, with one row on each line."""
-    head: dict[str, object] = {"format": FORMAT, **dataclasses.asdict(pda.parameters)}
-    if pda.labels is not None:
-        head["labels"] = list(pda.labels)
-    fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
-    rows = ",\n    ".join(json.dumps(row.tolist(), separators=(",", ":")) for row in pda.cells)
-    return f'{{\n{fields}  "cells": [\n    {rows}\n  ]\n}}\n'
+    network = pda.network.as_keys()
+    head = {"format": NETWORK_FORMAT if network else FORMAT, **dataclasses.asdict(pda.parameters)}
+    labels = {} if pda.labels is None else {"labels": list(pda.labels)}
+    tables = {key: network.pop(key) for key in ("caches", "access") if key in network}
+    fields = [f'"{key}": {json.dumps(value)}' for key, value in (head | labels | network).items()]
+    for key, table in (tables | {"cells": (row.tolist() for row in pda.cells)}).items():
+        rows = ",\n    ".join(json.dumps(row, separators=(",", ":")) for row in table)
+        fields.append(f'"{key}": [\n    {rows}\n  ]')
+    return "{\n  " + ",\n  ".join(fields) + "\n}\n"
 
 
 def parse(text: str) -> PDA | list[CellTable]:
@@ -43,7 +48,7 @@ def parse(text: str) -> PDA | list[CellTable]:
         if is_object:
             raise InputError(f"not valid JSON, which has no comments or trailing commas: {error}") from None
         return []
-    if is_object and "format" in value:
+    if is_object and ("format" in value or ("cells" in value and value.keys() & NETWORK_KEYS)):
         return _read_own_format(value)
     if frame := _data_frame(value):
         grids = [frame]
@@ -92,18 +97,16 @@ def _are_mappings(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(one, dict) and one for one in value)
 
 
-def _is_whole(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 2**31 and not value % 1
-
-
 def _read_own_format(fields: dict[str, Any]) -> PDA:
-    version = fields["format"]
-    if isinstance(version, bool) or version != FORMAT:
-        raise InputError(f"format {version!r} is unknown to this release, which reads format {FORMAT}")
+    version = fields.get("format", NETWORK_FORMAT)
+    if isinstance(version, bool) or version not in (FORMAT, NETWORK_FORMAT):
+        raise InputError(f"format {version!r} is unknown to this release, which reads formats 1 and 2")
+    if version == NETWORK_FORMAT and not fields.keys() & NETWORK_KEYS:
+        raise InputError(f"format 2 is unknown without one of the keys {', '.join(NETWORK_KEYS)}")
     cells, labels = fields.get("cells"), fields.get("labels")
     if cells is None or not _is_grid(cells):
         raise InputError('"cells" must be a list of rows')
-    if not all(set(map(type, row)) <= {int} or all(map(_is_whole, row)) for row in cells):
+    if not all(set(map(type, row)) <= {int} or all(map(is_whole, row)) for row in cells):
         raise InputError('"cells" must hold whole numbers: -1 for a star, and symbols from 0')
     if len(set(map(len, cells))) > 1:
         raise InputError('the rows of "cells" differ in length')
@@ -119,4 +122,4 @@ def _read_own_format(fields: dict[str, Any]) -> PDA:
         and len(set(labels)) == len(labels) == pda.parameters.S
     ):
         raise InputError(f'"labels" must be a list of {pda.parameters.S} different, printable texts')
-    return pda
+    return pda.on_network(**{key: fields.get(key) for key in NETWORK_KEYS})

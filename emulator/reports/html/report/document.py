@@ -2,6 +2,7 @@
 
 import base64
 import os
+from fractions import Fraction
 from pathlib import Path
 from typing import TypedDict
 
@@ -15,7 +16,14 @@ from emulator.reports.html.report.opening import Opening, opening_of
 from emulator.reports.html.report.run_tables import file_rows, trace_run
 from emulator.reports.html.report.saved import SavedRuns, read_saved
 from emulator.reports.html.templating import page_environment
-from emulator.reports.terminal.run import file_word, first_line_text, library_text, requests_text, stall_rows
+from emulator.reports.terminal.run import (
+    file_word,
+    first_line_text,
+    library_text,
+    network_text,
+    requests_text,
+    stall_rows,
+)
 from emulator.results.fields import share_lost
 from emulator.results.result import has_equal_files
 from emulator.results.verdict import BASELINE_TITLES, SURVIVES
@@ -64,6 +72,8 @@ def _render(saved: SavedRuns, opening: Opening, figures: dict[str, CaptionedFigu
         "counted": counted,
         "file_word": file_word,
         "library": library_text,
+        "network": network_text,
+        "fraction": lambda text: float(Fraction(text)),
         "rate": format_rate,
         "stall_rows": stall_rows,
         "first_line": first_line_text,

@@ -75,6 +75,7 @@ class TracedXor(NamedTuple):
     label: str
     terms: list[TracedTerm]
     sent: bool
+    sender: int | None
 
 
 class TracedArray(NamedTuple):
@@ -98,6 +99,8 @@ def trace_run(result: Result, configuration: Configuration | None) -> TracedArra
             f"arrays are traced up to K = {MOST_USERS}, F = {MOST_ROWS} and S = {MOST_SYMBOLS}; "
             "the command ccemu pda show draws larger ones"
         )
+    if scheme["antennas"] > 1:
+        return "with several antennas a symbol is a precoded sum, and no XOR; ccemu pda show draws the array"
     if configuration is None:
         return "it is built from the settings, which cannot be read"
     try:
@@ -117,7 +120,8 @@ def trace_run(result: Result, configuration: Configuration | None) -> TracedArra
         span = slice(cells.starts[symbol], cells.starts[symbol + 1])
         places = sorted(zip(cells.columns[span].tolist(), cells.rows[span].tolist(), strict=True))
         terms = [TracedTerm(user, demands[user], packet) for user, packet in places]
-        transmissions.append(TracedXor(pda.label(symbol), terms, symbol in sent))
+        sender = None if pda.network.senders is None else int(pda.network.senders[symbol])
+        transmissions.append(TracedXor(pda.label(symbol), terms, symbol in sent, sender))
     rows = [[None if cell == STAR else cell for cell in row] for row in pda.cells.tolist()]
     return TracedArray(literal, demands, rows, transmissions)
 

@@ -82,7 +82,7 @@ def _read_sweep(folder: SweepFolder) -> SavedRuns:
             link = link_of(record.settings)
             result = up_to_date(record.result or {}, link)
         # A sweep's page shows none of these lists, and those of all its runs might not fit in memory.
-        result["rounds"], result["users"] = [], []
+        result["rounds"], result["users"], result["caches"] = [], [], []
         result["library"].update({"names": None, "whole": None, "coded": None})
         if playback := result["playback"]:
             playback.update({"viewings": [], "round_starts": []})
