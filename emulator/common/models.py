@@ -7,11 +7,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+from annotated_types import Ge, Le
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
-    Field,
     PlainSerializer,
     PlainValidator,
     ValidationError,
@@ -69,17 +69,18 @@ def local_path(value: Any, info: ValidationInfo) -> Path:
 
 
 AnyCase = BeforeValidator(_lower_case)
+# These avoid `Field`: in pydantic 2.10, one model's default would stay in it and reach later models.
 Integer = Annotated[int, BeforeValidator(_whole_number)]
-Positive = Annotated[int, Field(ge=1), BeforeValidator(_whole_number)]
-NonNegative = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
+Positive = Annotated[int, Ge(1), BeforeValidator(_whole_number)]
+NonNegative = Annotated[int, Ge(0), BeforeValidator(_whole_number)]
 Size = Annotated[int, BeforeValidator(parse_size)]
-PositiveSize = Annotated[int, Field(ge=1), BeforeValidator(parse_size)]
+PositiveSize = Annotated[int, Ge(1), BeforeValidator(parse_size)]
 Ratio = Annotated[Fraction, PlainValidator(parse_ratio), PlainSerializer(lambda ratio: str(ratio))]
 Rate = Annotated[
-    float, Field(ge=1), BeforeValidator(parse_rate), PlainSerializer(lambda rate: f"{rate:.15g} bit/s")
+    float, Ge(1), BeforeValidator(parse_rate), PlainSerializer(lambda rate: f"{rate:.15g} bit/s")
 ]
 InSeconds = PlainSerializer(lambda seconds: f"{seconds:.15g} s")
-Duration = Annotated[float, Field(le=YEAR), BeforeValidator(parse_duration), InSeconds]
+Duration = Annotated[float, Le(YEAR), BeforeValidator(parse_duration), InSeconds]
 LocalPath = Annotated[Path, BeforeValidator(local_path)]
 
 
