@@ -6,6 +6,8 @@ LEAST := .venv/minimums
 MAKEFLAGS += --jobs=2
 # Compiling only what is imported, and keeping it, is quicker than letting pip compile everything.
 unexport PYTHONDONTWRITEBYTECODE
+# The tests already fill every core, and idle BLAS threads spin.
+pytest lint test-minimums: export OPENBLAS_NUM_THREADS = 1
 BROWSER_FOUND = $(shell command -v chromium-browser || command -v google-chrome)
 
 # For each COMMAND:PACKAGE whose command is missing, install Debian's package, given the right to.

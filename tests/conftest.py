@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 from dataclasses import dataclass
@@ -48,3 +49,9 @@ def ccemu(capfd, tmp_path, monkeypatch):
 def pytest_collection_modifyitems(items):
     """The longest test goes first, so that no worker is left alone with it at the end."""
     items.sort(key=lambda item: item.path.name != "test_packaging.py")
+
+
+def pytest_collection_finish():
+    """The imported modules and the tests live to the end, so searching them for garbage only costs time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
