@@ -37,7 +37,11 @@ class CacheBytes:
 
 
 class CachedRows(ABC):
-    """A `store` with a user's packets of the rows marked in `has_row`. `scratch` is the user's folder."""
+    """Base class of the cached packets that a user decodes with, from its own cache or from shared ones.
+
+    `has_row` marks the user's starred rows, and `store` holds the bytes. With `scratch`, they and what the
+    user hears are kept in files in that folder, and not in memory.
+    """
 
     store: ByteStore
 

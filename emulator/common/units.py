@@ -107,18 +107,20 @@ def format_size(size: int) -> str:
     """A number of bytes as text in decimal units, such as `512 B` or `1.84 GB`."""
     if size >= 10**15:
         return f"{format_count(size)} B"
-    for unit, scale in (("TB", 10**12), ("GB", 10**9), ("MB", 10**6), ("kB", 10**3)):
-        if size >= scale * 0.9995:
-            return f"{size / scale:.3g} {unit}"
-    return f"{size} B"
+    return _with_prefix(size, "B", "kMGT") or f"{size} B"
 
 
 def format_rate(bits_a_second: float) -> str:
     """A data rate as text, such as `2.97 Mbit/s`."""
-    for prefix, scale in (("G", 10**9), ("M", 10**6), ("k", 10**3)):
-        if bits_a_second >= scale * 0.9995:
-            return f"{bits_a_second / scale:.3g} {prefix}bit/s"
-    return f"{bits_a_second:.3g} bit/s"
+    return _with_prefix(bits_a_second, "bit/s", "kMG") or f"{bits_a_second:.3g} bit/s"
+
+
+def _with_prefix(amount: float, unit: str, prefixes: str) -> str | None:
+    """An amount to three digits, with the largest of the decimal `prefixes` that it reaches, if any."""
+    for power in range(len(prefixes), 0, -1):
+        if amount >= 1000**power * 0.9995:
+            return f"{amount / 1000**power:.3g} {prefixes[power - 1]}{unit}"
+    return None
 
 
 def format_duration(seconds: float) -> str:

@@ -11,7 +11,7 @@ from emulator.caching.playback.coded import CodedLink, RoundCost
 from emulator.caching.playback.least_rate import PlaybackLink, least_rate
 from emulator.caching.playback.ordinary import OrdinaryLink
 from emulator.caching.playback.players import Playout
-from emulator.common.arrays import Flags
+from emulator.common.arrays import Flags, starts_of
 from emulator.experiments.accounting import PlaybackOutcome
 from emulator.experiments.experiment import Experiment
 from emulator.experiments.round_bytes import RoundCount, count_schedule
@@ -126,7 +126,7 @@ class Playback:
             self._stalls(each) if self.link_rate else _STALLS_WITHOUT_A_LINK
             for each in (self.playout, ordinary)
         ]
-        main_before = np.append(0, films.segments.is_main[timetable.segments].cumsum())
+        main_before = starts_of(films.segments.is_main[timetable.segments].view(np.uint8))
         watched = main_before[timetable.watched_stops] - main_before[timetable.firsts[:-1]]
         viewings = zip(*(each.tolist() for each in (*workload.viewings[:3], watched)), strict=True)
         section = fields.PlaybackSection(

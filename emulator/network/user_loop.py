@@ -90,9 +90,8 @@ class UserLoop(MemberLoop):
 
     def _connect_to_cache(self, cache: int) -> Socket:
         endpoint, key = self._user.cache_addresses[cache]
-        if endpoint.startswith(
-            "tcp://"
-        ):  # The caches are on the server's machine, by whatever name that has here.
+        # The caches are on the server's machine, by whatever name that has here.
+        if endpoint.startswith("tcp://"):
             endpoint = f"{self._connection.control.rpartition(':')[0]}:{endpoint.rpartition(':')[2]}"
         options = self._connection.credentials | {int(zmq.CURVE_SERVERKEY): key} if key else {}
         self._caches[cache] = socket = configure(Socket(self._context, DEALER), endpoint, options)

@@ -20,7 +20,10 @@ MOST_PIECES_FOR_MIXED_SIZES = 2520
 
 
 def usual_pieces(degrees: Mapping[int, int]) -> int:
-    """Into how many pieces to cut a packet: the fewest that every symbol's g - 1 divides, if that is few."""
+    """How many pieces to cut each packet into, for a base whose symbols stand in these numbers g of cells.
+
+    It is the least common multiple of every g - 1. If the g differ, it is at most 2,520.
+    """
     exact = math.lcm(*(max(degree - 1, 1) for degree in degrees))
     return exact if len(degrees) == 1 else min(exact, MOST_PIECES_FOR_MIXED_SIZES)
 
@@ -62,11 +65,9 @@ def device_to_device(base: PDA, pieces: int) -> PDA:
     choice = alone % np.diff(holder_starts)[lonely_rows]
     senders[alone] = np.nonzero(is_star)[1][holder_starts[lonely_rows] + choice]
 
-    numbers = np.empty(len(senders), np.int32)
-    numbers[senders.argsort(kind="stable")] = np.arange(len(senders))
     cells = np.full((rows, pieces, users), STAR, np.int32)
-    cells[where.rows, :, where.columns] = numbers[firsts[symbols, None] + turns]
-    return PDA(cells.reshape(-1, users), senders=np.sort(senders))
+    cells[where.rows, :, where.columns] = firsts[symbols, None] + turns
+    return in_order_of_sender(PDA(cells.reshape(-1, users), senders=senders))
 
 
 def require_every_row_cached(base: PDA) -> None:

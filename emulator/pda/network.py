@@ -28,7 +28,7 @@ Access = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Topology:
-    """A network in a few numbers, which a scheme can give without building its array.
+    """The kind and size of a scheme's network, which are known without building its array.
 
     Users who share `caches` each read up to `reach` of them, and the fullest holds `cache_rows` rows. No
     `caches` means that every user has its own. If `users_send`, the server sends no payload.

@@ -1,6 +1,7 @@
 """The best schemes that can be built for each network, behind one interface for `plan` and `compare`."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -52,24 +53,22 @@ class SharedLinkSchemes:
         return {name: Recipe.of(scheme) for name, scheme in nearest_of_each_family(own).items()}
 
 
-class _OtherNetwork(SharedLinkSchemes):
-    """Base class of networks whose schemes are the settings of a few families, and any that fit a budget."""
+class _OtherNetwork(SharedLinkSchemes, ABC):
+    """Base class of networks whose schemes are the `_known` ones of a few families, and some for a budget."""
 
-    def _settings(self) -> Iterable[Recipe]:
-        """Every setting of the network's own families."""
-        return ()
+    _known: list[Recipe]
 
+    @abstractmethod
     def _for_budget(self, memory: Fraction, limit: int) -> Iterable[Recipe]:
         """Further schemes, made for this budget from the shared link's."""
-        return ()
 
     def best(self, memory: Fraction, limit: int) -> Recipe | None:
-        candidates = (*self._settings(), *self._for_budget(memory, limit))
+        candidates = (*self._known, *self._for_budget(memory, limit))
         return min((one for one in candidates if _fits(one, memory, limit)), key=_merit, default=None)
 
     def front(self, limit: int, including: Iterable[Recipe] = ()) -> list[Recipe]:
         sampled = (self.best(step * _MEMORY_STEP, limit) for step in range(int(1 / _MEMORY_STEP) + 1))
-        points = [*including, *(one for one in self._settings() if limit >= one.F), *filter(None, sampled)]
+        points = [*including, *(one for one in self._known if limit >= one.F), *filter(None, sampled)]
         front: list[Recipe] = []
         for one in sorted(points, key=lambda one: (one.parameters.memory_ratio, *_merit(one))):
             if not front or one.parameters.load < front[-1].parameters.load:
@@ -84,7 +83,7 @@ class _OtherNetwork(SharedLinkSchemes):
             return abs(one.parameters.memory_ratio - own.memory_ratio), one.parameters.load
 
         # Later entries replace earlier ones, so each family is left with its nearest.
-        nearest = {one.name: one for one in sorted(self._settings(), key=distance, reverse=True)}
+        nearest = {one.name: one for one in sorted(self._known, key=distance, reverse=True)}
         return dict(sorted(nearest.items()))
 
 
@@ -101,9 +100,6 @@ class AntennaSchemes(_OtherNetwork):
         lengths = range(min(2 * topology.antennas, users), 1, -1)
         runs = ({"name": "half_sum", "blocks": [list(range(length))], **keys} for length in lengths)
         self._known = [*_valid(mn), *islice(_valid(runs), 1)]
-
-    def _settings(self) -> Iterable[Recipe]:
-        return self._known
 
     def _copies(self, base: Recipe) -> Recipe:
         """L copies of an array, less any users too many. The first copy stays whole, so S stays."""
@@ -133,6 +129,11 @@ class AntennaSchemes(_OtherNetwork):
 class DeviceToDeviceSchemes(_OtherNetwork):
     """Schemes in which users send: `d2d` of the best shared-link arrays whose F leaves room for pieces."""
 
+    def __init__(self, users: int, topology: Topology) -> None:
+        super().__init__(users, topology)
+        of_mn = ({"name": "d2d", "base": {"name": "mn", "users": users, "t": t}} for t in range(1, users))
+        self._known = list(_valid(of_mn))
+
     def _for_budget(self, memory: Fraction, limit: int) -> Iterator[Recipe]:
         if not memory:
             return
@@ -155,9 +156,6 @@ class DeviceToDeviceSchemes(_OtherNetwork):
         if rows * self.users <= MOST_CELLS_BUILT:
             base_spec = fewest_rows if rows > 1 else stacked(self.users, [], cached=1).spec()
             yield from _valid([{"name": "d2d", "base": base_spec}])
-
-    def _settings(self) -> Iterable[Recipe]:
-        return _d2d_of_mn(self.users)
 
     def families(self, own: Parameters) -> dict[str, Recipe]:
         found: dict[str, Recipe] = {}
@@ -190,9 +188,6 @@ class SharedCacheSchemes(_OtherNetwork):
         self._known = list(_valid(specs))
         self._caches_are_private = reach == 1 and len(set(access)) == self.users
 
-    def _settings(self) -> Iterable[Recipe]:
-        return self._known
-
     def _for_budget(self, memory: Fraction, limit: int) -> Iterable[Recipe]:
         return [_planner(self.users, limit).best(memory)] if self._caches_are_private else []
 
@@ -220,12 +215,6 @@ def _valid(specs: Iterable[dict[str, Any]]) -> Iterator[Recipe]:
         with suppress(InputError):
             scheme = parse_scheme(spec)
             yield Recipe(scheme.network_topology().describe(scheme.parameters()), scheme.name, scheme=scheme)
-
-
-@lru_cache(maxsize=1)
-def _d2d_of_mn(users: int) -> list[Recipe]:
-    specs = ({"name": "d2d", "base": {"name": "mn", "users": users, "t": t}} for t in range(1, users))
-    return list(_valid(specs))
 
 
 @lru_cache(maxsize=4)

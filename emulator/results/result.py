@@ -53,7 +53,7 @@ def add_note(result: Result, kind: str, text: str) -> None:
 
 
 def has_equal_files(result: Result) -> bool:
-    """Whether all files have one size. Otherwise a load, which counts files, says little."""
+    """Whether all of a run's files have one size, so that a load in units of files has a meaning."""
     return result["library"]["bytes"] == result["files"] * result["bytes"]["file"]
 
 

@@ -104,10 +104,8 @@ class CodedLink(Generic[Cost]):
             if is_shared:
                 bytes_left = (room.deadlines[:count] - (now + self._delay)) / seconds_a_byte
                 if cost.wire > bytes_left.min():
-                    requests, cost = self._hurried(room.requests[:count], bytes_left, cost) or (
-                        requests,
-                        cost,
-                    )
+                    hurried = self._hurried(room.requests[:count], bytes_left, cost)
+                    requests, cost = hurried or (requests, cost)
             players.arrives[requests] = cost.served_after * seconds_a_byte + (now + self._delay)
             rounds.append(requests)
             starts.append(now)

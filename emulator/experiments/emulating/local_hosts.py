@@ -35,7 +35,7 @@ def host_of_users(listen: ListenOptions, server: Endpoint) -> Host:
 
 
 class SharedCaches:
-    """Prepares the processes of a run's shared caches, which `cleanup` ends. Users reach them as the server.
+    """Prepares the processes, keys and addresses of a run's shared caches. `cleanup` ends the processes.
 
     The server must listen as `listen` says afterwards, which admits the caches too.
     """

@@ -107,9 +107,8 @@ def _run_users(
             try:
                 for descriptor in (_ORDERS, _REPORTS, write_end):
                     os.close(descriptor)
-                (CacheLoop if connection.cache_endpoint else UserLoop)(
-                    Context(), connection, ticket, parent_pipe
-                ).run()
+                loop = CacheLoop if connection.cache_endpoint else UserLoop
+                loop(Context(), connection, ticket, parent_pipe).run()
             finally:
                 os._exit(0)
         children[pid] = index

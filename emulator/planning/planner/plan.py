@@ -33,7 +33,7 @@ def collector_paused() -> Iterator[None]:
 
 
 class Planner:
-    """Finds the lowest load for any memory budget, among the schemes for `users` with F at most `limit`."""
+    """Finds the known scheme with the lowest load at any M/N, for K = `users` and F at most `limit`."""
 
     @collector_paused()
     def __init__(self, users: int, limit: int) -> None:

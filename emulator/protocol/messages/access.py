@@ -36,7 +36,10 @@ class CacheAddress(NamedTuple):
 
 
 class UserAccess(NamedTuple):
-    """How a user reaches its rows: its i-th starred row is the `places[i]`-th in the cache `caches[i]`."""
+    """Where a user's starred rows are stored, and the `secret` pass that lets it read those caches.
+
+    Its i-th starred row is the `places[i]`-th in the cache `caches[i]`.
+    """
 
     secret: bytes
     addresses: Mapping[int, CacheAddress]

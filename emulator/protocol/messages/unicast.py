@@ -111,7 +111,7 @@ def encode_ask(user: int, files: Sequence[int], sizes: Indices) -> bytes:
 
 
 def decode_ask(message: Message) -> dict[int, int]:
-    """Each file that an ASK message names, with its true size."""
+    """Read an ASK message: the files that a user is to request, each with its size before padding."""
     if len(message.body) % _FILE_AND_SIZE.size:
         raise ProtocolError("an ASK message has the wrong length")
     return dict(_FILE_AND_SIZE.iter_unpack(message.body))

@@ -82,11 +82,11 @@ class PlacementPhase:
                 assert heard, "nobody is dropped during placement"
                 peer, message = heard
                 if message.kind is Kind.READY:
-                    (self.shared_bytes if peer.of_caches else self.cache_bytes)[message.subject] = (
-                        message.position
-                    )
                     if peer.of_caches:
+                        self.shared_bytes[message.subject] = message.position
                         self._addresses[message.subject] = CacheAddress.decode(message)
+                    else:
+                        self.cache_bytes[message.subject] = message.position
                     active[peer].unready.discard(message.subject)
                     if not active[peer].unready:
                         del active[peer]

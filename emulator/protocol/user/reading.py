@@ -21,8 +21,9 @@ _RANGES_A_READ = 1 << 16
 
 
 class CacheReader:
-    """Reads one user's packets for a round, with one request at a time under way to each of its caches.
+    """Fetches from the shared caches the packets that one user needs in order to decode a round.
 
+    Each cache is sent its next request only once it has answered the last.
     Requests go in `outbox` with their cache's number. `bytes_read` counts what has come, over all rounds.
     """
 

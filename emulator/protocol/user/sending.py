@@ -11,7 +11,7 @@ from emulator.protocol.setup import Setup
 
 
 class Sender:
-    """Makes one user's DATA messages when it is their turn, and counts them as the socket takes them.
+    """Encodes the XORs that one user sends to the others, and counts the bytes that it has sent.
 
     `terms` are those of its own XORs, which is all that it is told of the array beyond its plan.
     """

@@ -53,16 +53,15 @@ def long_integers() -> Iterator[None]:
 def ratios(parameters: Parameters, topology: Topology = SHARED_LINK) -> dict[str, Fraction]:
     """An array's memory ratio, loads, gain and the bounds for its network, by their `--json` names."""
     memory = topology.describe(parameters).memory_ratio
-    loads = {"load": parameters.load, "uncoded_load": parameters.uncoded_load, "gain": parameters.gain}
-    if topology != SHARED_LINK:
-        return {
-            "memory_ratio": memory,
-            **loads,
-            "network_bound": network_bound(parameters.K, memory, topology),
-        }
-    return {
+    own = {
         "memory_ratio": memory,
-        **loads,
+        "load": parameters.load,
+        "uncoded_load": parameters.uncoded_load,
+        "gain": parameters.gain,
+    }
+    if topology != SHARED_LINK:
+        return own | {"network_bound": network_bound(parameters.K, memory, topology)}
+    return own | {
         "pda_load_bound": pda_load_bound(parameters.K, parameters.F, parameters.Z),
         "uncoded_placement_bound": uncoded_placement_bound(parameters.K, memory),
     }

@@ -78,7 +78,7 @@ def plan_answer_text(answer: PlanAnswer, whole_front: bool = False) -> str:
     """What `ccemu plan` prints: the best scheme, what it compares with, and the front or a sample of it."""
     users, limit, best = answer["users"], answer["max_subpacketization"], point_parameters(answer["best"])
     memory, bounds = format_ratio(Fraction(answer["memory"])), answer["bounds"]
-    antennas = answer.get("antennas", 1)
+    antennas = answer["antennas"]
     default = " (the default limit)" if limit == default_subpacketization(users) else ""
     steps = recipe_lines(answer["best"]["scheme"])
     if len(steps) == 1:

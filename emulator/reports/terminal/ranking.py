@@ -52,7 +52,7 @@ def comparison_text(answer: ComparisonAnswer) -> str:
     bound = format_ratio(Fraction(answer["bounds"]["budget"]))
     rows = [
         ("Verdict", _verdict(answer)),
-        *([("Network", answer["network"])] if answer.get("topology", "shared_link") != "shared_link" else []),
+        *([("Network", answer["network"])] if answer["topology"] != "shared_link" else []),
         ("Array", f"{own['label']}: {_in_brief(own)}"),
         ("Best known", _in_brief(best)),
         *(("", line) for line in recipe_lines(best["scheme"])),

@@ -14,7 +14,7 @@ LabelledText = tuple[str, str]
 
 def summarise(result: Result) -> str:
     """A run's verdict, system, loads and bytes, as plain text that reads the same in any terminal or log."""
-    figures = playback_rows(result) if result["playback"] else _load_rows(result)
+    figures = _playback_rows(result["playback"]) if result["playback"] else _load_rows(result)
     rows = [*verdict_rows(result), *_system_rows(result), *figures, *_link_rows(result)]
     return labelled_lines([*rows, *(("Note", note) for note in result["notes"])])
 
@@ -91,12 +91,11 @@ def file_word(result: Result) -> str:
     return "segment" if result["playback"] else "file"
 
 
-def playback_rows(result: Result) -> Iterator[LabelledText]:
-    """The summary's rows on the least rates and the stalls, if the run played video."""
-    if playback := result["playback"]:
-        rates = sorted(playback["rate"].items(), key=lambda item: item[1])
-        yield "Least rate", ", ".join(f"{name} {format_rate(rate)}" for name, rate in rates)
-        yield from stall_rows(playback)
+def _playback_rows(playback: PlaybackSection) -> Iterator[LabelledText]:
+    """The summary's rows on the least rates and the stalls."""
+    rates = sorted(playback["rate"].items(), key=lambda item: item[1])
+    yield "Least rate", ", ".join(f"{name} {format_rate(rate)}" for name, rate in rates)
+    yield from stall_rows(playback)
 
 
 def stall_rows(playback: PlaybackSection) -> Iterator[LabelledText]:

@@ -58,6 +58,10 @@ class ViewingModel(NamedTuple):
         """The mean seconds from the start of one of a user's viewings to the start of the next."""
         return float(self.shares @ self.film_seconds) / self.busy
 
+    def draw_films(self, shape: int | tuple[int, int], random: np.random.Generator) -> Indices:
+        """An array of films, each drawn by its share."""
+        return self.shares.cumsum()[:-1].searchsorted(random.random(shape), "right")
+
     def draw(self, duration: float, random: np.random.Generator) -> Viewings:
         """The viewings that start within `duration` seconds. Each is watched to its end.
 
@@ -67,11 +71,11 @@ class ViewingModel(NamedTuple):
         mean_film, mean_pause = self.mean_cycle * self.busy, self.mean_cycle * (1 - self.busy)
         # A user who would be in the middle of a film at time 0 first waits for that film's end.
         free_at = (random.random(self.users) < self.busy) * random.random(self.users) * mean_film
-        users, cumulative, drawn = np.arange(self.users), self.shares.cumsum()[:-1], []
+        users, drawn = np.arange(self.users), []
         while len(users):
             # Each user's next several viewings, as many as are likely to fit.
             shape = len(users), int((duration - free_at.min()) / self.mean_cycle) + 2
-            films = cumulative.searchsorted(random.random(shape), "right")
+            films = self.draw_films(shape, random)
             lengths = self.film_seconds[films]
             ends = free_at[:, None] + (random.exponential(mean_pause, shape) + lengths).cumsum(axis=1)
             in_time = (starts := np.maximum(ends - lengths, 0)) < duration

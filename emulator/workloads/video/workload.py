@@ -126,7 +126,7 @@ class DrawnVideo(VideoWorkload):
         if self._duration:
             return model.draw(min(self._duration, longest), random)
         require_few_viewings(model.users * self._each)
-        films = model.shares.cumsum()[:-1].searchsorted(random.random(model.users * self._each), "right")
+        films = model.draw_films(model.users * self._each, random)
         return Viewings.at_once(np.tile(np.arange(model.users), self._each), films)
 
     def _typical_viewings(self) -> list[Viewings]:
@@ -212,11 +212,13 @@ def _as_asked(timetable: Timetable) -> Requests:
 
 def _require_segments_fit(films: Films, times: PlayerTimes) -> None:
     """Raise `InputError` if a playlist has a segment that is longer than the buffer."""
+    if not (films.playlists and films.titles):
+        return
     main = np.flatnonzero(films.segments.is_main)
     owners, begins = films.film_of[main], films.segments.times[main]
     is_last = np.diff(owners, append=-1) != 0
     lengths = np.where(is_last, films.seconds[owners], np.roll(begins, -1)) - begins
-    if films.playlists and lengths.max() > times.buffer + INSTANT and films.titles:
+    if lengths.max() > times.buffer + INSTANT:
         raise InputError(
             f"playback.buffer is {format_duration(times.buffer)}, and must hold a segment; the film "
             f"{films.titles[owners[lengths.argmax()]]!r} has one of {format_duration(lengths.max())}"
